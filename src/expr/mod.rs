@@ -1,0 +1,12 @@
+//! Expressions: the graph of a model as written, and the terms of its standard form.
+
+mod affine;
+mod graph;
+mod op;
+pub(crate) mod ops;
+mod term;
+
+pub(crate) use affine::Affine;
+pub(crate) use graph::{Graph, Node, NodeId};
+pub(crate) use op::Op;
+pub(crate) use term::{Bounds, Point, Term};
