@@ -7,3 +7,7 @@ mod interval;
 
 mod expr;
 mod model;
+
+pub use model::{
+    Event, OptionError, Options, Outcome, Problem, Progress, Sense, Solution, Statistics, Status, StopReason,
+};

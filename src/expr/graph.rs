@@ -1,7 +1,12 @@
 //! The hash-consed expression graph of a model as written.
 
+use std::collections::hash_map::Entry;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
 use super::Op;
-use crate::index::{IdVec, Var, id_type};
+use crate::index::{Id, IdVec, Var, id_type};
 
 id_type! {
     /// A node of a [`Graph`]. Operands come before the nodes that use them.
@@ -15,15 +20,185 @@ pub(crate) enum Node<'a> {
     Call(Op, &'a [NodeId]),
 }
 
+/// A [`Node`] in twelve bytes.
+#[derive(Clone, Copy, Debug)]
+enum Packed {
+    Constant([u8; 8]),
+    Variable(Var),
+    Unary(Op, [NodeId; 1]),
+    Binary(Op, [NodeId; 2]),
+    List { op: Op, start: u32, len: u32 },
+}
+
+/// Expressions in a flat arena. Equal expressions are one node; nothing is simplified.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Graph {}
+pub(crate) struct Graph {
+    nodes: IdVec<NodeId, Packed>,
+    lists: Vec<NodeId>,
+    variables: Vec<Option<NodeId>>,
+    /// The first call that had this node as its newest operand, or the node itself if there is none yet.
+    /// Most nodes have one user, which is then found without the cache miss of a hash table.
+    first_user: IdVec<NodeId, NodeId>,
+    /// The constants and the other calls, by hash. A collision moves on to the next key.
+    by_hash: FxHashMap<u32, NodeId>,
+}
 
 impl Graph {
-    pub fn len(&self) -> usize { todo!() }
-    pub fn node(&self, id: NodeId) -> Node<'_> { todo!() }
-    pub fn constant(&mut self, value: f64) -> NodeId { todo!() }
-    pub fn variable(&mut self, var: Var) -> NodeId { todo!() }
-    pub fn call(&mut self, op: Op, operands: &[NodeId]) -> NodeId { todo!() }
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Every node, operands first.
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone + use<> {
+        (0..self.len()).map(NodeId::new)
+    }
+
+    #[inline]
+    pub fn node(&self, id: NodeId) -> Node<'_> {
+        self.nodes[id].unpack(&self.lists)
+    }
+
+    pub fn operands(&self, id: NodeId) -> &[NodeId] {
+        match self.node(id) {
+            Node::Call(_, operands) => operands,
+            _ => &[],
+        }
+    }
+
+    pub fn as_constant(&self, id: NodeId) -> Option<f64> {
+        match self.node(id) {
+            Node::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// −0 is stored as 0. NaN stands for an undefined value.
+    pub fn constant(&mut self, value: f64) -> NodeId {
+        let value = value + 0.0;
+        if value.is_nan() {
+            return self.push(Node::Constant(value));
+        }
+        self.intern(FxBuildHasher.hash_one(value.to_bits()), Node::Constant(value))
+    }
+
+    pub fn variable(&mut self, var: Var) -> NodeId {
+        if self.variables.len() <= var.index() {
+            self.variables.resize(var.index() + 1, None);
+        }
+        let id = self.variables[var.index()].unwrap_or_else(|| self.push(Node::Variable(var)));
+        self.variables[var.index()] = Some(id);
+        id
+    }
+
+    pub fn call(&mut self, op: Op, operands: &[NodeId]) -> NodeId {
+        let node = Node::Call(op, operands);
+        if let Some(&newest) = operands.iter().max() {
+            let user = self.first_user[newest];
+            if user == newest {
+                self.first_user[newest] = self.push(node);
+                return self.first_user[newest];
+            }
+            if self.node(user) == node {
+                return user;
+            }
+        }
+        self.intern(FxBuildHasher.hash_one((op, operands)), node)
+    }
+
+    /// Marks the nodes that the roots depend on.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = NodeId>) -> IdVec<NodeId, bool> {
+        let mut reached = IdVec::filled(self.len(), false);
+        roots.into_iter().for_each(|root| reached[root] = true);
+        for id in self.ids().rev() {
+            if reached[id] {
+                self.operands(id).iter().for_each(|&operand| reached[operand] = true);
+            }
+        }
+        reached
+    }
+
     /// The value of every node, or NaN where it is undefined.
-    pub fn evaluate(&self, point: &IdVec<Var, f64>) -> IdVec<NodeId, f64> { todo!() }
+    pub fn evaluate(&self, point: &IdVec<Var, f64>) -> IdVec<NodeId, f64> {
+        let mut values = IdVec::from(Vec::with_capacity(self.len()));
+        let mut arguments = Vec::new();
+        for packed in self.nodes.iter() {
+            let value = match packed.unpack(&self.lists) {
+                Node::Constant(value) => value,
+                Node::Variable(var) => point[var],
+                Node::Call(op, &[a]) => op.value(&[values[a]]),
+                Node::Call(op, &[a, b]) => op.value(&[values[a], values[b]]),
+                Node::Call(op, operands) => {
+                    arguments.clear();
+                    arguments.extend(operands.iter().map(|&operand| values[operand]));
+                    op.value(&arguments)
+                }
+            };
+            values.push(value);
+        }
+        values
+    }
+
+    fn intern(&mut self, hash: u64, node: Node<'_>) -> NodeId {
+        let mut key = (hash >> 32) as u32 ^ hash as u32;
+        loop {
+            match self.by_hash.entry(key) {
+                Entry::Occupied(seen) if self.nodes[*seen.get()].unpack(&self.lists) == node => return *seen.get(),
+                Entry::Occupied(_) => key = key.wrapping_add(1),
+                Entry::Vacant(slot) => {
+                    slot.insert(NodeId::new(self.nodes.len()));
+                    return self.push(node);
+                }
+            }
+        }
+    }
+
+    fn push(&mut self, node: Node<'_>) -> NodeId {
+        let id = self.nodes.push(match node {
+            Node::Constant(value) => Packed::Constant(value.to_ne_bytes()),
+            Node::Variable(var) => Packed::Variable(var),
+            Node::Call(op, &[a]) => Packed::Unary(op, [a]),
+            Node::Call(op, &[a, b]) => Packed::Binary(op, [a, b]),
+            Node::Call(op, operands) => {
+                let start = self.lists.len() as u32;
+                self.lists.extend_from_slice(operands);
+                Packed::List { op, start, len: operands.len() as u32 }
+            }
+        });
+        self.first_user.push(id)
+    }
+}
+
+impl Packed {
+    #[inline]
+    fn unpack<'a>(&'a self, lists: &'a [NodeId]) -> Node<'a> {
+        match *self {
+            Self::Constant(bytes) => Node::Constant(f64::from_ne_bytes(bytes)),
+            Self::Variable(var) => Node::Variable(var),
+            Self::Unary(op, ref operands) => Node::Call(op, operands),
+            Self::Binary(op, ref operands) => Node::Call(op, operands),
+            Self::List { op, start, len } => Node::Call(op, &lists[start as usize..][..len as usize]),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_expressions_are_one_node() {
+        let build = |graph: &mut Graph| {
+            let mut random = fastrand::Rng::with_seed(1);
+            let mut ids = vec![graph.variable(Var::new(0)), graph.constant(2.0)];
+            for _ in 0..200_000 {
+                let operands: Vec<_> = (0..random.usize(0..4)).map(|_| ids[random.usize(..ids.len())]).collect();
+                let id = graph.call(Op::Sum, &operands);
+                assert_eq!(graph.node(id), Node::Call(Op::Sum, &operands));
+                ids.push(id);
+            }
+            ids
+        };
+        let mut graph = Graph::default();
+        assert_eq!(build(&mut graph), build(&mut graph));
+    }
 }

@@ -19,5 +19,9 @@ pub(crate) enum Term {
     Unary(Unary, Col),
     Binary(Binary, Col, Col),
     /// `then` where the binary column `condition` is 1, and `otherwise` where it is 0.
-    Select { condition: Col, then: Col, otherwise: Col },
+    Select {
+        condition: Col,
+        then: Col,
+        otherwise: Col,
+    },
 }

@@ -1,6 +1,17 @@
 //! What goes into a solve and what comes out.
 
+mod check;
+mod keyword;
+mod options;
+mod outcome;
 mod problem;
 
+pub use check::Solution;
+pub use keyword::OptionError;
+pub(crate) use keyword::{Keyword, Method, MilpSolver, Relaxation, Show};
+pub(crate) use options::KEYWORDS;
+pub use options::Options;
+pub(crate) use outcome::Conflict;
+pub use outcome::{Event, Outcome, Progress, Statistics, Status, StopReason};
+pub(crate) use problem::{Complementarity, Constraint, Function, Names, Sos, Variable};
 pub use problem::{Problem, Sense};
-pub(crate) use problem::{Constraint, Function, Variable};

@@ -1,14 +1,34 @@
 //! A model as its author wrote it.
 
+use std::borrow::Cow;
+
 use crate::expr::{Graph, NodeId};
-use crate::index::{IdVec, Var};
+use crate::index::{Id, IdVec, Var};
 use crate::interval::Interval;
 
+/// The direction of an objective.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sense {
+    /// Smaller is better.
     #[default]
     Minimize,
+    /// Larger is better.
     Maximize,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to minimise, and back.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Minimize => 1.0,
+            Self::Maximize => -1.0,
+        }
+    }
+
+    /// The bound that holds for every objective.
+    pub(crate) fn trivial_bound(self) -> f64 {
+        self.sign() * f64::NEG_INFINITY
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -22,11 +42,25 @@ pub(crate) struct Variable {
     pub alpha: Option<f64>,
 }
 
+impl Variable {
+    pub fn new(bounds: Interval, integer: bool) -> Self {
+        Self { bounds, integer, start: None, priority: 0, alpha: None }
+    }
+}
+
 /// `Σ coefficient · variable + nonlinear`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Function {
     pub linear: Vec<(Var, f64)>,
     pub nonlinear: Option<NodeId>,
+}
+
+impl Function {
+    /// The value at `point`, given the values of the graph's nodes there.
+    pub fn value(&self, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> f64 {
+        let nonlinear = self.nonlinear.map_or(0.0, |root| nodes[root]);
+        nonlinear + self.linear.iter().map(|&(var, a)| a * point[var]).sum::<f64>()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -37,12 +71,78 @@ pub(crate) struct Constraint {
     pub declared_convex: bool,
 }
 
+impl Constraint {
+    pub fn new(body: Function, sides: Interval) -> Self {
+        Self { body, sides, declared_convex: false }
+    }
+}
+
+/// With F the constraint's body: the variable is at its lower bound and F ≥ 0, or at its upper bound and F ≤ 0,
+/// or F = 0. The constraint's own sides hold what follows for the sign of F.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Complementarity {
+    pub constraint: usize,
+    pub variable: Var,
+}
+
+/// A special ordered set: its nonzero members lie within `width` (1 or 2) neighbouring positions.
+#[derive(Clone, Debug)]
+pub(crate) struct Sos {
+    pub width: usize,
+    pub members: Vec<Var>,
+}
+
+/// Names by position. A list may be short, and a name empty.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    pub variables: Vec<String>,
+    pub constraints: Vec<String>,
+    pub logical: Vec<String>,
+    pub objective: String,
+}
+
+/// A mixed-integer nonlinear program.
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
+    /// May hold nodes that nothing uses; see [`Problem::roots`].
     pub(crate) graph: Graph,
     pub(crate) variables: IdVec<Var, Variable>,
     pub(crate) constraints: Vec<Constraint>,
+    /// Expressions that must be true.
+    pub(crate) logical: Vec<NodeId>,
+    pub(crate) complementarities: Vec<Complementarity>,
+    pub(crate) sos: Vec<Sos>,
     /// Zero if the model has none.
     pub(crate) objective: Function,
+    pub(crate) has_objective: bool,
     pub(crate) sense: Sense,
+    pub(crate) names: Names,
+}
+
+impl Problem {
+    /// The nodes that the objective and the constraints use directly.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = NodeId> {
+        let functions = self.constraints.iter().map(|constraint| &constraint.body).chain([&self.objective]);
+        functions.filter_map(|function| function.nonlinear).chain(self.logical.iter().copied())
+    }
+
+    pub(crate) fn variable_name(&self, var: Var) -> Cow<'_, str> {
+        name(&self.names.variables, var.index(), "_svar")
+    }
+
+    /// The logical constraints are numbered after the algebraic ones.
+    pub(crate) fn constraint_name(&self, index: usize) -> Cow<'_, str> {
+        match index.checked_sub(self.constraints.len()) {
+            None => name(&self.names.constraints, index, "_scon"),
+            Some(index) => name(&self.names.logical, index, "_slogcon"),
+        }
+    }
+}
+
+/// The given name, or AMPL's generic one.
+fn name<'a>(names: &'a [String], index: usize, generic: &str) -> Cow<'a, str> {
+    match names.get(index) {
+        Some(name) if !name.is_empty() => name.into(),
+        _ => format!("{generic}[{}]", index + 1).into(),
+    }
 }

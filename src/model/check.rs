@@ -1,0 +1,166 @@
+//! The one feasibility check, and so the only source of a [`Solution`].
+
+use super::{Constraint, Options, Problem, Sos};
+use crate::expr::{Graph, Node, NodeId, Op};
+use crate::index::{IdVec, Var};
+
+/// The share of a row's largest linear term, or of its value, that is put down to rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// A point that passed the feasibility check on the model as written.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution {
+    values: IdVec<Var, f64>,
+    objective: f64,
+    violation: f64,
+}
+
+impl Solution {
+    pub(crate) fn values(&self) -> &IdVec<Var, f64> {
+        &self.values
+    }
+
+    /// The value of each variable, in the problem's order.
+    pub fn point(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The objective's value, or 0 if the problem has none.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// The largest absolute violation of a bound or constraint.
+    pub fn violation(&self) -> f64 {
+        self.violation
+    }
+}
+
+/// The largest violation so far.
+struct Violation {
+    largest: f64,
+    tolerance: f64,
+}
+
+impl Violation {
+    /// `None` unless `excess` is within the tolerance for a quantity of this size.
+    fn allow(&mut self, excess: f64, size: f64) -> Option<()> {
+        self.largest = self.largest.max(excess);
+        (size.is_finite() && excess <= self.tolerance + ROUNDING * size).then_some(())
+    }
+}
+
+impl Problem {
+    /// The point with its integers rounded, if it is feasible within the tolerances and the objective is defined there.
+    pub(crate) fn check(&self, point: &IdVec<Var, f64>, options: &Options) -> Option<Solution> {
+        let mut violation = Violation { largest: 0.0, tolerance: options.feasibility_tolerance };
+        let mut values = point.clone();
+        for (var, variable) in self.variables.enumerate() {
+            if variable.integer {
+                values[var] = point[var].round();
+                if (values[var] - point[var]).abs() > options.integer_tolerance {
+                    return None;
+                }
+            }
+            values[var] += 0.0;
+            violation.allow(variable.bounds.distance(values[var]), values[var].abs())?;
+        }
+        self.sos.iter().try_for_each(|set| violation.allow(sos_violation(set, &values), 0.0))?;
+
+        // The linear rows come first, since they need no pass over the graph.
+        let mut check_rows = |nodes: &IdVec<NodeId, f64>, nonlinear: bool| {
+            let mut rows = self.constraints.iter().filter(|row| row.body.nonlinear.is_some() == nonlinear);
+            rows.try_for_each(|row| {
+                let (excess, size) = row_violation(row, &values, nodes);
+                let slack = if row.sides.is_point() { options.equation_tolerance } else { 0.0 };
+                violation.allow(excess - slack, size)
+            })
+        };
+        check_rows(&IdVec::default(), false)?;
+        let nodes = self.graph.evaluate(&values);
+        check_rows(&nodes, true)?;
+
+        for pair in &self.complementarities {
+            let (x, bounds) = (values[pair.variable], self.variables[pair.variable].bounds);
+            let body = self.constraints[pair.constraint].body.value(&values, &nodes);
+            violation.allow(body.min(x - bounds.lo).max(x - bounds.hi).abs(), x.abs())?;
+        }
+        if !self.logical.is_empty() {
+            let distances = truth_distances(&self.graph, &nodes);
+            self.logical.iter().try_for_each(|&root| violation.allow(distances[root].to_true, 0.0))?;
+        }
+        let objective = self.objective.value(&values, &nodes) + 0.0;
+        objective.is_finite().then_some(Solution { values, objective, violation: violation.largest })
+    }
+}
+
+/// How far the body lies outside its sides, and the size that its rounding error goes with.
+fn row_violation(row: &Constraint, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> (f64, f64) {
+    let value = row.body.value(point, nodes);
+    let size = row.body.linear.iter().fold(value.abs(), |size, &(var, a)| size.max((a * point[var]).abs()));
+    (row.sides.distance(value), size)
+}
+
+/// The largest member outside the best choice of neighbours.
+fn sos_violation(set: &Sos, point: &IdVec<Var, f64>) -> f64 {
+    let size = |position: usize| point[set.members[position]].abs();
+    let positions = 0..set.members.len();
+    let Some(peak) = positions.clone().max_by(|&a, &b| size(a).total_cmp(&size(b))) else { return 0.0 };
+    let largest_outside = |start: usize| {
+        positions
+            .clone()
+            .filter(|position| !(start..start + set.width).contains(position))
+            .map(size)
+            .fold(0.0, f64::max)
+    };
+    largest_outside(peak).min(largest_outside((peak + 1).saturating_sub(set.width)))
+}
+
+/// How far the comparisons in a condition must be relaxed to make it true, and to make it false.
+#[derive(Clone, Copy)]
+struct TruthDistance {
+    to_true: f64,
+    to_false: f64,
+}
+
+impl TruthDistance {
+    fn exact(value: f64) -> Self {
+        let distance = |holds: bool| if holds && !value.is_nan() { 0.0 } else { f64::INFINITY };
+        Self { to_true: distance(value != 0.0), to_false: distance(value == 0.0) }
+    }
+
+    fn not(self) -> Self {
+        Self { to_true: self.to_false, to_false: self.to_true }
+    }
+
+    fn choose(self, then: Self, otherwise: Self) -> Self {
+        let best = |then: f64, otherwise: f64| self.to_true.max(then).min(self.to_false.max(otherwise));
+        Self { to_true: best(then.to_true, otherwise.to_true), to_false: best(then.to_false, otherwise.to_false) }
+    }
+}
+
+/// Only `≤`, `≥` and `=` can be relaxed, and only under logical operators: `<`, `>` and `≠` hold exactly or not at all.
+fn truth_distances(graph: &Graph, values: &IdVec<NodeId, f64>) -> IdVec<NodeId, TruthDistance> {
+    let (yes, no) = (TruthDistance::exact(1.0), TruthDistance::exact(0.0));
+    let mut distances: IdVec<NodeId, TruthDistance> = values.map(|&value| TruthDistance::exact(value));
+    for id in graph.ids() {
+        let (exact, of) = (distances[id], |operand: NodeId| distances[operand]);
+        let excess = |a: NodeId, b: NodeId| (values[a] - values[b]).max(0.0);
+        distances[id] = match graph.node(id) {
+            Node::Call(Op::Not, &[a]) => of(a).not(),
+            Node::Call(Op::And, operands) => operands.iter().rfold(yes, |rest, &a| of(a).choose(rest, no)),
+            Node::Call(Op::Or, operands) => operands.iter().rfold(no, |rest, &a| of(a).choose(yes, rest)),
+            Node::Call(Op::Iff, &[a, b]) => of(a).choose(of(b), of(b).not()),
+            Node::Call(Op::IfThenElse, &[a, b, c]) => of(a).choose(of(b), of(c)),
+            _ if values[id].is_nan() => exact,
+            Node::Call(Op::LessEqual, &[a, b]) => TruthDistance { to_true: excess(a, b), ..exact },
+            Node::Call(Op::GreaterEqual, &[a, b]) => TruthDistance { to_true: excess(b, a), ..exact },
+            Node::Call(Op::Equal, &[a, b]) => TruthDistance { to_true: excess(a, b) + excess(b, a), ..exact },
+            Node::Call(Op::Greater, &[a, b]) => TruthDistance { to_false: excess(a, b), ..exact },
+            Node::Call(Op::Less, &[a, b]) => TruthDistance { to_false: excess(b, a), ..exact },
+            Node::Call(Op::NotEqual, &[a, b]) => TruthDistance { to_false: excess(a, b) + excess(b, a), ..exact },
+            _ => exact,
+        };
+    }
+    distances
+}

@@ -1,0 +1,188 @@
+//! Options by name: looking them up, and reading and showing their values.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use super::{KEYWORDS, Options};
+
+/// One row of the option table.
+pub(crate) struct Keyword {
+    /// The main name, then its synonyms.
+    pub names: &'static [&'static str],
+    pub help: &'static str,
+    /// Fails with what was expected.
+    pub(super) set: fn(&mut Options, &str) -> Result<(), String>,
+    pub get: fn(&Options) -> String,
+}
+
+/// An option that does not exist, or a value that it cannot take.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct OptionError(pub(crate) String);
+
+impl Keyword {
+    pub fn find(name: &str) -> Result<&'static Self, OptionError> {
+        let name: String = name.chars().take(40).map(|letter| letter.to_ascii_lowercase()).collect();
+        KEYWORDS.iter().find(|keyword| keyword.names.contains(&name.as_str())).ok_or_else(|| {
+            let names = KEYWORDS.iter().flat_map(|keyword| keyword.names);
+            let nearest = names.min_by_key(|known| strsim::damerau_levenshtein(known, &name)).unwrap_or(&"");
+            OptionError(format!("unknown option {name:?}; the nearest is {nearest:?}, and rsglob -= lists them all"))
+        })
+    }
+}
+
+impl Options {
+    /// Sets an option by its name or a synonym, in any case.
+    pub fn set(&mut self, name: &str, value: impl Display) -> Result<&mut Self, OptionError> {
+        let value = value.to_string();
+        (Keyword::find(name)?.set)(self, &value)
+            .map_err(|expected| OptionError(format!("option {name} needs {expected}, not {value:?}")))?;
+        Ok(self)
+    }
+
+    /// An option's value, as [`Options::set`] takes it.
+    pub fn get(&self, name: &str) -> Result<String, OptionError> {
+        Ok((Keyword::find(name)?.get)(self))
+    }
+}
+
+/// The type of an option's value.
+pub(super) trait Setting: Sized {
+    /// Fails with what was expected.
+    fn parse(text: &str) -> Result<Self, String>;
+    fn show(&self) -> String;
+}
+
+impl Setting for f64 {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse().ok().filter(|value: &f64| !value.is_nan()).ok_or_else(|| "a number".into())
+    }
+
+    fn show(&self) -> String {
+        match self.abs() {
+            f64::INFINITY => self.to_string().replace("inf", "Infinity"),
+            size if size == 0.0 || (1e-3..1e15).contains(&size) => self.to_string(),
+            _ => format!("{self:e}"),
+        }
+    }
+}
+
+/// Also takes `1e6` and `100.0`, as scripts write them. The largest value stands for infinity.
+impl Setting for u64 {
+    fn parse(text: &str) -> Result<Self, String> {
+        let whole = || text.parse().ok().filter(|&value: &f64| value >= 0.0 && value == value.floor());
+        text.parse()
+            .ok()
+            .or_else(|| whole().map(|value| value as u64))
+            .ok_or_else(|| "a whole number, 0 or more".into())
+    }
+
+    fn show(&self) -> String {
+        if *self == u64::MAX { f64::INFINITY.show() } else { self.to_string() }
+    }
+}
+
+impl Setting for usize {
+    fn parse(text: &str) -> Result<Self, String> {
+        Ok(u64::parse(text)?.try_into().unwrap_or(usize::MAX))
+    }
+
+    fn show(&self) -> String {
+        (*self as u64).show()
+    }
+}
+
+impl Setting for bool {
+    fn parse(text: &str) -> Result<Self, String> {
+        match text.to_ascii_lowercase().as_str() {
+            "1" | "true" | "yes" | "on" => Ok(true),
+            "0" | "false" | "no" | "off" => Ok(false),
+            _ => Err("0 or 1".into()),
+        }
+    }
+
+    fn show(&self) -> String {
+        u8::from(*self).to_string()
+    }
+}
+
+impl Setting for PathBuf {
+    fn parse(text: &str) -> Result<Self, String> {
+        Ok(text.into())
+    }
+
+    fn show(&self) -> String {
+        self.display().to_string()
+    }
+}
+
+/// The empty text clears the value.
+impl<T: Setting> Setting for Option<T> {
+    fn parse(text: &str) -> Result<Self, String> {
+        (!text.is_empty()).then(|| T::parse(text)).transpose()
+    }
+
+    fn show(&self) -> String {
+        self.as_ref().map(T::show).unwrap_or_default()
+    }
+}
+
+/// Declares a [`Setting`] that is one of a few words.
+macro_rules! choice {
+    ($name:ident { $($variant:ident = $word:literal),+ }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum $name {
+            $($variant),+
+        }
+
+        impl Setting for $name {
+            fn parse(text: &str) -> Result<Self, String> {
+                match text.to_ascii_lowercase().as_str() {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(format!("one of {}", [$($word),+].join(", "))),
+                }
+            }
+
+            fn show(&self) -> String {
+                match self {
+                    $(Self::$variant => $word.into()),+
+                }
+            }
+        }
+    };
+}
+
+choice!(Method { Global = "global", Multistart = "multistart", Vns = "vns", Local = "local" });
+choice!(Relaxation { Auto = "auto", McCormick = "mccormick", AlphaBb = "alphabb" });
+choice!(MilpSolver { Internal = "internal", Cbc = "cbc" });
+choice!(Show { Nothing = "nothing", Standard = "standard" });
+
+impl MilpSolver {
+    pub(super) fn available(self) -> Result<Self, String> {
+        require(self, self != Self::Cbc || cfg!(feature = "cbc"), "internal (this build lacks the cargo feature cbc)")
+    }
+}
+
+fn require<T>(value: T, holds: bool, expected: impl Display) -> Result<T, String> {
+    if holds { Ok(value) } else { Err(expected.to_string()) }
+}
+
+pub(super) fn any<T>(value: T) -> Result<T, String> {
+    Ok(value)
+}
+
+pub(super) fn non_negative(value: f64) -> Result<f64, String> {
+    require(value, value >= 0.0, "a number, 0 or more")
+}
+
+pub(super) fn positive<T: Copy + Default + PartialOrd>(value: T) -> Result<T, String> {
+    require(value, value > T::default(), "a number above 0")
+}
+
+pub(super) fn below_half(value: f64) -> Result<f64, String> {
+    require(value, value > 0.0 && value < 0.5, "a number between 0 and 0.5")
+}
+
+pub(super) fn at_most<const LIMIT: usize>(value: usize) -> Result<usize, String> {
+    require(value, value <= LIMIT, format_args!("a whole number up to {LIMIT}"))
+}

@@ -1,0 +1,169 @@
+//! What a solve reports while it runs and when it ends.
+
+use super::{Sense, Solution};
+use crate::index::Var;
+
+/// What a solve proved.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The best solution is within the gap tolerances of the bound.
+    Optimal,
+    /// No point is feasible.
+    Infeasible,
+    /// The objective improves without limit.
+    Unbounded,
+    /// The run ended without a proof. Its solutions and its bound are valid.
+    Stopped(StopReason),
+    /// The model uses an unsupported feature, or the solver failed.
+    Failed(String),
+}
+
+/// Why a solve ended without a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// A signal or a cancellation.
+    Interrupt,
+    /// `timelim` was reached.
+    Time,
+    /// `nodelim` was reached.
+    Nodes,
+    /// `memlim` was reached.
+    Memory,
+    /// A solution reached `bestobjstop`.
+    ObjectiveTarget,
+    /// No solution is better than `cutoff`.
+    Cutoff,
+    /// Some nodes could be neither solved nor split.
+    Unresolved,
+    /// The chosen `method` looks for solutions and proves nothing.
+    Heuristic,
+}
+
+/// The work that a solve did.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Branch-and-bound nodes processed.
+    pub nodes: u64,
+    /// Simplex pivots.
+    pub lp_iterations: u64,
+    /// Calls of the local solver.
+    pub local_solves: u64,
+    /// Cutting planes added.
+    pub cuts: u64,
+    /// The bound after the root node, in the objective's own sense.
+    pub root_bound: Option<f64>,
+    /// Seconds by phase. The names are for display and may change.
+    pub seconds: Vec<(&'static str, f64)>,
+}
+
+/// Constraints and bounds that cannot all hold.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Conflict {
+    /// The logical constraints are numbered after the algebraic ones.
+    pub constraints: Vec<usize>,
+    pub lower_bounds: Vec<Var>,
+    pub upper_bounds: Vec<Var>,
+}
+
+/// The result of a solve.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) status: Status,
+    /// Best first.
+    pub(crate) solutions: Vec<Solution>,
+    /// In the objective's own sense.
+    pub(crate) bound: f64,
+    /// One for each algebraic constraint, with AMPL's sign.
+    pub(crate) duals: Option<Vec<f64>>,
+    /// Further lines for the message.
+    pub(crate) notes: Vec<String>,
+    pub(crate) iis: Option<Conflict>,
+    pub(crate) statistics: Statistics,
+    /// The variables whose wide bounds held the proof back, worst first.
+    pub(crate) wide_variables: Vec<Var>,
+}
+
+/// Nothing found and nothing proved, for a minimisation.
+impl Default for Outcome {
+    fn default() -> Self {
+        Self::new(Status::Stopped(StopReason::Unresolved), Sense::Minimize)
+    }
+}
+
+impl Outcome {
+    /// An outcome with no solution and the trivial bound.
+    pub(crate) fn new(status: Status, sense: Sense) -> Self {
+        Self {
+            status,
+            solutions: Vec::new(),
+            bound: sense.trivial_bound(),
+            duals: None,
+            notes: Vec::new(),
+            iis: None,
+            statistics: Statistics::default(),
+            wide_variables: Vec::new(),
+        }
+    }
+
+    /// What was proved, or why nothing was.
+    pub fn status(&self) -> &Status {
+        &self.status
+    }
+
+    /// The best solution found.
+    pub fn best(&self) -> Option<&Solution> {
+        self.solutions.first()
+    }
+
+    /// Distinct solutions, best first.
+    pub fn solutions(&self) -> &[Solution] {
+        &self.solutions
+    }
+
+    /// No feasible point has a better objective than this. It is infinite if nothing was proved.
+    pub fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    /// For each constraint, the objective's rate of change at the best solution as the active side rises.
+    pub fn duals(&self) -> Option<&[f64]> {
+        self.duals.as_deref()
+    }
+
+    /// Remarks for the user, such as the assumptions that a proof rests on.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The work done.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+}
+
+/// News from a running solve.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A solution better than all before it.
+    Solution(&'a Solution),
+    /// The state of the search.
+    Progress(Progress),
+}
+
+/// The state of a search, in the objective's own sense.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Nodes processed.
+    pub nodes: u64,
+    /// Nodes waiting.
+    pub open_nodes: usize,
+    /// The best objective found.
+    pub best: Option<f64>,
+    /// A proved bound on the optimum.
+    pub bound: f64,
+}
