@@ -1,13 +1,44 @@
 //! A deterministic global solver for nonconvex mixed-integer nonlinear programs.
+//!
+//! Build a [`Problem`] or [read](Problem::read) one, [solve](Problem::solve) it, and look at the [`Outcome`].
+//!
+//! ```
+//! use rsglob::{Options, Problem, Status};
+//!
+//! let mut problem = Problem::new();
+//! let x = problem.continuous("x", 0.0..=4.0);
+//! let k = problem.integer("k", 0..=5);
+//! problem.constrain("area", x * k, ..=5.0);
+//! problem.maximize(x.powi(2) + 3.0 * k);
+//!
+//! let outcome = problem.solve(Options::default().set("timelim", 60)?);
+//! assert_eq!(*outcome.status(), Status::Optimal);
+//! let best = outcome.best().unwrap();
+//! assert_eq!(best.value(k), 1.0);
+//! assert!((best.objective() - 19.0).abs() < 1e-2);
+//! # Ok::<(), rsglob::OptionError>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod index;
+mod number;
 mod stop;
 
 mod interval;
 
 mod expr;
 mod model;
+mod reformulate;
+mod search;
 
+mod ampl;
+mod cli;
+mod library;
+
+pub use ampl::ReadError;
+pub use cli::run_command_line;
+pub use library::{Cancellation, Expr, Variable};
 pub use model::{
     Event, OptionError, Options, Outcome, Problem, Progress, Sense, Solution, Statistics, Status, StopReason,
 };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Polled by every loop that can run for long.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +12,14 @@ pub(crate) struct Stop {
 }
 
 impl Stop {
+    /// Due `seconds` after `start`, or never if that is beyond the clock's range.
+    pub fn after(start: Instant, seconds: f64, cancelled: Arc<AtomicBool>) -> Self {
+        Self {
+            deadline: Duration::try_from_secs_f64(seconds).ok().and_then(|limit| start.checked_add(limit)),
+            cancelled,
+        }
+    }
+
     pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)
     }

@@ -72,6 +72,12 @@ impl Graph {
         }
     }
 
+    /// Whether these are valid operands for [`Op::PiecewiseLinear`].
+    pub fn is_piecewise_linear(&self, operands: &[NodeId]) -> bool {
+        let constants = operands[..operands.len() - 1].iter().map(|&id| self.as_constant(id));
+        constants.clone().all(|value| value.is_some_and(f64::is_finite)) && constants.skip(1).step_by(2).is_sorted()
+    }
+
     /// −0 is stored as 0. NaN stands for an undefined value.
     pub fn constant(&mut self, value: f64) -> NodeId {
         let value = value + 0.0;

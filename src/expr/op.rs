@@ -72,6 +72,21 @@ pub(crate) enum Op {
 }
 
 impl Op {
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Self::Less | Self::LessEqual | Self::Equal | Self::NotEqual | Self::GreaterEqual | Self::Greater)
+    }
+
+    /// The comparison that says the same with its operands swapped.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessEqual => Self::GreaterEqual,
+            Self::GreaterEqual => Self::LessEqual,
+            Self::Greater => Self::Less,
+            other => other,
+        }
+    }
+
     /// The value, or NaN where the operator is undefined or overflows.
     #[inline]
     pub fn value(self, operands: &[f64]) -> f64 {
@@ -85,9 +100,9 @@ impl Op {
         if value.is_finite() { value + 0.0 } else { f64::NAN }
     }
 
-    /// The value of an operator that needs all its operands.
+    /// The value of an operator that needs all its operands. It may be infinite.
     #[inline]
-    fn strict_value(self, x: &[f64]) -> f64 {
+    pub fn strict_value(self, x: &[f64]) -> f64 {
         match self {
             Self::Sum => x.iter().sum(),
             Self::Subtract => x[0] - x[1],

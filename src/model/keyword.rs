@@ -59,11 +59,7 @@ impl Setting for f64 {
     }
 
     fn show(&self) -> String {
-        match self.abs() {
-            f64::INFINITY => self.to_string().replace("inf", "Infinity"),
-            size if size == 0.0 || (1e-3..1e15).contains(&size) => self.to_string(),
-            _ => format!("{self:e}"),
-        }
+        crate::number::exact(*self)
     }
 }
 

@@ -13,5 +13,5 @@ pub(crate) use options::KEYWORDS;
 pub use options::Options;
 pub(crate) use outcome::Conflict;
 pub use outcome::{Event, Outcome, Progress, Statistics, Status, StopReason};
-pub(crate) use problem::{Complementarity, Constraint, Function, Names, Sos, Variable};
+pub(crate) use problem::{Complementarity, Constraint, Function, Sos, Variable};
 pub use problem::{Problem, Sense};

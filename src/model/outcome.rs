@@ -1,7 +1,8 @@
 //! What a solve reports while it runs and when it ends.
 
-use super::{Sense, Solution};
+use super::{Problem, Sense, Solution};
 use crate::index::Var;
+use crate::number::exact;
 
 /// What a solve proved.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,6 +67,17 @@ pub(crate) struct Conflict {
     pub constraints: Vec<usize>,
     pub lower_bounds: Vec<Var>,
     pub upper_bounds: Vec<Var>,
+}
+
+impl Conflict {
+    /// The names of the constraints, then the bounds as in `x >= 2`.
+    pub fn describe(&self, problem: &Problem) -> Vec<String> {
+        let constraints = self.constraints.iter().map(|&index| problem.constraint_name(index).into());
+        let (name, bounds) = (|var| problem.variable_name(var), |var: Var| problem.variables[var].bounds);
+        let lower = self.lower_bounds.iter().map(|&var| format!("{} >= {}", name(var), exact(bounds(var).lo)));
+        let upper = self.upper_bounds.iter().map(|&var| format!("{} <= {}", name(var), exact(bounds(var).hi)));
+        constraints.chain(lower).chain(upper).collect()
+    }
 }
 
 /// The result of a solve.

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::expr::{Graph, NodeId};
+use rustc_hash::FxHashSet;
+
+use crate::expr::{Graph, Node, NodeId, Op};
 use crate::index::{Id, IdVec, Var};
 use crate::interval::Interval;
 
@@ -51,11 +53,45 @@ impl Variable {
 /// `Σ coefficient · variable + nonlinear`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Function {
+    /// A variable may come more than once.
     pub linear: Vec<(Var, f64)>,
     pub nonlinear: Option<NodeId>,
 }
 
 impl Function {
+    /// Takes the terms `variable` and `constant · variable` out of a sum, without rounding anything. Also returns the
+    /// number of terms that it looked at.
+    pub fn split(graph: &mut Graph, root: NodeId) -> (Self, usize) {
+        let (mut linear, mut others, mut work) = (Vec::new(), Vec::new(), 0);
+        // A shared sum is opened only once, or the work could double at every level.
+        let (mut terms, mut opened) = (vec![(1.0, root)], FxHashSet::default());
+        while let Some((sign, id)) = terms.pop() {
+            work += 1;
+            match graph.node(id) {
+                Node::Constant(0.0) => {}
+                Node::Variable(var) => linear.push((var, sign)),
+                Node::Call(Op::Negate, &[a]) => terms.push((-sign, a)),
+                Node::Call(Op::Subtract, &[a, b]) if opened.insert(id) => terms.extend([(-sign, b), (sign, a)]),
+                Node::Call(Op::Sum, operands) if opened.insert(id) => {
+                    terms.extend(operands.iter().rev().map(|&a| (sign, a)))
+                }
+                Node::Call(Op::Multiply, &[a, b]) => match (graph.node(a), graph.node(b)) {
+                    (Node::Constant(factor), Node::Variable(var)) | (Node::Variable(var), Node::Constant(factor))
+                        if factor.is_finite() =>
+                    {
+                        linear.extend((factor != 0.0).then_some((var, sign * factor)));
+                    }
+                    _ => others.push((sign, id)),
+                },
+                _ => others.push((sign, id)),
+            }
+        }
+        let signed = |(sign, id)| if sign < 0.0 { graph.call(Op::Negate, &[id]) } else { id };
+        let others: Vec<_> = others.into_iter().map(signed).collect();
+        let nonlinear = if others.len() > 1 { Some(graph.call(Op::Sum, &others)) } else { others.first().copied() };
+        (Self { linear, nonlinear }, work)
+    }
+
     /// The value at `point`, given the values of the graph's nodes there.
     pub fn value(&self, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> f64 {
         let nonlinear = self.nonlinear.map_or(0.0, |root| nodes[root]);
@@ -83,6 +119,14 @@ impl Constraint {
 pub(crate) struct Complementarity {
     pub constraint: usize,
     pub variable: Var,
+}
+
+impl Complementarity {
+    /// The signs that F can have, given the variable's bounds.
+    pub fn sides(bounds: Interval) -> Interval {
+        let (negative, positive) = (bounds.hi.is_finite(), bounds.lo.is_finite());
+        Interval::new(if negative { f64::NEG_INFINITY } else { 0.0 }, if positive { f64::INFINITY } else { 0.0 })
+    }
 }
 
 /// A special ordered set: its nonzero members lie within `width` (1 or 2) neighbouring positions.
@@ -124,6 +168,11 @@ impl Problem {
     pub(crate) fn roots(&self) -> impl Iterator<Item = NodeId> {
         let functions = self.constraints.iter().map(|constraint| &constraint.body).chain([&self.objective]);
         functions.filter_map(|function| function.nonlinear).chain(self.logical.iter().copied())
+    }
+
+    /// The value of each node that depends on no variable, and NaN for the others.
+    pub(crate) fn constant_nodes(&self) -> IdVec<NodeId, f64> {
+        self.graph.evaluate(&IdVec::filled(self.variables.len(), f64::NAN))
     }
 
     pub(crate) fn variable_name(&self, var: Var) -> Cow<'_, str> {

@@ -1,0 +1,261 @@
+//! The problem that the declarations and the data make together.
+
+use super::evaluate::Evaluator;
+use super::sets::within_limit;
+use super::syntax::{Class, Declaration, Entity, Expr, Kind, Location, Restriction, Result};
+use super::value::{Atom, Tuple, Value, subscripted};
+use crate::ampl::suffix::{self, Inputs};
+use crate::expr::{NodeId, Op};
+use crate::index::{Id, Var};
+use crate::interval::Interval;
+use crate::model::{Constraint, Function, Problem, Sense, Variable};
+
+/// What each variable and each algebraic constraint of a problem is in the program.
+#[derive(Default)]
+pub(super) struct Origins {
+    pub variables: Vec<(Entity, Tuple)>,
+    pub constraints: Vec<(Entity, Tuple)>,
+}
+
+#[derive(Default)]
+struct Instance {
+    problem: Problem,
+    origins: Origins,
+    objectives: usize,
+}
+
+/// `declared` lists the entities in the order of their declarations.
+pub(super) fn build(
+    mut evaluator: Evaluator<'_>,
+    declared: &[Entity],
+    objective_number: usize,
+    at: Location,
+) -> Result<(Problem, Origins)> {
+    let mut instance = Instance::default();
+    for &entity in declared {
+        let declaration = &evaluator.declarations[entity];
+        if matches!(declaration.class, Class::Set(_) | Class::Parameter) {
+            continue;
+        }
+        let mut count = 0;
+        // Counting first refuses a huge declaration before its memory is taken.
+        evaluator.for_each(&declaration.indexing, &mut |_, _| {
+            count += 1;
+            within_limit(count, declaration.at)
+        })?;
+        evaluator.spend(10 * count, declaration.at)?;
+        evaluator.for_each(&declaration.indexing, &mut |evaluator, key| {
+            let slot = (entity, Tuple::from(key));
+            match (declaration.class, &declaration.definition) {
+                (Class::Variable, None) => instance.add_variable(evaluator, declaration, slot),
+                (Class::Variable, Some(_)) => instance.restrict_defined_variable(evaluator, declaration, slot),
+                (Class::Constraint, Some(formula)) => instance.add_constraint(evaluator, formula, slot),
+                (Class::Objective(sense), Some(formula)) => {
+                    instance.objectives += 1;
+                    let chosen = instance.objectives == objective_number;
+                    if chosen { instance.set_objective(evaluator, sense, formula, &slot) } else { Ok(()) }
+                }
+                _ => Ok(()),
+            }
+        })?;
+    }
+    let Instance { mut problem, origins, objectives } = instance;
+    if objective_number > objectives.max(1) {
+        return Err(at.error(format_args!("objno is {objective_number}, but the number of objectives is {objectives}")));
+    }
+    if problem.variables.is_empty() {
+        return Err(at.error("the model has no variables"));
+    }
+    let mut inputs = Inputs::new();
+    for (index, slot) in origins.variables.iter().enumerate().chain(origins.constraints.iter().enumerate()) {
+        inputs.extend(
+            evaluator.store.suffixes.get(slot).into_iter().flatten().map(|&(input, value)| ((input, index), value)),
+        );
+    }
+    suffix::apply(&inputs, &mut problem);
+    problem.graph = evaluator.graph;
+    Ok((problem, origins))
+}
+
+fn name(evaluator: &Evaluator<'_>, (entity, key): &(Entity, Tuple)) -> String {
+    subscripted(&evaluator.declarations[*entity].name, key)
+}
+
+impl Instance {
+    fn add_variable(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        declaration: &Declaration,
+        slot: (Entity, Tuple),
+    ) -> Result<()> {
+        let node = evaluator.graph.variable(Var::new(self.problem.variables.len()));
+        let (mut variable, name, store) =
+            (Variable::new(Interval::ALL, false), name(evaluator, &slot), evaluator.store);
+        if store.values.contains_key(&slot) || store.defaults.contains_key(&slot.0) || declaration.default.is_some() {
+            variable.start = Some(start(evaluator, declaration, &slot)?);
+        }
+        for restriction in &declaration.restrictions {
+            match restriction {
+                Restriction::Integer => variable.integer = true,
+                Restriction::Compare(op, limit) => {
+                    let bounds = sides(*op, evaluator.number(limit)?, limit.at)?;
+                    variable.bounds = variable.bounds.intersect(bounds.ok_or_else(|| limit.at.error(STRICT_BOUND))?);
+                }
+                Restriction::In(set) => self.restrict_to_set(evaluator, &mut variable, node, set, &name)?,
+            }
+        }
+        if store.fixed.contains(&slot) {
+            let value = variable.start.unwrap_or(0.0);
+            (variable.bounds, variable.integer) = (Interval::point(value), false);
+        }
+        self.problem.variables.push(variable);
+        self.problem.names.variables.push(name);
+        evaluator.known.insert(slot.clone(), Value::Node(node));
+        self.origins.variables.push(slot);
+        Ok(())
+    }
+
+    /// A run of integers needs only bounds. Any other set becomes a logical constraint.
+    fn restrict_to_set(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        variable: &mut Variable,
+        node: NodeId,
+        set: &Expr,
+        name: &str,
+    ) -> Result<()> {
+        let members = evaluator.set(set)?;
+        within_limit(members.len(), set.at)?;
+        evaluator.spend(members.len(), set.at)?;
+        let as_number = |member: Tuple| member.first().and_then(Atom::as_number).filter(|value| value.is_finite());
+        let values: Option<Vec<f64>> = members.members().map(as_number).collect();
+        let values =
+            values.filter(|values| !values.is_empty()).ok_or_else(|| set.at.error("expected a set of numbers"))?;
+        let hull = values.iter().fold(Interval::EMPTY, |hull, &value| hull.hull(value.into()));
+        let integral = values.iter().all(|value| value.fract() == 0.0);
+        variable.bounds = variable.bounds.intersect(hull);
+        variable.integer |= integral;
+        if !integral || hull.width() >= values.len() as f64 {
+            let graph = &mut evaluator.graph;
+            let constants: Vec<_> = values.iter().map(|&value| graph.constant(value)).collect();
+            let cases: Vec<_> =
+                constants.into_iter().map(|constant| graph.call(Op::Equal, &[node, constant])).collect();
+            self.add_logical(graph.call(Op::Or, &cases), format!("{name} in its set"));
+        }
+        Ok(())
+    }
+
+    /// A defined variable is replaced by its formula, so that its bounds become constraints.
+    fn restrict_defined_variable(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        declaration: &Declaration,
+        slot: (Entity, Tuple),
+    ) -> Result<()> {
+        for restriction in &declaration.restrictions {
+            let Restriction::Compare(op, limit) = restriction else {
+                return Err(declaration.at.refuse("a defined variable that is integer or in a set"));
+            };
+            let operands = [evaluator.look_up(slot.0, slot.1.clone(), declaration.at)?, evaluator.value(limit)?];
+            let condition = evaluator.apply(*op, &operands, limit.at)?;
+            self.add_logical(evaluator.node(&condition, limit.at)?, name(evaluator, &slot));
+        }
+        Ok(())
+    }
+
+    fn add_logical(&mut self, condition: NodeId, name: String) {
+        self.problem.logical.push(condition);
+        self.problem.names.logical.push(name);
+    }
+
+    fn add_constraint(&mut self, evaluator: &mut Evaluator<'_>, formula: &Expr, slot: (Entity, Tuple)) -> Result<()> {
+        let (name, at) = (name(evaluator, &slot), formula.at);
+        let Some((body, sides)) = algebraic(evaluator, formula)? else {
+            if !is_condition(formula) {
+                return Err(at.error("a constraint needs a comparison such as <=, = or >="));
+            }
+            let condition = evaluator.value(formula)?;
+            self.add_logical(evaluator.node(&condition, at)?, name);
+            return Ok(());
+        };
+        self.problem.constraints.push(Constraint::new(function(evaluator, &body, at)?, sides));
+        self.problem.names.constraints.push(name);
+        self.origins.constraints.push(slot);
+        Ok(())
+    }
+
+    fn set_objective(
+        &mut self,
+        evaluator: &mut Evaluator<'_>,
+        sense: Sense,
+        formula: &Expr,
+        slot: &(Entity, Tuple),
+    ) -> Result<()> {
+        let body = evaluator.value(formula)?;
+        self.problem.objective = function(evaluator, &body, formula.at)?;
+        (self.problem.sense, self.problem.has_objective) = (sense, true);
+        self.problem.names.objective = name(evaluator, slot);
+        Ok(())
+    }
+}
+
+const STRICT_BOUND: &str = "a variable's bound must use <= or >=";
+
+fn start(evaluator: &mut Evaluator<'_>, declaration: &Declaration, slot: &(Entity, Tuple)) -> Result<f64> {
+    match evaluator.look_up(slot.0, slot.1.clone(), declaration.at)? {
+        Value::Number(start) if start.is_finite() => Ok(start),
+        _ => Err(declaration.at.error(format_args!("the value of {} must be a finite number", name(evaluator, slot)))),
+    }
+}
+
+fn function(evaluator: &mut Evaluator<'_>, body: &Value, at: Location) -> Result<Function> {
+    let root = evaluator.node(body, at)?;
+    let (function, work) = Function::split(&mut evaluator.graph, root);
+    evaluator.spend(work, at).map(|()| function)
+}
+
+/// The body and sides of a constraint, unless it is a logical one.
+fn algebraic(evaluator: &mut Evaluator<'_>, formula: &Expr) -> Result<Option<(Value, Interval)>> {
+    let at = formula.at;
+    match &formula.kind {
+        Kind::Between(parts) => {
+            let lower = sides(Op::GreaterEqual, evaluator.number(&parts[0])?, at)?;
+            let upper = sides(Op::LessEqual, evaluator.number(&parts[2])?, at)?;
+            let body = evaluator.value(&parts[1])?;
+            Ok(lower.zip(upper).map(|(lower, upper)| (body, lower.intersect(upper))))
+        }
+        Kind::Call(op @ (Op::LessEqual | Op::Equal | Op::GreaterEqual), operands) => {
+            let (op, body, limit) = match (evaluator.value(&operands[0])?, evaluator.value(&operands[1])?) {
+                (body, Value::Number(limit)) => (*op, body, limit),
+                (Value::Number(limit), body) => (op.mirrored(), body, limit),
+                (left, right) => (*op, evaluator.apply(Op::Subtract, &[left, right], at)?, 0.0),
+            };
+            Ok(sides(op, limit, at)?.map(|sides| (body, sides)))
+        }
+        _ => Ok(None),
+    }
+}
+
+/// The values `x` with `x op limit`, unless the comparison is strict.
+fn sides(op: Op, limit: f64, at: Location) -> Result<Option<Interval>> {
+    let sides = match op {
+        Op::LessEqual => Interval::at_most(limit),
+        Op::GreaterEqual => Interval::at_least(limit),
+        Op::Equal => Interval::point(limit),
+        _ => return Ok(None),
+    };
+    if sides.lo < f64::INFINITY && sides.hi > f64::NEG_INFINITY {
+        Ok(Some(sides))
+    } else {
+        Err(at.error("a lower bound cannot be Infinity, nor an upper bound -Infinity"))
+    }
+}
+
+fn is_condition(formula: &Expr) -> bool {
+    let op = match &formula.kind {
+        Kind::Call(op, _) | Kind::Iterated(op, ..) => *op,
+        Kind::Chain(_, rest) => rest[0].0,
+        _ => return matches!(formula.kind, Kind::In(_)),
+    };
+    op.is_comparison() || matches!(op, Op::Not | Op::And | Op::Or | Op::Iff | Op::IfThenElse | Op::AllDifferent)
+}

@@ -1,0 +1,281 @@
+//! The core of AMPL's modelling language: models, data and simple scripts.
+//!
+//! Parsing and evaluation recurse to a limited depth, for which a thread needs a stack of [`STACK_BYTES`].
+
+mod data;
+mod evaluate;
+mod expression;
+mod instance;
+mod lexer;
+mod parser;
+mod sets;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod value;
+
+use std::path::{Path, PathBuf};
+
+use evaluate::Evaluator;
+use instance::Origins;
+use rustc_hash::{FxHashMap, FxHashSet};
+use syntax::{Datum, Displayed, Entity, Expr, Location, Program, Result, Statement, Target};
+use value::{Tuple, Value, subscripted};
+
+use super::suffix::Input;
+use super::{ReadError, result};
+use crate::model::{Outcome, Problem};
+use crate::number;
+
+pub(crate) const STACK_BYTES: usize = 64 << 20;
+/// The significant digits of `display`.
+const DISPLAY_DIGITS: usize = 10;
+
+/// Whether the name is that of a model, data or command file.
+pub(crate) fn is_source(path: &Path) -> bool {
+    ["mod", "dat", "run"].iter().any(|ending| has_ending(path, ending))
+}
+
+fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending))
+}
+
+/// What data statements, commands and solves have set.
+#[derive(Default)]
+struct Store {
+    /// For a constraint, its dual value.
+    values: FxHashMap<(Entity, Tuple), Value>,
+    defaults: FxHashMap<Entity, Value>,
+    fixed: FxHashSet<(Entity, Tuple)>,
+    suffixes: FxHashMap<(Entity, Tuple), Vec<(Input, f64)>>,
+    /// The result code and the bound.
+    last_solve: Option<(u16, f64)>,
+}
+
+/// A program that is being run.
+pub(crate) struct Script {
+    program: Program,
+    state: State,
+    next_statement: usize,
+}
+
+#[derive(Default)]
+struct State {
+    store: Store,
+    /// The keys of data statements, which are checked at the next solve, once their sets are known.
+    unchecked: Vec<(Location, Entity, Tuple)>,
+    origins: Origins,
+    solver_options: String,
+    steps: usize,
+    output: Vec<String>,
+}
+
+impl Script {
+    /// Parses the files as one program. If it has no `solve`, one comes before its closing `display` commands.
+    pub fn open(paths: &[PathBuf]) -> std::result::Result<Self, ReadError> {
+        Self::parse(|program, names| {
+            paths.iter().try_for_each(|path| parser::parse_file(program, names, path, has_ending(path, "dat")))
+        })
+    }
+
+    #[cfg(test)]
+    pub fn from_text(text: &str) -> std::result::Result<Self, ReadError> {
+        Self::parse(|program, names| parser::parse_text(program, names, Path::new("test.mod"), text, false))
+    }
+
+    fn parse(
+        read: impl FnOnce(&mut Program, &mut parser::Names) -> Result<()>,
+    ) -> std::result::Result<Self, ReadError> {
+        let mut program = Program::default();
+        read(&mut program, &mut parser::Names::default()).map_err(|error| error.located(&program.files))?;
+        let statements = &mut program.statements;
+        if !statements.iter().any(|(_, statement)| matches!(statement, Statement::Solve)) {
+            let displays =
+                statements.iter().rev().take_while(|(_, statement)| matches!(statement, Statement::Display(_)));
+            let at = statements.last().map_or(Location { file: 0, line: 1 }, |&(at, _)| at);
+            statements.insert(statements.len() - displays.count(), (at, Statement::Solve));
+        }
+        Ok(Self { program, state: State::default(), next_statement: 0 })
+    }
+
+    /// Runs up to the next `solve`, and tells whether there was one.
+    pub fn run_to_solve(&mut self) -> std::result::Result<bool, ReadError> {
+        while let Some((at, statement)) = self.program.statements.get(self.next_statement) {
+            self.next_statement += 1;
+            if let Statement::Solve = statement {
+                return Ok(true);
+            }
+            self.state.run(&self.program, statement, *at).map_err(|error| error.located(&self.program.files))?;
+        }
+        Ok(false)
+    }
+
+    /// The lines that `display` has written since the last call.
+    pub fn take_output(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.state.output)
+    }
+
+    /// The value of `option rsglob_options`.
+    pub fn solver_options(&self) -> &str {
+        &self.state.solver_options
+    }
+
+    pub fn has_more_displays(&self) -> bool {
+        self.program.statements[self.next_statement..]
+            .iter()
+            .any(|(_, statement)| matches!(statement, Statement::Display(_)))
+    }
+
+    /// The problem for the `solve` that was just reached.
+    pub fn problem(&mut self, objective_number: usize) -> std::result::Result<Problem, ReadError> {
+        let so_far = &self.program.statements[..self.next_statement];
+        self.state.problem(&self.program, so_far, objective_number).map_err(|error| error.located(&self.program.files))
+    }
+
+    /// Makes the best solution the variables' current values.
+    pub fn accept(&mut self, outcome: &Outcome) {
+        let State { store, origins, steps, .. } = &mut self.state;
+        let primals = origins.variables.iter().zip(outcome.best().map_or(&[][..], |best| best.point()));
+        let duals = outcome.duals().unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
+        let values = primals.chain(origins.constraints.iter().zip(duals));
+        store.values.extend(values.map(|(slot, &value)| (slot.clone(), Value::Number(value))));
+        store.last_solve = Some((result::code(outcome), outcome.bound));
+        *steps = 0;
+    }
+}
+
+impl State {
+    fn evaluator<'a>(&'a mut self, program: &'a Program) -> Evaluator<'a> {
+        Evaluator {
+            declarations: &program.declarations,
+            store: &self.store,
+            steps: &mut self.steps,
+            graph: Default::default(),
+            known: Default::default(),
+            dummies: Vec::new(),
+            combinations: 1,
+            depth: 0,
+        }
+    }
+
+    fn run(&mut self, program: &Program, statement: &Statement, at: Location) -> Result<()> {
+        match statement {
+            Statement::Data(data) => data.iter().try_for_each(|datum| self.load(program, datum))?,
+            Statement::Let { target, suffix: None, value } => {
+                let values = self.assigned(program, target, Some(value), at)?;
+                self.store.values.extend(values);
+            }
+            Statement::Let { target, suffix: Some(input), value } => {
+                for (slot, value) in self.assigned(program, target, Some(value), at)? {
+                    let Value::Number(value) = value else { return Err(at.error("a suffix must be a number")) };
+                    let value = input.validate(value).map_err(|cause| at.error(cause))?;
+                    self.store.suffixes.entry(slot).or_default().push((*input, value));
+                }
+            }
+            Statement::Fix { target, fixed, value } => {
+                for (slot, value) in self.assigned(program, target, value.as_ref(), at)? {
+                    if *fixed {
+                        self.store.fixed.insert(slot.clone())
+                    } else {
+                        self.store.fixed.remove(&slot)
+                    };
+                    self.store.values.insert(slot, value);
+                }
+            }
+            Statement::Declare(_) | Statement::Check(..) | Statement::Solve => {}
+            Statement::Display(items) => items.iter().try_for_each(|item| self.display(program, item, at))?,
+            Statement::SolverOptions(text) => self.solver_options.clone_from(text),
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, program: &Program, Datum { at, entity, key, value }: &Datum) -> Result<()> {
+        let Some(key) = key else {
+            self.store.defaults.insert(*entity, value.clone());
+            return Ok(());
+        };
+        let declaration = &program.declarations[*entity];
+        let earlier = self.store.values.insert((*entity, key.clone()), value.clone());
+        if earlier.is_some() && declaration.class != syntax::Class::Variable {
+            return Err(at.error(format_args!("{} has a value already", subscripted(&declaration.name, key))));
+        }
+        self.unchecked.push((*at, *entity, key.clone()));
+        Ok(())
+    }
+
+    /// What a `let` or `fix` assigns. As in AMPL, every value is computed before any is stored.
+    fn assigned(
+        &mut self,
+        program: &Program,
+        target: &Target,
+        value: Option<&Expr>,
+        at: Location,
+    ) -> Result<Vec<((Entity, Tuple), Value)>> {
+        self.evaluator(program).map(&target.indexing, |evaluator, _| {
+            let key = evaluator.tuple(&target.subscripts)?;
+            evaluator.within(target.entity, &key, at, |evaluator| evaluator.spend(16, at))?;
+            let value = match value {
+                Some(value) => evaluator.value(value)?,
+                None => evaluator.look_up(target.entity, key.clone(), at)?,
+            };
+            Ok(((target.entity, key), value))
+        })
+    }
+
+    fn display(&mut self, program: &Program, item: &Displayed, at: Location) -> Result<()> {
+        let mut evaluator = self.evaluator(program);
+        let line = |evaluator: &mut Evaluator<'_>, label: &str, value: Value| {
+            let size = if let Value::Set(set) = &value { set.len() } else { 1 };
+            evaluator.spend(size.saturating_mul(16), at)?;
+            Ok(match value {
+                Value::Number(value) => format!("{label} = {}", number::rounded(value, DISPLAY_DIGITS)),
+                value => format!("{label} = {value}"),
+            })
+        };
+        let lines = match item {
+            Displayed::Value(expr, label) => {
+                let value = evaluator.value(expr)?;
+                vec![line(&mut evaluator, label, value)?]
+            }
+            Displayed::Whole(entity) => {
+                let declaration = &program.declarations[*entity];
+                evaluator.map(&declaration.indexing, |evaluator, key| {
+                    let value = evaluator.look_up(*entity, key.into(), at)?;
+                    line(evaluator, &subscripted(&declaration.name, key), value)
+                })?
+            }
+        };
+        self.output.extend(lines);
+        Ok(())
+    }
+
+    /// `so_far` holds the statements that have been run, ending with the `solve`.
+    fn problem(
+        &mut self,
+        program: &Program,
+        so_far: &[(Location, Statement)],
+        objective_number: usize,
+    ) -> Result<Problem> {
+        let unchecked = std::mem::take(&mut self.unchecked);
+        let mut evaluator = self.evaluator(program);
+        for (at, entity, key) in unchecked {
+            evaluator.within(entity, &key, at, |_| Ok(()))?;
+        }
+        let mut declared = Vec::new();
+        for (at, statement) in so_far {
+            match statement {
+                Statement::Declare(entity) => declared.push(*entity),
+                Statement::Check(indexing, condition) => evaluator.for_each(indexing, &mut |evaluator, key| {
+                    let holds = evaluator.number(condition)? != 0.0;
+                    if holds { Ok(()) } else { Err(at.error(format_args!("{} fails", subscripted("this check", key)))) }
+                })?,
+                _ => {}
+            }
+        }
+        // A check may have looked up variables as numbers.
+        evaluator.known.clear();
+        let (problem, origins) = instance::build(evaluator, &declared, objective_number, so_far[so_far.len() - 1].0)?;
+        self.origins = origins;
+        Ok(problem)
+    }
+}

@@ -1,0 +1,217 @@
+//! A parsed program, with every name resolved.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use super::value::{Tuple, Value};
+use crate::ampl::error::{Place, ReadError};
+use crate::ampl::suffix::Input;
+use crate::expr::Op;
+use crate::index::{IdVec, id_type};
+use crate::model::Sense;
+
+id_type! {
+    /// A declared set, parameter, variable, objective or constraint.
+    Entity
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Location {
+    /// A position in [`Program::files`].
+    pub file: u32,
+    pub line: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct Error(Box<(Location, ReadError)>);
+
+pub(super) type Result<T> = std::result::Result<T, Error>;
+
+impl Location {
+    pub fn error(self, cause: impl Display) -> Error {
+        self.wrap(ReadError::new(Place::Line(self.line as usize), cause))
+    }
+
+    /// For what AMPL takes and we do not.
+    pub fn refuse(self, what: impl Display) -> Error {
+        let cause = format!("{what} is beyond what rsglob reads itself; run the model through AMPL");
+        self.wrap(ReadError::new(Place::Line(self.line as usize), cause).unsupported())
+    }
+
+    pub fn wrap(self, error: ReadError) -> Error {
+        Error(Box::new((self, error)))
+    }
+}
+
+impl Error {
+    pub fn located(self, files: &[PathBuf]) -> ReadError {
+        let (at, error) = *self.0;
+        match files.get(at.file as usize) {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Program {
+    pub files: Vec<PathBuf>,
+    pub declarations: IdVec<Entity, Declaration>,
+    pub statements: Vec<(Location, Statement)>,
+}
+
+pub(super) enum Statement {
+    Declare(Entity),
+    Data(Vec<Datum>),
+    Let { target: Target, suffix: Option<Input>, value: Expr },
+    Fix { target: Target, fixed: bool, value: Option<Expr> },
+    Check(Indexing, Expr),
+    Display(Vec<Displayed>),
+    SolverOptions(String),
+    Solve,
+}
+
+/// One value of a data statement.
+pub(super) struct Datum {
+    pub at: Location,
+    pub entity: Entity,
+    /// `None` for a default.
+    pub key: Option<Tuple>,
+    pub value: Value,
+}
+
+/// What `let` or `fix` changes.
+pub(super) struct Target {
+    pub indexing: Indexing,
+    pub entity: Entity,
+    pub subscripts: Vec<Expr>,
+}
+
+pub(super) enum Displayed {
+    Whole(Entity),
+    /// An expression, and its text.
+    Value(Expr, String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Class {
+    /// With the number of components of a member.
+    Set(usize),
+    Parameter,
+    Variable,
+    Objective(Sense),
+    Constraint,
+}
+
+pub(super) struct Declaration {
+    pub name: String,
+    pub at: Location,
+    pub class: Class,
+    pub indexing: Indexing,
+    /// The formula after `=`, or after the colon of an objective or constraint.
+    pub definition: Option<Expr>,
+    /// For a variable, its starting value.
+    pub default: Option<Expr>,
+    pub restrictions: Vec<Restriction>,
+}
+
+pub(super) enum Restriction {
+    Integer,
+    Compare(Op, Expr),
+    In(Expr),
+}
+
+/// `{i in I, (j, k) in A, B: condition}`. Without items it has one member, the empty tuple.
+#[derive(Default)]
+pub(super) struct Indexing {
+    pub items: Vec<Item>,
+    pub condition: Option<Box<Expr>>,
+    /// The number of components of a member.
+    pub dimension: usize,
+}
+
+pub(super) struct Item {
+    /// One entry for each component of the set's members. An expression selects the members that equal it there;
+    /// `None` makes the component the next dummy index.
+    pub pattern: Vec<Option<Expr>>,
+    pub set: Expr,
+}
+
+pub(super) struct Expr {
+    pub at: Location,
+    pub kind: Kind,
+}
+
+pub(super) enum Kind {
+    Literal(Value),
+    /// A position among the dummy indices in scope.
+    Dummy(usize),
+    Reference(Entity, Vec<Expr>),
+    LastSolve(SolveResult),
+    Call(Op, Vec<Expr>),
+    /// Operators of equal precedence, applied from the left.
+    Chain(Box<Expr>, Vec<(Op, Expr)>),
+    /// `low <= middle <= high`.
+    Between(Box<[Expr; 3]>),
+    /// `sum {…} operand` and its like.
+    Iterated(Op, Indexing, Box<Expr>),
+    Tuple(Vec<Expr>),
+    In(Box<[Expr; 2]>),
+    Card(Box<Expr>),
+    /// `from .. to by step`.
+    Range(Box<[Expr; 3]>),
+    Members(Vec<Expr>),
+    Indexed(Indexing),
+    SetOf(Indexing, Box<Expr>),
+    SetChain(Box<Expr>, Vec<(SetOp, Expr)>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum SolveResult {
+    Word,
+    Number,
+    Bound,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SetOp {
+    Union,
+    Difference,
+    SymmetricDifference,
+    Intersection,
+    Product,
+}
+
+impl Expr {
+    pub fn number(at: Location, value: f64) -> Self {
+        Self { at, kind: Kind::Literal(Value::Number(value)) }
+    }
+
+    /// The components of a tuple, or the expression itself.
+    pub fn components(&self) -> &[Expr] {
+        match &self.kind {
+            Kind::Tuple(components) => components,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The number of components of a member, if this is a set.
+    pub fn set_dimension(&self, declarations: &IdVec<Entity, Declaration>) -> Option<usize> {
+        match &self.kind {
+            &Kind::Reference(entity, _) => match declarations[entity].class {
+                Class::Set(dimension) => Some(dimension),
+                _ => None,
+            },
+            Kind::Call(Op::IfThenElse, operands) => operands[1].set_dimension(declarations),
+            Kind::Range(_) => Some(1),
+            Kind::Members(members) => Some(members.first().map_or(1, |first| first.components().len())),
+            Kind::Indexed(indexing) => Some(indexing.dimension),
+            Kind::SetOf(_, member) => Some(member.components().len()),
+            Kind::SetChain(first, rest) => {
+                let factors = rest.iter().filter(|(op, _)| *op == SetOp::Product).map(|(_, set)| set);
+                factors.chain([&**first]).map(|set| set.set_dimension(declarations)).sum()
+            }
+            _ => None,
+        }
+    }
+}

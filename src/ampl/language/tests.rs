@@ -1,0 +1,158 @@
+use super::*;
+use crate::model::{Options, Sense};
+
+/// Runs `work` on a thread with the stack that the language needs.
+fn with_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).unwrap().join().unwrap()
+    })
+}
+
+fn problem(text: &str) -> std::result::Result<Problem, String> {
+    let read = || {
+        let mut script = Script::from_text(text)?;
+        script.run_to_solve()?;
+        script.problem(1)
+    };
+    with_stack(read).map_err(|error| error.to_string())
+}
+
+/// What `display items` prints after `text`, without the labels.
+fn displayed(text: &str, items: &str) -> String {
+    let mut script = Script::from_text(&format!("{text}; display {items}; solve;")).unwrap();
+    script.run_to_solve().unwrap();
+    script.take_output().iter().map(|line| line.rsplit_once(" = ").unwrap().1).collect::<Vec<_>>().join(" ")
+}
+
+fn objective_at(problem: &Problem, point: &[f64]) -> Option<f64> {
+    problem.check(&point.to_vec().into(), &Options::default()).map(|solution| solution.objective())
+}
+
+#[test]
+fn precedence_is_that_of_ampl() {
+    let cases = [
+        ("-2^2, 2^-1, 2^3^2, 2**3*2, 7-2-1, 8/2/2, 1d1, .5e1", "-4 0.5 512 16 4 2 10 5"),
+        ("7 div 2, -7 mod 2, 1 + 2 less 5 + 1, 2 * -3", "3 -1 1 -6"),
+        ("sum{i in 1..3} i * 2 + 1, prod{i in 1..4} i, -sum{i in 1..2} i^2 - 1", "13 24 -6"),
+        ("min{i in 2..4} i + 1, max(1, 5, 2), sum{i in 1..0} 1, sum{i in 1..3, j in i..3: j > 1} 1", "3 5 0 5"),
+        ("if 1 < 2 then 3 else 4 + 5, if 1 > 2 then 3, 1 + if 0 then 1 else 2 * 3", "3 0 7"),
+        ("(not 1 = 2 and 0 or 1), (1 or 1/0), ('a' < 'b'), (forall{i in 1..3} i > 0)", "1 1 1 1"),
+        ("round(2.567, 1), round(2.5), trunc(-1.5), <<1, 2; -1, 0, 1>> 5, -Infinity", "2.6 2 -1 2 -Infinity"),
+    ];
+    for (items, expected) in cases {
+        assert_eq!(displayed("", items), expected, "{items}");
+    }
+}
+
+#[test]
+fn sets_are_ordered_and_combine() {
+    let sets =
+        "set A := 1..7 by 3; set B := {4, 'x'}; set P := {i in A, j in A: i < j}; set N{i in A} := {(i, j) in P}";
+    assert_eq!(displayed(sets, "A union B, A diff B, A inter B, A symdiff B"), "{1, 4, 7, 'x'} {1, 7} {4} {1, 7, 'x'}");
+    assert_eq!(displayed(sets, "P, N, card(A cross B)"), "{(1,4), (1,7), (4,7)} {4, 7} {7} {} 6");
+    assert_eq!(displayed(sets, "setof{(i, j) in P} j - i, ((1, 7) in P), (2 not in A)"), "{3, 6} 1 1");
+}
+
+#[test]
+fn every_form_of_data_gives_the_same_table() {
+    let model = "set I; set J; param a{I, J}; data; set I := p q-1; set J := 1, 2;";
+    let forms = [
+        "param a := p 1 1  p 2 -2  q-1 1 3  q-1 2 0",
+        "param a default 0 := [p,*] 1 1 2 -2 [*,1] 'q-1' +3",
+        "param a := [p,1] 1 [p,2] -2 [q-1,1] 3 [q-1,2] 0",
+        "param a default 0: 1 2 := p 1 -2 q-1 3 .",
+        "param a (tr): p q-1 := 1 1 3  2 -2 0",
+        "param a: 1 := p 1 q-1 3 : 2 := p -2 q-1 0",
+        "param: a := p 1 1  p 2 -2  q-1 1 3  q-1 2 0",
+    ];
+    for form in forms {
+        assert_eq!(displayed(&format!("{model} {form}"), "a"), "1 -2 3 0", "{form}");
+    }
+    let with_set = "set A dimen 2; param c{A}; param d{A} default 9; data; param: A: c d := 1 2 5 . 2 1 6 7";
+    assert_eq!(displayed(with_set, "A, c, d"), "{(1,2), (2,1)} 5 6 9 7");
+    assert_eq!(displayed("set A within 1..3 cross 1..3; data; set A := (1,2) (3,*) 1 2", "A"), "{(1,2), (3,1), (3,2)}");
+}
+
+#[test]
+fn let_and_recursion_compute_parameters() {
+    assert_eq!(displayed("param f{i in 0..5} := if i = 0 then 1 else i * f[i-1]", "f[5]"), "120");
+    let shift =
+        "param a{1..3} default 0; param s := sum{i in 1..3} a[i]; let a[1] := 5; let {i in 2..3} a[i] := a[i-1]";
+    assert_eq!(displayed(shift, "a, s"), "5 5 0 10");
+}
+
+#[test]
+fn declarations_become_a_problem() {
+    let text = "var x{i in 1..2} >= -i, <= 4, := i; var k in {1, 3}; var b binary; var f; var d = x[1] * x[2];
+                maximize gain: d + 2*k - b + f; s.t. ring: 1 <= d + x[1] <= 8; cap{i in 1..2}: 3 >= x[i];
+                subject to rule: b = 1 ==> x[1] <= 1; fix f := 2; let k.priority := 5;";
+    let problem = problem(text).unwrap();
+    assert_eq!(problem.names.variables, ["x[1]", "x[2]", "k", "b", "f"]);
+    assert_eq!(problem.names.constraints, ["ring", "cap[1]", "cap[2]"]);
+    assert_eq!((problem.sense, problem.variables.iter().map(|x| x.priority).sum()), (Sense::Maximize, 5));
+    assert_eq!(
+        problem.variables.iter().map(|x| x.start).collect::<Vec<_>>(),
+        [Some(1.0), Some(2.0), None, None, Some(2.0)]
+    );
+    assert_eq!(objective_at(&problem, &[2.0, 3.0, 3.0, 0.0, 2.0]), Some(14.0));
+    assert_eq!(objective_at(&problem, &[1.0 + 1e-9, 0.0, 1.0, 1.0, 2.0]), Some(3.0));
+    let infeasible = [
+        [2.0, 3.0, 2.0, 0.0, 2.0],
+        [2.0, 3.0, 3.0, 1.0, 2.0],
+        [3.0, 3.0, 3.0, 0.0, 2.0],
+        [1.0, 3.5, 3.0, 0.0, 2.0],
+        [2.0, 3.0, 3.0, 0.0, 1.0],
+    ];
+    assert_eq!(infeasible.map(|point| objective_at(&problem, &point)), [None; 5]);
+}
+
+#[test]
+fn mistakes_are_placed_and_named() {
+    let cases = [
+        ("var x;\nminimize f: x + y;", "line 2: \"y\" is not declared"),
+        ("var x\nminimize f: x;", "line 2: expected an attribute or \";\", found \"minimize\""),
+        ("var x{1..2};\n\nc: x[3] <= 1;", "line 3: there is no x[3]"),
+        ("var x{1..2}; c: x <= 1;", "\"x\" needs 1 subscript, not 0"),
+        ("param a; var x >= a;", "a has no value"),
+        ("param a > 0; var x >= a; data; param a := -1;", "the value of a breaks its declaration"),
+        ("param a{1..2}; var x; data;\nparam a := 3 1;", "line 2: there is no a[3]"),
+        ("param a; var x; data; param a := 1,5;", "a has a value already"),
+        ("var x >= log(0);", "log(0) is undefined"),
+        ("var x; c: x + 1;", "a constraint needs a comparison"),
+        ("var x; c: x \u{2264} 1;", "the character '\u{2264}' (U+2264) cannot be used here"),
+        ("var x; param n := 2; check n > 2;", "this check fails"),
+        ("var x; /* open", "this comment is never closed"),
+        ("", "the model has no variables"),
+    ];
+    for (text, expected) in cases {
+        let error = problem(text).unwrap_err();
+        assert!(error.contains(expected), "{text}: {error}");
+    }
+}
+
+#[test]
+fn the_rest_of_ampl_and_oversized_models_are_refused_with_advice() {
+    let cases = [
+        ("var x;\nfor {i in 1..2} { solve; }".into(), "line 2: the statement \"for\""),
+        ("var x := Uniform(0, 1);".into(), "the function \"Uniform\""),
+        ("var x; option relax_integrality 1;".into(), "the option \"relax_integrality\""),
+        ("var x; c: x >= 0 complements x >= 1;".into(), "\"complements\""),
+        ("var x{1..1e12};".into(), "over 10000000 combinations"),
+        ("var x{1..1e5, 1..1e5};".into(), "over 10000000 combinations"),
+        ("var x{1..2e6};".into(), "over 1000000 members"),
+        ("var x; minimize f: sum{i in 1..1e5} sum{j in 1..1e5} x;".into(), "over 10000000 combinations"),
+        ("param a := a + 1; var x >= a;".into(), "circular"),
+        ("set S{i in 1..2} := {j in S[i]}; var x{S[1]};".into(), "circular"),
+        (format!("var x; minimize f: {}x;", "(".repeat(100_000)), "nested over 1000 deep"),
+    ];
+    for (text, expected) in cases {
+        let error = problem(&text).unwrap_err();
+        assert!(error.contains(expected) && error.ends_with("run the model through AMPL"), "{error}");
+    }
+}
+
+#[test]
+fn a_long_sum_is_not_a_deep_one() {
+    let problem = problem(&format!("var x; minimize f: x{};", " + x*x - x/2".repeat(50_000))).unwrap();
+    assert_eq!(objective_at(&problem, &[2.0]), Some(150_002.0));
+}

@@ -1,0 +1,145 @@
+//! The values that expressions take.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use crate::ampl::plain;
+use crate::expr::NodeId;
+use crate::number::exact;
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    Number(f64),
+    Text(Arc<str>),
+    Set(Arc<Set>),
+    /// An expression in the variables.
+    Node(NodeId),
+}
+
+/// A component of a set's member.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Atom {
+    /// The bits of a number other than −0, in reverse byte order so that small integers hash well.
+    Number(u64),
+    Text(Arc<str>),
+}
+
+pub(super) type Tuple = SmallVec<[Atom; 2]>;
+
+impl Atom {
+    pub fn number(value: f64) -> Self {
+        Self::Number((value + 0.0).to_bits().swap_bytes())
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        match self {
+            Self::Number(bits) => Some(f64::from_bits(bits.swap_bytes())),
+            Self::Text(_) => None,
+        }
+    }
+
+    pub fn value(&self) -> Value {
+        match self {
+            Self::Number(bits) => Value::Number(f64::from_bits(bits.swap_bytes())),
+            Self::Text(text) => Value::Text(text.clone()),
+        }
+    }
+}
+
+impl Value {
+    pub fn truth(holds: bool) -> Self {
+        Self::Number(holds.into())
+    }
+
+    pub fn as_atom(&self) -> Option<Atom> {
+        match self {
+            Self::Number(value) => Some(Atom::number(*value)),
+            Self::Text(text) => Some(Atom::Text(text.clone())),
+            _ => None,
+        }
+    }
+
+    /// What kind of value it is, for an error message.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Number(_) => "a number",
+            Self::Text(_) => "a string",
+            Self::Set(_) => "a set",
+            Self::Node(_) => "an expression in the variables",
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(value) => out.write_str(&exact(*value)),
+            Self::Text(text) => out.write_str(&plain(text)),
+            Self::Set(set) => {
+                let show =
+                    |member: Tuple| if member.len() == 1 { listed(&member) } else { format!("({})", listed(&member)) };
+                write!(out, "{{{}}}", set.members().map(show).collect::<Vec<_>>().join(", "))
+            }
+            Self::Node(_) => out.write_str(self.kind()),
+        }
+    }
+}
+
+/// `name[1,'a']`, as AMPL writes it in .row and .col files.
+pub(super) fn subscripted(name: &str, key: &[Atom]) -> String {
+    if key.is_empty() { name.into() } else { format!("{name}[{}]", listed(key)) }
+}
+
+fn listed(atoms: &[Atom]) -> String {
+    let show = |atom: &Atom| match atom {
+        Atom::Text(text) => format!("'{}'", plain(text).replace('\'', "''")),
+        Atom::Number(_) => atom.value().to_string(),
+    };
+    atoms.iter().map(show).collect::<Vec<_>>().join(",")
+}
+
+/// An ordered set.
+#[derive(Debug)]
+pub(super) enum Set {
+    Range { from: f64, step: f64, len: usize },
+    List { members: Vec<Tuple>, lookup: FxHashSet<Tuple> },
+}
+
+impl Set {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Range { len, .. } => *len,
+            Self::List { members, .. } => members.len(),
+        }
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = Tuple> {
+        (0..self.len()).map(move |position| match self {
+            Self::Range { from, step, .. } => smallvec![Atom::number(from + step * position as f64)],
+            Self::List { members, .. } => members[position].clone(),
+        })
+    }
+
+    pub fn contains(&self, member: &[Atom]) -> bool {
+        match (self, member) {
+            (Self::List { lookup, .. }, _) => lookup.contains(member),
+            (&Self::Range { from, step, len }, [atom]) => atom.as_number().is_some_and(|value| {
+                let position = ((value - from) / step).round();
+                (0.0..len as f64).contains(&position) && from + step * position == value
+            }),
+            _ => false,
+        }
+    }
+}
+
+/// Keeps the first of equal members.
+impl FromIterator<Tuple> for Set {
+    fn from_iter<Members: IntoIterator<Item = Tuple>>(members: Members) -> Self {
+        let mut lookup = FxHashSet::default();
+        let members = members.into_iter().filter(|member| lookup.insert(member.clone())).collect();
+        Self::List { members, lookup }
+    }
+}

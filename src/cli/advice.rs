@@ -1,0 +1,64 @@
+//! What would most likely help a run that ended without a proof.
+
+use crate::ampl::result::Gap;
+use crate::index::Var;
+use crate::model::{Options, Outcome, Problem, Status, StopReason};
+use crate::number::exact;
+
+/// How many variables a line names.
+const NAMED: usize = 5;
+/// A gap below this is worth accepting.
+const SMALL_GAP: f64 = 0.05;
+
+/// At most two lines.
+pub(super) fn advice(problem: &Problem, options: &Options, outcome: &Outcome) -> Vec<String> {
+    let Status::Stopped(reason) = outcome.status else { return Vec::new() };
+    let more = match reason {
+        StopReason::Time | StopReason::Interrupt => "More time may finish the proof.",
+        StopReason::Nodes => "A larger nodelim may finish the proof.",
+        StopReason::Memory => "A larger memlim may finish the proof.",
+        StopReason::Unresolved => "Scaling variables and constraints to sizes near 1 may help.",
+        StopReason::ObjectiveTarget | StopReason::Cutoff | StopReason::Heuristic => return Vec::new(),
+    };
+    let gap = Gap::of(outcome).relative;
+    let second = if outcome.best().is_none() && reason != StopReason::Unresolved {
+        "A feasible starting point would help; method=multistart may find one.".into()
+    } else if gap < SMALL_GAP && gap > options.relative_gap {
+        format!("mipgap={} would accept this solution as optimal.", exact(round_up(gap)))
+    } else {
+        more.into()
+    };
+    about_bounds(problem, &outcome.wide_variables).into_iter().chain([second]).collect()
+}
+
+fn about_bounds(problem: &Problem, wide: &[Var]) -> Option<String> {
+    let unbounded: Vec<_> = wide.iter().copied().filter(|&var| !problem.variables[var].bounds.is_bounded()).collect();
+    let (kind, variables) = if unbounded.is_empty() { ("Tighter", wide) } else { ("Finite", &unbounded[..]) };
+    let names: Vec<_> = variables.iter().take(NAMED).map(|&var| problem.variable_name(var)).collect();
+    (!names.is_empty()).then(|| format!("{kind} bounds on {} would help most.", names.join(", ")))
+}
+
+/// The next number with one significant digit.
+fn round_up(value: f64) -> f64 {
+    let exponent = value.log10().floor();
+    format!("{}e{exponent}", (value / 10.0_f64.powf(exponent)).floor() + 1.0).parse().unwrap_or(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Sense;
+
+    #[test]
+    fn advice_names_unbounded_variables_and_an_acceptable_gap() {
+        let (mut problem, options) = (Problem::new(), Options::default());
+        let (x, y) = (problem.continuous("x", 0.0..=1.0), problem.continuous("y", 0.0..));
+        problem.minimize(x * y + 100.0);
+        let mut outcome = Outcome::new(Status::Stopped(StopReason::Time), Sense::Minimize);
+        outcome.wide_variables = problem.variables.ids().collect();
+        outcome.solutions.extend(problem.check(&vec![0.0, 0.0].into(), &options));
+        outcome.bound = 99.77;
+        let expected = ["Finite bounds on y would help most.", "mipgap=0.003 would accept this solution as optimal."];
+        assert_eq!(advice(&problem, &options, &outcome), expected);
+    }
+}

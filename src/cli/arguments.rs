@@ -1,0 +1,89 @@
+//! The command line and the environment.
+
+use std::env;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::{Failure, help};
+use crate::ampl::assignments::Assignments;
+use crate::ampl::language;
+use crate::model::{Keyword, OptionError, Options};
+
+pub(super) enum Request {
+    Solve(Arguments),
+    Version,
+    Usage,
+    /// The options with this text in a name.
+    Keywords(String),
+    ResultCodes,
+}
+
+#[derive(Default)]
+pub(super) struct Arguments {
+    /// One .nl file, or any number of .mod, .dat and .run files.
+    pub files: Vec<PathBuf>,
+    /// `-AMPL`: a client reads the .sol file and shows its message.
+    pub for_client: bool,
+    /// `-s`.
+    pub writes_sol: bool,
+    pub echoes_options: bool,
+    words: Vec<String>,
+}
+
+impl Arguments {
+    /// Switches may come anywhere before `--`.
+    pub fn parse(command_line: impl Iterator<Item = OsString>) -> Result<Request, Failure> {
+        let echoes_options = env::var_os("solver_msg").is_none_or(|value| value != "0");
+        let (mut arguments, mut switches_ended) = (Self { echoes_options, ..Self::default() }, false);
+        for raw in command_line {
+            let word = raw.to_string_lossy();
+            match word.strip_prefix('-').filter(|_| !switches_ended && word.parse::<f64>().is_err()) {
+                None => arguments.add(raw),
+                Some("-") => switches_ended = true,
+                Some("v" | "-version") => return Ok(Request::Version),
+                Some("?" | "h" | "-help") => return Ok(Request::Usage),
+                Some("!") => return Ok(Request::ResultCodes),
+                Some(switch) if switch.starts_with('=') => return Ok(Request::Keywords(switch[1..].into())),
+                Some("s") => arguments.writes_sol = true,
+                Some("e") => arguments.echoes_options = false,
+                Some(switch) if switch.starts_with("AMPL") => {
+                    arguments.for_client = true;
+                    arguments.echoes_options &= switch != "AMPLln";
+                }
+                Some(_) => return Err(Failure::input(format_args!("unknown switch {word:?}; rsglob -? lists them"))),
+            }
+        }
+        let Some(stub) = arguments.files.first_mut() else {
+            return Err(Failure::input(format_args!("no model is given\n\n{}", help::USAGE)));
+        };
+        let mut nl_file = stub.clone();
+        nl_file.as_mut_os_string().push(".nl");
+        let is_nl_file = stub.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("nl"));
+        // A client's stub may end in anything, .mod included.
+        if !is_nl_file && (!language::is_source(stub) || (arguments.for_client && nl_file.exists())) {
+            *stub = nl_file;
+        }
+        Ok(Request::Solve(arguments))
+    }
+
+    fn add(&mut self, raw: OsString) {
+        let word = raw.to_string_lossy();
+        let is_assignment = word.split_once('=').is_some_and(|(name, _)| Keyword::find(name).is_ok());
+        let continues_program = |first: &PathBuf| language::is_source(first) && language::is_source(Path::new(&raw));
+        if !is_assignment && self.files.first().is_none_or(continues_program) {
+            self.files.push(raw.into());
+        } else {
+            self.words.push(word.into());
+        }
+    }
+
+    /// The options from `rsglob_options`, then from the model, then from the command line.
+    pub fn options(&self, from_model: &str) -> Result<Assignments, OptionError> {
+        let mut assignments =
+            Assignments::new(Options { output_level: (!self.for_client).into(), ..Options::default() });
+        assignments.read_text(&env::var_os("rsglob_options").unwrap_or_default().to_string_lossy())?;
+        assignments.read_text(from_model)?;
+        assignments.read_words(&self.words)?;
+        Ok(assignments)
+    }
+}

@@ -1,0 +1,198 @@
+//! One solve, from its options to its files.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use super::Failure;
+use super::advice::advice;
+use super::arguments::Arguments;
+use super::log::{self, Log};
+use super::monitor::{Monitor, Sample};
+use super::report::Report;
+use super::supervisor::Supervisor;
+use crate::ampl::nl::Header;
+use crate::ampl::sol::Sol;
+use crate::ampl::{SOLVER, option_files, plain, result};
+use crate::model::{Options, Outcome, Problem, Show, Status};
+use crate::stop::Stop;
+use crate::{library, number, reformulate};
+
+/// The bits of `wantsol`.
+const WRITE_SOL: usize = 1;
+const PRINT_PRIMALS: usize = 2;
+const PRINT_DUALS: usize = 4;
+const OMIT_MESSAGE: usize = 8;
+
+pub(super) struct Run<'a> {
+    pub options: Options,
+    arguments: &'a Arguments,
+    supervisor: &'a Supervisor,
+    started: Instant,
+    stop: Stop,
+    log: Log,
+}
+
+/// What a run ends with.
+struct Ending<'a> {
+    /// `None` if the model was not read to its end.
+    problem: Option<&'a Problem>,
+    header: &'a Header,
+    outcome: &'a Outcome,
+    samples: &'a [Sample],
+}
+
+impl<'a> Run<'a> {
+    pub fn new(
+        arguments: &'a Arguments,
+        from_model: &str,
+        supervisor: &'a Supervisor,
+        started: Instant,
+    ) -> Result<Self, Failure> {
+        let mut assignments = arguments.options(from_model)?;
+        let options = assignments.options;
+        let mut log = Log::open(&options)?;
+        // Pyomo passes every option twice.
+        let mut seen = rustc_hash::FxHashSet::default();
+        assignments.echo.reverse();
+        assignments.echo.retain(|assignment| seen.insert(assignment.clone()));
+        assignments.echo.iter().rev().for_each(|assignment| log.write(arguments.echoes_options, &plain(assignment)));
+        assignments.answers.iter().for_each(|answer| log.write(true, answer));
+        // Better to find out now than after a long solve.
+        for path in [&options.report, &options.solution_stub].into_iter().flatten() {
+            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            fs::metadata(folder).map_err(|error| Failure::output(path, &error))?;
+        }
+        Ok(Self { stop: supervisor.stop(started, options.time_limit), options, arguments, supervisor, started, log })
+    }
+
+    pub fn supervise<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Status> {
+        self.supervisor.run(&self.stop, work)
+    }
+
+    /// Solves the problem and reports on it. There is no outcome if the options only ask to show something.
+    pub fn solve(
+        mut self,
+        problem: &Arc<Problem>,
+        header: &Header,
+        lists_solution: bool,
+    ) -> Result<Option<Outcome>, Failure> {
+        option_files::load(&mut self.options, problem)?;
+        if self.options.show == Show::Standard {
+            log::print(reformulate::show_standard_form(problem, &self.options).trim_end());
+            return Ok(None);
+        }
+        self.log.model_size(problem);
+        let reading_seconds = self.started.elapsed().as_secs_f64();
+        let (mut outcome, samples) = self.search(problem);
+        outcome.statistics.seconds.insert(0, ("reading", reading_seconds));
+        outcome.notes.extend(advice(problem, &self.options, &outcome));
+        self.log.progress(&samples, true);
+        let ended = self.end(&Ending { problem: Some(problem), header, outcome: &outcome, samples: &samples });
+
+        self.log.statistics(&outcome);
+        let wanted = if self.arguments.for_client { 0 } else { self.options.want_solution };
+        let in_full = wanted & PRINT_PRIMALS != 0;
+        if let Some(best) = outcome.best().filter(|_| in_full || (lists_solution && !self.arguments.for_client)) {
+            self.log.solution(problem, best, in_full);
+        }
+        if let Some(duals) = outcome.duals().filter(|_| wanted & PRINT_DUALS != 0) {
+            self.log.duals(problem, duals);
+        }
+        ended.map(|()| Some(outcome))
+    }
+
+    /// Reports on a model that was not read to its end.
+    pub fn end_unread(mut self, status: Status, header: &Header) -> Result<(), Failure> {
+        self.end(&Ending { problem: None, header, outcome: &Outcome { status, ..Outcome::default() }, samples: &[] })
+    }
+
+    fn search(&mut self, problem: &Arc<Problem>) -> (Outcome, Vec<Sample>) {
+        let monitor = Arc::new(Mutex::new(Monitor::new(self.started, problem.sense)));
+        let work = {
+            let (problem, options, stop, monitor) =
+                (problem.clone(), self.options.clone(), self.stop.clone(), monitor.clone());
+            move || library::solve(&problem, &options, &stop, &mut |event| lock(&monitor).record(event))
+        };
+        // The samples are copied so that a slow terminal cannot hold the solver up.
+        let mut samples = Vec::new();
+        let result = self.supervisor.watch(&self.stop, work, || {
+            samples.extend_from_slice(&lock(&monitor).samples[samples.len()..]);
+            self.log.progress(&samples, false);
+        });
+        let mut monitor = lock(&monitor);
+        let outcome = result.unwrap_or_else(|status| monitor.rescue(status));
+        monitor.finish(&outcome);
+        (outcome, monitor.samples.clone())
+    }
+
+    /// Writes the files, then the message.
+    fn end(&mut self, ending: &Ending<'_>) -> Result<(), Failure> {
+        let (arguments, wanted) = (self.arguments, self.options.want_solution);
+        let digits = std::env::var("objective_precision").ok().and_then(|digits| digits.parse().ok()).unwrap_or(10);
+        let message =
+            result::message(ending.outcome, ending.problem.is_some_and(|problem| problem.has_objective), digits);
+        let writes_sol = arguments.for_client || arguments.writes_sol || wanted & WRITE_SOL != 0;
+        let written = self.write_files(ending, &message, writes_sol);
+
+        let lines: Vec<_> = message.iter().map(|line| plain(line)).collect();
+        self.log.write(!arguments.for_client && wanted & OMIT_MESSAGE == 0, &lines.join("\n"));
+        match &ending.outcome.status {
+            // With a .sol file, the failure is in its result code.
+            Status::Failed(cause) if !writes_sol => Err(Failure::input(plain(cause))),
+            _ => written,
+        }
+    }
+
+    fn write_files(&self, ending: &Ending<'_>, message: &[String], writes_sol: bool) -> Result<(), Failure> {
+        let (&Ending { problem, header, outcome, samples }, options) = (ending, &self.options);
+        let sol = Sol { header, options, outcome, message, rank: 0, knows_sense: problem.is_some() };
+        if writes_sol {
+            write_atomically(&self.arguments.files[0].with_extension("sol"), |out| sol.write(out))?;
+        }
+        if let Some(stub) = &options.solution_stub {
+            for (rank, solution) in outcome.solutions.iter().enumerate() {
+                let (count, objective) = (outcome.solutions.len(), number::exact(solution.objective()));
+                let message = &[format!("{SOLVER}: solution {} of {count}; objective {objective}", rank + 1)];
+                write_atomically(&appended(stub, &format!("{}.sol", rank + 1)), |out| {
+                    Sol { rank, message, ..sol }.write(out)
+                })?;
+            }
+        }
+        if let Some(path) = &options.report {
+            let (model, unread) = (&self.arguments.files[0], Problem::default());
+            let seconds = self.started.elapsed().as_secs_f64();
+            let report = Report::new(model, problem.unwrap_or(&unread), options, outcome, message, samples, seconds);
+            let is_json = path.extension().is_some_and(|ending| ending == "json");
+            write_atomically(path, |out| if is_json { report.write_json(out) } else { report.write_html(out) })?;
+        }
+        Ok(())
+    }
+}
+
+/// A panic in the solver must not hide what it reported before.
+fn lock(monitor: &Mutex<Monitor>) -> MutexGuard<'_, Monitor> {
+    monitor.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn appended(path: &Path, ending: &str) -> PathBuf {
+    let mut path = path.to_owned();
+    path.as_mut_os_string().push(ending);
+    path
+}
+
+/// A reader finds the old file or the whole new one, never a part.
+fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let temporary = path.with_file_name(format!(".rsglob-{}.tmp", std::process::id()));
+    let written = File::create(&temporary).and_then(|file| {
+        let mut out = BufWriter::new(file);
+        write(&mut out)?;
+        out.flush()
+    });
+    written.and_then(|()| fs::rename(&temporary, path)).map_err(|error| {
+        let _ = fs::remove_file(&temporary);
+        Failure::output(path, &error)
+    })
+}

@@ -1,0 +1,9 @@
+//! Tests that run the executable as its users and their modelling systems do.
+
+mod bad_input;
+mod fixtures;
+mod limits;
+mod protocol;
+mod reports;
+mod scripts;
+mod support;
