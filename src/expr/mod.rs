@@ -4,9 +4,11 @@ mod affine;
 mod graph;
 mod op;
 pub(crate) mod ops;
+mod tape;
 mod term;
 
 pub(crate) use affine::Affine;
 pub(crate) use graph::{Graph, Node, NodeId};
 pub(crate) use op::Op;
+pub(crate) use tape::{Tape, TapeWork};
 pub(crate) use term::{Bounds, Point, Term};

@@ -1,9 +1,15 @@
 //! Outward-rounded interval arithmetic, with true infinities.
 
+mod elementary;
+mod power;
 pub(crate) mod round;
+#[cfg(test)]
+pub(crate) mod tests;
+mod trigonometric;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+pub(crate) use power::is_integer;
 use round::{add_down, add_up, div_down, div_up, mul_down, mul_up};
 
 /// How much rounding error a deduction may ignore.
@@ -15,7 +21,10 @@ pub(crate) enum Rigour {
     Rigorous,
 }
 
-/// The reals from `lo` to `hi`. It is empty if `lo > hi`. An infinite end point is not a member.
+/// The reals from `lo` to `hi`. It is empty if `lo > hi`. An infinite end point is not a member,
+/// so `lo` is never +∞ nor `hi` −∞ unless the interval is empty. Neither is ever NaN.
+///
+/// A function of an interval encloses its values at the members where it is defined.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Interval {
     pub lo: f64,
@@ -26,6 +35,7 @@ impl Interval {
     pub const ALL: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
     pub const EMPTY: Self = Self::new(f64::INFINITY, f64::NEG_INFINITY);
     pub const ZERO: Self = Self::point(0.0);
+    pub const ONE: Self = Self::point(1.0);
     pub const UNIT: Self = Self::new(0.0, 1.0);
     pub const NON_NEGATIVE: Self = Self::at_least(0.0);
     pub const NON_POSITIVE: Self = Self::at_most(0.0);
@@ -63,7 +73,12 @@ impl Interval {
     }
 
     pub fn encloses(self, other: Self) -> bool {
-        self.lo <= other.lo && other.hi <= self.hi
+        (self.lo <= other.lo && other.hi <= self.hi) || other.is_empty()
+    }
+
+    /// Whether `value` lies strictly between the ends.
+    pub fn surrounds(self, value: f64) -> bool {
+        self.lo < value && value < self.hi
     }
 
     /// Rounded to nearest: for decisions, not proofs.
@@ -103,6 +118,11 @@ impl Interval {
         }
     }
 
+    /// The hull of the integers among the members.
+    pub fn integers(self) -> Self {
+        Self::new(self.lo.ceil(), self.hi.floor())
+    }
+
     /// Moves both ends outward by `margin`.
     pub fn widen(self, margin: f64) -> Self {
         Self::new(add_down(self.lo, -margin), add_up(self.hi, margin))
@@ -119,6 +139,9 @@ impl Interval {
     /// The hull of `{x / y ∈ within : x ∈ self, y ∈ divisor, y ≠ 0}`.
     pub fn quotient_within(self, divisor: Self, within: Self) -> Self {
         let positive = self.over_positive(divisor).intersect(within);
+        if divisor.lo >= 0.0 {
+            return positive;
+        }
         positive.hull((-self).over_positive(-divisor).intersect(within))
     }
 
@@ -151,6 +174,7 @@ impl From<f64> for Interval {
 impl Neg for Interval {
     type Output = Self;
 
+    #[inline]
     fn neg(self) -> Self {
         Self::new(0.0 - self.hi, 0.0 - self.lo)
     }
@@ -199,12 +223,16 @@ impl Mul for Interval {
     fn mul(self, other: Self) -> Self {
         let (a, b) = (self, other);
         if a.is_empty() || b.is_empty() {
-            Self::EMPTY
-        } else if a.lo >= 0.0 && b.lo >= 0.0 {
-            Self::new(mul_down(a.lo, b.lo), mul_up(a.hi, b.hi))
-        } else {
-            (a * b.lo).hull(a * b.hi)
+            return Self::EMPTY;
         }
+        let (a, b) = if b.surrounds(0.0) { (b, a) } else { (a, b) };
+        if b.surrounds(0.0) {
+            let lo = mul_down(a.lo, b.hi).min(mul_down(a.hi, b.lo));
+            return Self::new(lo, mul_up(a.lo, b.lo).max(mul_up(a.hi, b.hi)));
+        }
+        let (a, b) = if b.lo >= 0.0 { (a, b) } else { (-a, -b) };
+        let lo = mul_down(a.lo, if a.lo >= 0.0 { b.lo } else { b.hi });
+        Self::new(lo, mul_up(a.hi, if a.hi >= 0.0 { b.hi } else { b.lo }))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The four operations with directed rounding. An exact result is returned unchanged.
+//! The four operations and the square root with directed rounding. An exact result is returned unchanged.
 //!
 //! The sign of the rounding error comes from the error-free transformations: two-sum for a sum, and
 //! a fused multiply-add for a product or quotient.
@@ -59,6 +59,20 @@ pub(crate) fn div_down(a: f64, b: f64) -> f64 {
 #[inline]
 pub(crate) fn div_up(a: f64, b: f64) -> f64 {
     0.0 - div_down(-a, b)
+}
+
+/// The root of `a ≥ 0`, rounded down and up.
+#[inline]
+pub(super) fn sqrt_down_up(a: f64) -> (f64, f64) {
+    let root = a.sqrt();
+    if a == 0.0 {
+        (0.0, 0.0)
+    } else if a < RESIDUAL_UNDERFLOW {
+        (root.next_down(), root.next_up())
+    } else {
+        let error = (-root).mul_add(root, a);
+        (down(root, error), -down(-root, -error))
+    }
 }
 
 /// One step down, except that a positive result that underflowed stays at zero.
