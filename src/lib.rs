@@ -39,6 +39,9 @@ mod library;
 pub use ampl::ReadError;
 pub use cli::run_command_line;
 pub use library::{Cancellation, Expr, Variable};
+mod local;
+mod prove;
+
 pub use model::{
     Event, OptionError, Options, Outcome, Problem, Progress, Sense, Solution, Statistics, Status, StopReason,
 };

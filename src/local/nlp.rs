@@ -1,0 +1,162 @@
+//! Rows and an objective as functions of the variables, and their evaluation with its cost.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use crate::expr::ops::Smoothness;
+use crate::expr::{Affine, Bounds, Point, Tape, TapeWork, Term};
+use crate::index::{Col, IdVec};
+use crate::interval::Interval;
+
+/// Nanoseconds for each step of [`Tape::cost`].
+const VALUE_WORK: u64 = 2;
+const GRADIENT_WORK: u64 = 4;
+const INTERVAL_WORK: u64 = 20;
+/// Derivatives are cut to this size, so that a vertical tangent gives a finite step.
+const MAX_DERIVATIVE: f64 = 1e20;
+const MAX_START_TRIALS: i32 = 40;
+
+/// The variables are the tape's inputs. Its outputs are the rows, then the objective.
+#[derive(Debug)]
+pub(crate) struct Nlp {
+    pub tape: Tape,
+    pub sides: Vec<Interval>,
+}
+
+impl Nlp {
+    pub fn new(terms: &IdVec<Col, Term>, objective: &Affine, rows: &[(Affine, Interval)]) -> Option<Self> {
+        let outputs: Vec<Affine> = rows.iter().map(|row| &row.0).chain([objective]).cloned().collect();
+        Some(Self { tape: Tape::new(terms, &outputs, |_| false)?, sides: rows.iter().map(|row| row.1).collect() })
+    }
+
+    /// The objective's place among the outputs.
+    pub fn objective(&self) -> usize {
+        self.sides.len()
+    }
+
+    /// The bounds of the variables, and the nearest finite point within them.
+    pub fn restrict(&self, bounds: &Bounds, point: &Point) -> (Vec<Interval>, Vec<f64>) {
+        self.tape.inputs().iter().map(|&col| (bounds[col], nearest_member(bounds[col], point[col]))).unzip()
+    }
+
+    /// After [`Tape::differentiate`]: the variables of an output, each with its slope.
+    pub fn slopes<'a, S: Copy>(
+        &'a self,
+        work: &'a TapeWork<S>,
+        output: usize,
+    ) -> impl Iterator<Item = (usize, S)> + Clone + 'a {
+        self.tape.pattern(output).iter().zip(self.tape.gradient(work, output)).map(|(&j, &slope)| (j as usize, slope))
+    }
+}
+
+pub(super) fn nearest_member(range: Interval, value: f64) -> f64 {
+    if value.is_finite() { range.clamp(value) } else { range.mid() }
+}
+
+pub(super) fn finite(derivative: f64) -> f64 {
+    if derivative.is_nan() { 0.0 } else { derivative.clamp(-MAX_DERIVATIVE, MAX_DERIVATIVE) }
+}
+
+/// An [`Nlp`] at the point and on the box where it was last evaluated.
+#[derive(Clone, Debug)]
+pub(crate) struct Evaluator {
+    pub nlp: Arc<Nlp>,
+    pub at_point: TapeWork<f64>,
+    pub on_box: TapeWork<Interval>,
+    /// Spent so far, in about nanoseconds.
+    pub work: u64,
+}
+
+impl Evaluator {
+    pub fn new(nlp: Arc<Nlp>) -> Self {
+        Self { nlp, at_point: TapeWork::default(), on_box: TapeWork::default(), work: 0 }
+    }
+
+    pub fn move_to(&mut self, x: &[f64]) {
+        self.nlp.tape.evaluate_at(&mut self.at_point, x.iter().copied());
+        self.work += VALUE_WORK * self.nlp.tape.cost();
+    }
+
+    pub fn differentiate(&mut self) {
+        self.nlp.tape.differentiate(&mut self.at_point);
+        self.work += GRADIENT_WORK * self.nlp.tape.cost();
+    }
+
+    pub fn enclose(&mut self, bounds: impl IntoIterator<Item = Interval>) {
+        self.nlp.tape.evaluate_at(&mut self.on_box, bounds);
+        self.work += INTERVAL_WORK * self.nlp.tape.cost();
+    }
+
+    /// Encloses values and gradients.
+    pub fn enclose_slopes(&mut self, bounds: &[Interval]) {
+        self.enclose(bounds.iter().copied());
+        self.nlp.tape.differentiate(&mut self.on_box);
+        self.work += INTERVAL_WORK * self.nlp.tape.cost();
+    }
+
+    pub fn value(&self, output: usize) -> f64 {
+        self.nlp.tape.value(&self.at_point, output)
+    }
+
+    pub fn range(&self, output: usize) -> Interval {
+        self.nlp.tape.value(&self.on_box, output)
+    }
+
+    /// Whether the output is proved to have a value on the whole box.
+    pub fn is_defined(&self, output: usize) -> bool {
+        self.nlp.tape.smoothness(&self.on_box, output) >= Smoothness::Defined
+    }
+
+    pub fn objective(&self) -> f64 {
+        self.value(self.nlp.objective())
+    }
+
+    /// The variables of an output, each with its slope at the point, made finite.
+    pub fn slopes(&self, output: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        self.nlp.slopes(&self.at_point, output).map(|(j, slope)| (j, finite(slope)))
+    }
+
+    pub fn slope_ranges(&self, output: usize) -> impl Iterator<Item = (usize, Interval)> + Clone + '_ {
+        self.nlp.slopes(&self.on_box, output)
+    }
+
+    pub fn is_finite(&self) -> bool {
+        (0..=self.nlp.objective()).all(|output| self.value(output).is_finite())
+    }
+
+    /// Moves to `x`. Infinite where a function is undefined.
+    pub fn violation_at(&mut self, x: &[f64]) -> f64 {
+        self.move_to(x);
+        let violations = self.nlp.sides.iter().enumerate().map(|(row, sides)| sides.distance(self.value(row)));
+        if self.is_finite() { violations.fold(0.0, f64::max) } else { f64::INFINITY }
+    }
+
+    /// Moves `x` within `bounds`, ever further, until every function has a finite value there.
+    pub fn leave_undefined(&mut self, bounds: &[Interval], x: &mut [f64]) -> bool {
+        self.move_to(x);
+        if self.is_finite() {
+            return true;
+        }
+        let (start, mut rng) = (x.to_vec(), Rng::with_seed(0));
+        for trial in 0..MAX_START_TRIALS {
+            let share = 4f64.powi(trial / 2 - 6).min(1.0);
+            for ((x, &start), range) in x.iter_mut().zip(&start).zip(bounds) {
+                // Small numbers avoid overflow, and positive ones suit roots and logarithms.
+                let centre = range.clamp(if trial % 2 == 0 { 1.0 } else { 0.0 });
+                let near = range.intersect(Interval::point(centre).widen(if trial % 2 == 0 {
+                    1.0
+                } else {
+                    1.3f64.powi(trial)
+                }));
+                *x = range.clamp((1.0 - share) * start + share * (near.lo + rng.f64() * near.width()));
+            }
+            self.move_to(x);
+            if self.is_finite() {
+                return true;
+            }
+        }
+        x.copy_from_slice(&start);
+        false
+    }
+}
