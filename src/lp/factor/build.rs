@@ -1,0 +1,200 @@
+//! Factorisation: unit vectors first, then singletons, then Markowitz elimination of what is left.
+
+use std::sync::Arc;
+
+use super::markowitz::{MIN_PIVOT, Nucleus};
+use super::{Factor, NONE, Triangles};
+use crate::lp::Position;
+use crate::lp::matrix::Matrix;
+use crate::lp::sparse::Entry;
+use crate::lp::variable::Variable;
+
+/// Scratch space of the factorisation. A row or column is *open* while it waits for its pivot.
+#[derive(Clone, Debug, Default)]
+pub(in crate::lp) struct Builder {
+    /// The nonbasic rows.
+    rows: Vec<u32>,
+    /// For each row of the LP its number of open columns, and 0 unless it is open itself.
+    row_counts: Vec<u32>,
+    /// For each open column its number of open rows, and their exclusive or, which names the last one.
+    col_counts: Vec<(u32, u32)>,
+    singletons: Vec<u32>,
+    nucleus: Nucleus,
+}
+
+/// The factors as they grow, a slot at a time. Until the end `L` is indexed by coordinate.
+pub(super) struct Output<'a> {
+    triangles: &'a mut Triangles,
+    inverse_pivots: &'a mut Vec<f64>,
+    variables: &'a mut Vec<u32>,
+}
+
+impl Output<'_> {
+    pub fn is_open(&self, col: usize) -> bool {
+        self.triangles.slots[col] == NONE
+    }
+
+    pub fn next_slot(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// Adds to the next column of `U` the entries of `row` that were pivoted on before slot `end`.
+    pub fn push_upper_before(&mut self, row: &[Entry], end: usize) {
+        let Triangles { upper_columns, slots, .. } = &mut *self.triangles;
+        let by_slot = row.iter().map(|entry| Entry { index: slots[entry.index()], ..*entry });
+        upper_columns.entries.extend(by_slot.filter(|entry| entry.index() < end));
+    }
+
+    pub fn push_upper(&mut self, entries: &[Entry]) {
+        self.triangles.upper_columns.entries.extend_from_slice(entries);
+    }
+
+    pub fn push_lower(&mut self, col: usize, multiplier: f64) {
+        self.triangles.lower_columns.entries.push(Entry::new(col, multiplier));
+    }
+
+    pub fn pivot(&mut self, variable: usize, col: usize, pivot: f64) {
+        self.triangles.slots[col] = self.variables.len() as u32;
+        self.triangles.coordinates.push(col as u32);
+        self.triangles.lower_columns.close();
+        self.triangles.upper_columns.close();
+        self.inverse_pivots.push(1.0 / pivot);
+        self.variables.push(variable as u32);
+    }
+}
+
+impl Builder {
+    /// Factorises the normals of the nonbasic `variables` and returns the work done. If they are too
+    /// many or dependent, some rows get no slot. If they span too little, some basic columns get one.
+    pub fn factorise(&mut self, matrix: &Matrix, variables: &[Variable], threshold: f64, factor: &mut Factor) -> u64 {
+        let cols = matrix.columns.len();
+        if Arc::get_mut(&mut factor.triangles).is_none() {
+            factor.triangles = Arc::default();
+        }
+        let mut out = Output {
+            triangles: Arc::make_mut(&mut factor.triangles),
+            inverse_pivots: &mut factor.inverse_pivots,
+            variables: &mut factor.variables,
+        };
+        place_unit_vectors(&variables[..cols], &mut out);
+        let units = out.next_slot();
+        self.count(matrix, &variables[cols..], &out);
+        self.peel_rows(matrix, &mut out);
+        self.peel_columns(matrix, &mut out);
+        self.rows.retain(|&row| self.row_counts[row as usize] > 0);
+        let elimination = self.nucleus.eliminate(matrix, &self.rows, threshold, &mut out);
+        if out.next_slot() < cols {
+            for col in 0..cols {
+                if out.is_open(col) {
+                    out.pivot(col, col, 1.0);
+                }
+            }
+        }
+
+        let triangles = out.triangles;
+        for entry in &mut triangles.lower_columns.entries {
+            entry.index = triangles.slots[entry.index()];
+        }
+        triangles.lower_rows.transpose_from(&triangles.lower_columns, units);
+        triangles.upper_rows.transpose_from(&triangles.upper_columns, units);
+        let entries = triangles.lower_columns.entries.len() + triangles.upper_columns.entries.len();
+        let work = elimination + (300 + 8 * variables.len() + 80 * (cols - units) + 15 * entries) as u64;
+        // Values and duals are computed afresh with the factors.
+        triangles.cost = work + 4 * matrix.rows.entries.len() as u64;
+        factor.spikes.reset(0);
+        factor.etas.reset(0);
+        factor.overhead = 0;
+        work
+    }
+
+    fn count(&mut self, matrix: &Matrix, rows: &[Variable], out: &Output) {
+        self.rows.clear();
+        self.rows.extend((0..rows.len() as u32).filter(|&row| rows[row as usize].position != Position::Basic));
+        self.row_counts.clear();
+        self.row_counts.resize(rows.len(), 0);
+        self.col_counts.clear();
+        self.col_counts.resize(matrix.columns.len(), (0, 0));
+        for &row in &self.rows {
+            let mut open = 0;
+            for entry in matrix.rows.get(row as usize) {
+                let (count, rows) = &mut self.col_counts[entry.index()];
+                *count += 1;
+                *rows ^= row;
+                open += u32::from(out.is_open(entry.index()));
+            }
+            self.row_counts[row as usize] = open;
+        }
+    }
+
+    /// Pivots on rows with one open column.
+    fn peel_rows(&mut self, matrix: &Matrix, out: &mut Output) {
+        self.singletons.extend(self.rows.iter().filter(|&&row| self.row_counts[row as usize] == 1));
+        while let Some(row) = self.singletons.pop() {
+            let entries = matrix.rows.get(row as usize);
+            let Some(pivot) = entries.iter().find(|entry| out.is_open(entry.index())) else { continue };
+            if pivot.value.abs() < MIN_PIVOT {
+                continue;
+            }
+            out.push_upper_before(entries, out.next_slot());
+            out.pivot(matrix.columns.len() + row as usize, pivot.index(), pivot.value);
+            for entry in &matrix.columns[pivot.index()] {
+                let count = &mut self.row_counts[entry.index()];
+                *count = count.saturating_sub(1);
+                if *count == 1 {
+                    self.singletons.push(entry.index);
+                }
+            }
+        }
+    }
+
+    /// Pivots on columns with one open row.
+    fn peel_columns(&mut self, matrix: &Matrix, out: &mut Output) {
+        let cols = matrix.columns.len();
+        self.singletons.extend((0..cols as u32).filter(|&col| {
+            let col = col as usize;
+            out.is_open(col) & (self.col_counts[col].0 == 1)
+        }));
+        while let Some(col) = self.singletons.pop() {
+            let (1, row) = self.col_counts[col as usize] else { continue };
+            let entries = matrix.rows.get(row as usize);
+            let pivot = entries.iter().find(|entry| entry.index == col).map_or(0.0, |entry| entry.value);
+            if pivot.abs() < MIN_PIVOT {
+                continue;
+            }
+            for entry in entries {
+                if entry.index != col && out.is_open(entry.index()) {
+                    out.push_lower(entry.index(), entry.value / pivot);
+                    let (count, rows) = &mut self.col_counts[entry.index()];
+                    *count -= 1;
+                    *rows ^= row;
+                    if *count == 1 {
+                        self.singletons.push(entry.index);
+                    }
+                }
+            }
+            out.push_upper_before(entries, out.next_slot());
+            out.pivot(cols + row as usize, col as usize, pivot);
+            self.row_counts[row as usize] = 0;
+        }
+    }
+}
+
+/// Starts the factors with a slot for each nonbasic column.
+fn place_unit_vectors(cols: &[Variable], out: &mut Output) {
+    let Triangles { lower_columns, upper_columns, slots, coordinates, .. } = &mut *out.triangles;
+    slots.resize(cols.len(), NONE);
+    coordinates.resize(cols.len(), 0);
+    let mut units = 0;
+    for (col, (variable, slot)) in cols.iter().zip(slots).enumerate() {
+        let nonbasic = variable.position != Position::Basic;
+        *slot = if nonbasic { units as u32 } else { NONE };
+        coordinates[units] = col as u32;
+        units += usize::from(nonbasic);
+    }
+    coordinates.truncate(units);
+    lower_columns.reset(units);
+    upper_columns.reset(units);
+    out.variables.clone_from(coordinates);
+    out.inverse_pivots.clear();
+    out.inverse_pivots.resize(units, 1.0);
+}

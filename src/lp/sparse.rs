@@ -1,0 +1,223 @@
+//! Sparse containers. A bit per index tells where a vector may be nonzero, so a triangular solve
+//! visits only those places, in order, with no graph search and at any density.
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry {
+    pub index: u32,
+    pub value: f64,
+}
+
+impl Entry {
+    #[inline]
+    pub fn new(index: usize, value: f64) -> Self {
+        Self { index: index as u32, value }
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
+#[inline]
+pub(super) fn dot(entries: &[Entry], dense: &[f64]) -> f64 {
+    entries.iter().fold(0.0, |sum, entry| sum + entry.value * dense[entry.index()])
+}
+
+/// Sparse vectors stored end to end.
+#[derive(Clone, Debug)]
+pub(super) struct Packed {
+    starts: Vec<u32>,
+    pub entries: Vec<Entry>,
+}
+
+impl Default for Packed {
+    fn default() -> Self {
+        Self { starts: vec![0], entries: Vec::new() }
+    }
+}
+
+impl Packed {
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &[Entry] {
+        &self.entries[self.starts[index] as usize..self.starts[index + 1] as usize]
+    }
+
+    /// Makes a vector of the entries pushed since the last call.
+    #[inline]
+    pub fn close(&mut self) {
+        self.starts.push(self.entries.len() as u32);
+    }
+
+    /// Leaves `len` empty vectors.
+    pub fn reset(&mut self, len: usize) {
+        self.entries.clear();
+        self.starts.clear();
+        self.starts.resize(len + 1, 0);
+    }
+
+    pub fn copy_from(&mut self, source: &Self) {
+        self.starts.clone_from(&source.starts);
+        self.entries.clone_from(&source.entries);
+    }
+
+    /// Removes the vectors from `first` on that `keep` refuses.
+    pub fn retain_from(&mut self, first: usize, keep: impl Fn(usize) -> bool) {
+        let mut len = first;
+        let mut start = self.starts[first] as usize;
+        for index in first..self.len() {
+            let end = self.starts[index + 1] as usize;
+            if keep(index) {
+                let target = self.starts[len];
+                self.entries.copy_within(start..end, target as usize);
+                len += 1;
+                self.starts[len] = target + (end - start) as u32;
+            }
+            start = end;
+        }
+        self.starts.truncate(len + 1);
+        self.entries.truncate(self.starts[len] as usize);
+    }
+
+    /// Becomes the transpose of the square matrix `source`, whose vectors before `first` are empty.
+    pub fn transpose_from(&mut self, source: &Self, first: usize) {
+        let len = source.len();
+        self.reset(len + 1);
+        for entry in &source.entries {
+            self.starts[entry.index() + 2] += 1;
+        }
+        let mut total = 0;
+        for start in &mut self.starts {
+            total += *start;
+            *start = total;
+        }
+        self.entries.resize(source.entries.len(), Entry::new(0, 0.0));
+        for index in first..len {
+            for entry in source.get(index) {
+                let next = &mut self.starts[entry.index() + 1];
+                self.entries[*next as usize] = Entry::new(index, entry.value);
+                *next += 1;
+            }
+        }
+        self.starts.pop();
+    }
+}
+
+/// A set of small integers.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Marks {
+    words: Vec<u64>,
+}
+
+impl Marks {
+    /// Makes room for the members below `len`.
+    pub fn grow(&mut self, len: usize) {
+        self.words.resize(self.words.len().max(len.div_ceil(64)), 0);
+    }
+
+    pub fn clear(&mut self) {
+        self.words.fill(0);
+    }
+
+    pub fn copy_from(&mut self, source: &Self) {
+        self.clear();
+        self.grow(64 * source.words.len());
+        self.words[..source.words.len()].copy_from_slice(&source.words);
+    }
+
+    #[inline]
+    pub fn insert(&mut self, index: usize) {
+        self.words[index / 64] |= 1 << (index % 64);
+    }
+
+    #[inline]
+    pub fn insert_if(&mut self, index: usize, condition: bool) {
+        self.words[index / 64] |= u64::from(condition) << (index % 64);
+    }
+
+    /// Visits the members in rising order, and keeps those for which `keep` holds.
+    #[inline]
+    pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
+        for (position, word) in self.words.iter_mut().enumerate() {
+            let mut rest = *word;
+            let mut kept = 0;
+            while rest != 0 {
+                let bit = rest.trailing_zeros();
+                rest &= rest - 1;
+                kept |= u64::from(keep(64 * position + bit as usize)) << bit;
+            }
+            *word = kept;
+        }
+    }
+}
+
+/// A dense vector that knows where it may be nonzero. It is all zero between uses.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scatter {
+    pub values: Vec<f64>,
+    marks: Marks,
+}
+
+impl Scatter {
+    pub fn grow(&mut self, len: usize) {
+        self.values.resize(self.values.len().max(len), 0.0);
+        self.marks.grow(len);
+    }
+
+    #[inline]
+    pub fn add(&mut self, index: usize, value: f64) {
+        self.values[index] += value;
+        self.marks.insert(index);
+    }
+
+    #[inline]
+    pub fn add_multiple(&mut self, entries: &[Entry], factor: f64) {
+        let (values, words) = (&mut self.values[..], &mut self.marks.words[..]);
+        for entry in entries {
+            let index = entry.index();
+            values[index] += factor * entry.value;
+            words[index / 64] |= 1 << (index % 64);
+        }
+    }
+
+    /// Hands out the marked entries in rising order and leaves zeros.
+    #[inline]
+    pub fn drain(&mut self, mut visit: impl FnMut(usize, f64)) {
+        let values = &mut self.values[..];
+        self.marks.retain(|index| {
+            visit(index, std::mem::take(&mut values[index]));
+            false
+        });
+    }
+
+    /// Takes out the marked entries in rising order. `visit` may add to later ones.
+    #[inline]
+    pub fn sweep_up(&mut self, mut visit: impl FnMut(&mut Self, usize, f64)) {
+        for position in 0..self.marks.words.len() {
+            while let word @ 1.. = self.marks.words[position] {
+                self.marks.words[position] = word & (word - 1);
+                let index = 64 * position + word.trailing_zeros() as usize;
+                let value = std::mem::take(&mut self.values[index]);
+                visit(self, index, value);
+            }
+        }
+    }
+
+    /// Takes out the marked entries in falling order. `visit` may add to earlier ones.
+    #[inline]
+    pub fn sweep_down(&mut self, mut visit: impl FnMut(&mut Self, usize, f64)) {
+        for position in (0..self.marks.words.len()).rev() {
+            while let word @ 1.. = self.marks.words[position] {
+                let bit = word.ilog2();
+                self.marks.words[position] = word ^ (1 << bit);
+                let index = 64 * position + bit as usize;
+                let value = std::mem::take(&mut self.values[index]);
+                visit(self, index, value);
+            }
+        }
+    }
+}
