@@ -26,6 +26,7 @@ mod number;
 mod stop;
 
 mod interval;
+mod lp;
 
 mod expr;
 mod model;
@@ -41,6 +42,7 @@ pub use cli::run_command_line;
 pub use library::{Cancellation, Expr, Variable};
 mod local;
 mod prove;
+mod relax;
 
 pub use model::{
     Event, OptionError, Options, Outcome, Problem, Progress, Sense, Solution, Statistics, Status, StopReason,

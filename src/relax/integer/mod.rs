@@ -1,0 +1,159 @@
+//! Cuts that follow from integrality. They are derived from the LP alone, and hold on the given box.
+
+mod aggregation;
+mod clique;
+mod combination;
+mod cover;
+mod gomory;
+mod knapsack;
+mod links;
+mod mir;
+mod round;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use crate::expr::Bounds;
+use crate::index::{Col, IdVec};
+use crate::interval::Interval;
+use crate::lp::{Lp, Row};
+use clique::Cliques;
+use links::Links;
+use round::Round;
+
+/// A value this close to a whole number, or to a bound, counts as on it.
+const TOLERANCE: f64 = 1e-6;
+/// The least distance from the point to a cut worth having, as in SCIP.
+const MIN_EFFICACY: f64 = 1e-4;
+/// The share of its terms' size that covers the rounding error of any sum formed here.
+const ROUNDING: f64 = 1e-14;
+
+/// `Σ coefficient · column ≤ side`.
+pub(crate) type IntegerCut = (Vec<(Col, f64)>, f64);
+
+/// If `binary` takes `value`, then `col` lies in `bounds`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Implication {
+    pub binary: Col,
+    pub value: bool,
+    pub col: Col,
+    pub bounds: Interval,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Families {
+    pub gomory: bool,
+    pub mir: bool,
+    pub cover: bool,
+    pub clique: bool,
+    pub implied_bound: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Root,
+    Tree,
+}
+
+impl Effort {
+    fn pick<T>(self, root: T, tree: T) -> T {
+        if self == Self::Root { root } else { tree }
+    }
+}
+
+pub(crate) struct Context<'a> {
+    /// The box on which the cuts must hold.
+    pub bounds: &'a Bounds,
+    /// Whether a row holds on all of that box.
+    pub usable: &'a dyn Fn(Row) -> bool,
+    /// The same in every call.
+    pub implications: &'a [Implication],
+    pub families: Families,
+    pub effort: Effort,
+}
+
+/// What the model's rows and the implications say about binary columns.
+struct Structure {
+    /// It holds on this box.
+    bounds: Bounds,
+    implications: usize,
+    links: Links,
+    cliques: Cliques,
+}
+
+#[derive(Clone)]
+pub(crate) struct IntegerCuts {
+    model_rows: usize,
+    integer: IdVec<Col, bool>,
+    structure: Option<Arc<Structure>>,
+    work: u64,
+}
+
+impl IntegerCuts {
+    /// The first `model_rows` rows of the LP are the model's own, and stay.
+    pub fn new(model_rows: usize, integer: IdVec<Col, bool>) -> Self {
+        Self { model_rows, integer, structure: None, work: 0 }
+    }
+
+    /// A deterministic count of all work so far, in the units of [`Lp::work`].
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Appends cuts that the LP's point violates. They may repeat one another.
+    pub fn separate(&mut self, lp: &mut Lp, context: &Context, out: &mut Vec<IntegerCut>) {
+        if !lp.point().enumerate().any(|(col, &value)| self.integer[col] && fractionality(value) > TOLERANCE) {
+            return;
+        }
+        let structure = self.structure(lp, context);
+        let Families { gomory, mir, cover, clique, implied_bound } = context.families;
+        if clique {
+            self.work += structure.cliques.separate(lp.point(), context.effort, out);
+        }
+        let mut round = Round::new(lp, &self.integer, &structure.links, context);
+        if implied_bound {
+            round.separate_implied_bounds(out);
+        }
+        if mir || cover {
+            aggregation::separate(lp, self.model_rows, &mut round, context, out);
+        }
+        if gomory {
+            gomory::separate(lp, &mut round, context.effort, out);
+        }
+        self.work += round.work;
+    }
+
+    fn structure(&mut self, lp: &Lp, context: &Context) -> Arc<Structure> {
+        let holds = |known: &Arc<Structure>| {
+            known.implications == context.implications.len()
+                && known.bounds.iter().zip(context.bounds.iter()).all(|(known, &now)| known.encloses(now))
+        };
+        let structure = self.structure.take().filter(holds).unwrap_or_else(|| {
+            let rows: Vec<Row> = lp.rows().take(self.model_rows).filter(|&row| (context.usable)(row)).collect();
+            let binary = context.bounds.enumerate().map(|(col, &bounds)| self.integer[col] && bounds == Interval::UNIT);
+            let binary: IdVec<Col, bool> = binary.collect();
+            Arc::new(Structure {
+                bounds: context.bounds.clone(),
+                implications: context.implications.len(),
+                links: Links::new(lp, &rows, &binary, context),
+                cliques: Cliques::new(lp, &rows, &binary, context),
+            })
+        });
+        self.structure.insert(structure).clone()
+    }
+}
+
+/// The distance to the nearest whole number.
+fn fractionality(value: f64) -> f64 {
+    let fraction = value - floor(value);
+    fraction.min(1.0 - fraction)
+}
+
+/// `f64::floor`, which on baseline x86-64 is a call into the C library.
+#[inline]
+fn floor(value: f64) -> f64 {
+    const ALL_WHOLE: f64 = (1_u64 << 52) as f64;
+    let truncated = if value.abs() < ALL_WHOLE { value as i64 as f64 } else { value };
+    truncated - f64::from(truncated > value)
+}

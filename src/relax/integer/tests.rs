@@ -1,0 +1,179 @@
+//! Cuts on small random MILPs, checked against every assignment of the integers.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::index::Id;
+use crate::lp::{Limits, LpStatus};
+use crate::stop::Stop;
+
+type Terms = Vec<(Col, f64)>;
+
+const NONE: Families = Families { gomory: false, mir: false, cover: false, clique: false, implied_bound: false };
+const EACH: [Families; 5] = [
+    Families { gomory: true, ..NONE },
+    Families { mir: true, ..NONE },
+    Families { cover: true, ..NONE },
+    Families { clique: true, ..NONE },
+    Families { implied_bound: true, ..NONE },
+];
+
+/// The integer columns come first.
+struct Milp {
+    integers: usize,
+    bounds: Bounds,
+    rows: Vec<(Terms, Interval)>,
+    implications: Vec<Implication>,
+    costs: Terms,
+}
+
+impl Milp {
+    fn random(rng: &mut Rng) -> Self {
+        let (binaries, general, continuous) = (rng.usize(3..7), rng.usize(..3) / 2, rng.usize(..5));
+        let integers = binaries + general;
+        let mut bounds = Bounds::filled(binaries, Interval::UNIT);
+        for index in binaries..integers + continuous {
+            let lo = f64::from(rng.i32(-2..6).min(0));
+            let width = if index < integers { 3.0 } else { [2.5, 10.0, f64::INFINITY][rng.usize(..3)] };
+            bounds.push(Interval::new(lo, lo + width));
+        }
+        let binary = |rng: &mut Rng| Col::new(rng.usize(..binaries));
+        let mut rows = Vec::new();
+        for col in bounds.ids().skip(integers) {
+            let slope = 1.0 + 7.0 * rng.f64();
+            rows.push((vec![(col, 1.0), (binary(rng), -slope)], Interval::at_most(f64::from(rng.u8(..4) / 3))));
+        }
+        for _ in 0..rng.usize(2..7) {
+            rows.push(random_row(rng, &bounds, binaries));
+        }
+        let mut implications = Vec::new();
+        for _ in 0..rng.usize(..3) {
+            let (binary, col) = (binary(rng), Col::new(rng.usize(..bounds.len())));
+            let bounds = if rng.bool() { Interval::at_most(0.0) } else { Interval::at_least(1.0) };
+            implications.push(Implication { binary, value: rng.bool(), col, bounds });
+        }
+        let costs = bounds.ids().map(|col| (col, rng.f64() - 0.8)).collect();
+        Self { integers, bounds, rows, implications, costs }
+    }
+
+    fn lp(&self) -> Lp {
+        let mut lp =
+            Lp::new(&self.bounds, self.rows.iter().map(|(terms, sides)| (&terms[..], *sides)), Stop::default());
+        lp.set_costs(&self.costs);
+        lp
+    }
+
+    /// Separates and solves again, a few times, and returns the cuts.
+    fn cut(&self, lp: &mut Lp, families: Families) -> Vec<IntegerCut> {
+        let mut separator =
+            IntegerCuts::new(self.rows.len(), self.bounds.ids().map(|col| col.index() < self.integers).collect());
+        let usable_from = lp.row_count();
+        let usable = |row: Row| !(self.rows.len()..usable_from).contains(&row.index());
+        let context = Context {
+            bounds: &self.bounds,
+            usable: &usable,
+            implications: &self.implications,
+            families,
+            effort: Effort::Root,
+        };
+        let mut cuts = Vec::new();
+        for _ in 0..4 {
+            let known = cuts.len();
+            if lp.solve(Limits::default()) == LpStatus::Optimal {
+                separator.separate(lp, &context, &mut cuts);
+            }
+            for (terms, side) in &cuts[known..] {
+                assert!(terms.iter().map(|&(col, a)| a * lp.point()[col]).sum::<f64>() > *side);
+                lp.add_row(terms, Interval::at_most(*side));
+            }
+        }
+        cuts
+    }
+
+    /// Maximises each cut over the continuous columns, for each assignment of the integers.
+    fn assert_valid(&self, cuts: &[IntegerCut]) {
+        let mut lp = self.lp();
+        let sizes = self.bounds.iter().take(self.integers).map(|bounds| bounds.width() as usize + 1);
+        for mut code in 0..sizes.clone().product() {
+            let mut bounds = self.bounds.clone();
+            for (bounds, size) in bounds.iter_mut().zip(sizes.clone()) {
+                *bounds = Interval::point(bounds.lo + (code % size) as f64);
+                code /= size;
+            }
+            for implication in &self.implications {
+                if bounds[implication.binary].contains(f64::from(implication.value)) {
+                    bounds[implication.col] = bounds[implication.col].intersect(implication.bounds);
+                }
+            }
+            bounds.enumerate().for_each(|(col, &bounds)| lp.set_bounds(col, bounds));
+            for (terms, side) in cuts {
+                lp.set_costs(&terms.iter().map(|&(col, a)| (col, -a)).collect::<Terms>());
+                match lp.solve(Limits::default()) {
+                    LpStatus::Infeasible => break,
+                    status => assert_eq!(status, LpStatus::Optimal),
+                }
+                let size: f64 = terms.iter().map(|(_, a)| a.abs()).sum();
+                assert!(-lp.objective() <= side + 1e-10 * size, "{terms:?} ≤ {side} cuts off {:?}", lp.point());
+            }
+        }
+    }
+}
+
+fn random_row(rng: &mut Rng, bounds: &Bounds, binaries: usize) -> (Terms, Interval) {
+    let packing = rng.usize(..3) == 0;
+    let mut cols: Vec<Col> = bounds.ids().take(if packing { binaries } else { bounds.len() }).collect();
+    rng.shuffle(&mut cols);
+    cols.truncate(rng.usize(2..if packing { 4 } else { 7 }));
+    if packing {
+        return (cols.iter().map(|&col| (col, 1.0)).collect(), Interval::at_most(1.0));
+    }
+    let unit = [1.0, 0.1, 137.3][rng.usize(..3)];
+    let terms = cols.iter().map(|&col| (col, unit * f64::from(rng.i32(-4..10)))).collect();
+    let side = unit * f64::from(rng.i32(2..30)) / 2.0;
+    let sides = [Interval::point(side), Interval::at_least(side / 4.0), Interval::new(0.0, side)];
+    (terms, sides.get(rng.usize(..7)).copied().unwrap_or(Interval::at_most(side)))
+}
+
+#[test]
+fn no_family_cuts_off_a_solution() {
+    let mut counts = [0; 5];
+    for seed in 0..1000 {
+        let rng = &mut Rng::with_seed(seed);
+        let milp = Milp::random(rng);
+        for (count, families) in counts.iter_mut().zip(EACH) {
+            let mut lp = milp.lp();
+            if seed % 4 == 0 {
+                // A node of the tree, whose own bound and row the cuts must not rely on.
+                lp.set_bounds(Col::new(0), Interval::point(f64::from(rng.bool())));
+                let (terms, sides) = random_row(rng, &milp.bounds, 3);
+                lp.add_row(&terms, sides);
+            }
+            let cuts = milp.cut(&mut lp, families);
+            milp.assert_valid(&cuts);
+            *count += cuts.len();
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 50), "{counts:?}");
+}
+
+#[test]
+fn rounding_along_a_path_closes_the_gap_of_lot_sizing() {
+    // Two periods with demands 3 and 4: set-ups y, production x ≤ 20 y, and the stock between them.
+    let [y0, y1, x0, x1, stock] = [0, 1, 2, 3, 4].map(Col::new);
+    let milp = Milp {
+        integers: 2,
+        bounds: [[Interval::UNIT; 2].as_slice(), &[Interval::NON_NEGATIVE; 3]].concat().into(),
+        rows: vec![
+            (vec![(x0, 1.0), (y0, -20.0)], Interval::NON_POSITIVE),
+            (vec![(x1, 1.0), (y1, -20.0)], Interval::NON_POSITIVE),
+            (vec![(x0, 1.0), (stock, -1.0)], Interval::point(3.0)),
+            (vec![(x1, 1.0), (stock, 1.0)], Interval::point(4.0)),
+        ],
+        implications: Vec::new(),
+        costs: vec![(y0, 10.0), (y1, 10.0), (stock, 1.0)],
+    };
+    let mut lp = milp.lp();
+    milp.assert_valid(&milp.cut(&mut lp, Families { mir: true, ..NONE }));
+    assert_eq!(lp.solve(Limits::default()), LpStatus::Optimal);
+    assert!((lp.objective() - 14.0).abs() < 1e-6, "{}", lp.objective());
+}

@@ -1,0 +1,3 @@
+//! The linear relaxation and its cuts.
+
+pub(crate) mod integer;
