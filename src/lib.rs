@@ -30,6 +30,8 @@ mod lp;
 
 mod expr;
 mod model;
+mod local;
+mod prove;
 mod reformulate;
 mod search;
 
@@ -40,8 +42,6 @@ mod library;
 pub use ampl::ReadError;
 pub use cli::run_command_line;
 pub use library::{Cancellation, Expr, Variable};
-mod local;
-mod prove;
 mod relax;
 
 pub use model::{

@@ -205,13 +205,12 @@ impl State {
 
     /// Whether a row would rather pay the penalty than hold: its elastic is far above `μ / penalty`.
     pub fn has_open_rows(&self) -> bool {
-        max_norm(&self.unknowns[self.elastics()]) > (100.0 * self.mu / self.penalty).max(1e-9)
+        max_norm(&self.unknowns[self.elastics()]) > (1e4 * self.mu / self.penalty).max(1e-9)
     }
 
-    /// Scales all but the objective, so that the iterate stays nearly central.
+    /// The multipliers grow with it, since those of open rows must.
     pub fn raise_penalty(&mut self) {
         self.penalty *= PENALTY_GROWTH;
-        self.mu *= PENALTY_GROWTH;
         self.duals.iter_mut().for_each(|y| *y *= PENALTY_GROWTH);
         self.barriers.iter_mut().for_each(|barrier| barrier.dual *= PENALTY_GROWTH);
         for (k, (slope, reduced)) in self.gradient.iter_mut().zip(&mut self.reduced_gradient).enumerate() {
