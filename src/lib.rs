@@ -23,27 +23,48 @@
 
 mod index;
 mod number;
+mod ration;
 mod stop;
+mod tune;
 
+// Each of these uses only those before it.
 mod interval;
+
+mod technique;
+
 mod lp;
 
 mod expr;
+
 mod model;
-mod local;
-mod prove;
+
+mod propagate;
+
 mod reformulate;
+
+mod local;
+
+mod relax;
+
+mod tighten;
+
+mod prove;
+
+mod heuristics;
+
+mod strategy;
+
 mod search;
 
 mod ampl;
-mod cli;
+
 mod library;
+
+mod cli;
 
 pub use ampl::ReadError;
 pub use cli::run_command_line;
 pub use library::{Cancellation, Expr, Variable};
-mod relax;
-
 pub use model::{
     Event, OptionError, Options, Outcome, Problem, Progress, Sense, Solution, Statistics, Status, StopReason,
 };

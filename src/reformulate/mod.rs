@@ -1,7 +1,80 @@
-//! From the model as written to a standard form.
+//! From the model as written to a presolved standard form with its structure known.
 
-use crate::model::{Options, Problem};
+mod builder;
+mod form;
+mod functions;
+mod lattice;
+mod locks;
+mod monomial;
+mod presolve;
+mod products;
+mod rebuild;
+mod show;
+mod structure;
+mod translate;
 
-pub(crate) fn show_standard_form(_: &Problem, _: &Options) -> String {
-    "the standard form is not built yet".into()
+pub(crate) use form::{Integrality, LinearRow, StandardForm};
+pub(crate) use lattice::Lattice;
+pub(crate) use locks::{Locks, lock_arguments, lock_entries};
+pub(crate) use presolve::presolve;
+pub(crate) use show::show_standard_form;
+pub(crate) use structure::{Structure, Whole};
+pub(crate) use translate::translate;
+
+use rustc_hash::FxHashMap;
+
+use crate::index::{IdVec, Var};
+use crate::interval::Interval;
+use crate::model::Relaxation;
+use crate::propagate::{Domain, Verdict, Witness};
+use crate::stop::Stop;
+use crate::technique::{Technique, Techniques};
+
+/// What every stage of a solve needs to know.
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub techniques: Techniques,
+    pub relaxation: Relaxation,
+    /// The absolute violation allowed on a row.
+    pub tolerance: f64,
+    pub stop: Stop,
+    pub seed: u64,
+    /// The user's own αBB values.
+    pub alphas: FxHashMap<Var, f64>,
+    /// The solution given by `debugsol`.
+    pub known: Option<(IdVec<Var, f64>, Verdict)>,
+}
+
+impl Settings {
+    pub fn uses(&self, technique: Technique) -> bool {
+        self.techniques.has(technique)
+    }
+
+    /// A domain for `form`. If the form has lost a known solution below `cutoff`, that is reported first.
+    pub fn domain(&self, form: &StandardForm, cutoff: f64) -> Domain {
+        let witness = self.known.as_ref().map(|(values, verdict)| {
+            let point = form.lift(values);
+            Witness { objective: form.objective.value(&point), point, verdict: verdict.clone() }
+        });
+        let witness = witness.inspect(|witness| {
+            if !witness.is_wanted(&IdVec::default(), cutoff) {
+                return;
+            }
+            if let Some(col) = form.terms.ids().find(|&col| witness.is_outside(col, form.bounds[col])) {
+                witness.report(|| format!("presolve confined {:?} to {:?}", form.terms[col], form.bounds[col]));
+            }
+            let is_lost = |row: &&LinearRow| witness.violates(&row.body.entries, row.limits());
+            if let Some(row) = form.rows.iter().chain(&form.implied_rows).find(is_lost) {
+                witness.report(|| format!("presolve made the row {row:?}"));
+            }
+        });
+        let mut domain = form.domain(self.tolerance, witness);
+        domain.set_cutoff(cutoff);
+        domain
+    }
+}
+
+/// The two halves of `body ∈ sides` as `sign · body ≤ limit`, leaving out an infinite one.
+pub(crate) fn halves(sides: Interval) -> impl Iterator<Item = (f64, f64)> + Clone {
+    [(1.0, sides.hi), (-1.0, -sides.lo)].into_iter().filter(|&(_, limit)| limit < f64::INFINITY)
 }

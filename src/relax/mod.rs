@@ -1,3 +1,319 @@
-//! The linear relaxation and its cuts.
+//! The linear relaxation: one LP over the columns of the standard form, which cuts enter and leave.
+//!
+//! No estimator has a row of its own. Each is added when the LP's point violates it, and leaves when it has been slack
+//! for a while, so the LP holds little more than what is tight.
 
-pub(crate) mod integer;
+mod conic;
+mod cut;
+mod cycles;
+mod estimators;
+mod families;
+mod integer;
+mod pool;
+mod products;
+mod rlt;
+mod semidefinite;
+mod vertex;
+mod warm;
+mod whole;
+
+use std::sync::Arc;
+
+pub(crate) use estimators::Gap;
+pub(crate) use warm::WarmStart;
+
+use crate::expr::ops::{Binary, Curvature, Side};
+use crate::expr::{Affine, Bounds, Point, Term};
+use crate::index::{Col, Id, IdVec};
+use crate::interval::Interval;
+use crate::interval::round::add_down;
+use crate::lp::{Limits, Lp, LpStatus, Position, Row, Snapshot};
+use crate::model;
+use crate::propagate::{Domain, Empty};
+use crate::reformulate::{Settings, StandardForm, Structure};
+use cut::{Cut, Sieve, select};
+use estimators::Estimators;
+use families::Family;
+use pool::Pool;
+use whole::Alpha;
+
+/// A cut leaves the LP after it has been slack in this many solves in a row (10 in SCIP and HiGHS).
+const MAX_AGE: u32 = 10;
+/// Cuts that may return from the pool in one round.
+const POOL_CUTS: usize = 50;
+/// Rough nanoseconds to check one term.
+const TERM_WORK: u64 = 60;
+
+#[derive(Clone, Debug)]
+struct HeldCut {
+    cut: Arc<Cut>,
+    age: u32,
+}
+
+/// How an LP ended that did not prove its box empty.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Solved {
+    /// The value is the LP's own, not yet proved.
+    Optimal(f64),
+    Unbounded,
+    /// The iterations or the time ran out.
+    Unfinished,
+    Failed,
+}
+
+#[derive(Clone)]
+pub(crate) struct Relaxation<'a> {
+    pub form: &'a StandardForm,
+    structure: &'a Structure,
+    /// The model's rows, then the cuts.
+    pub lp: Lp,
+    model_rows: usize,
+    cuts: Vec<HeldCut>,
+    pool: Pool,
+    estimators: Estimators,
+    alphas: Vec<Alpha>,
+    /// αBB is the relaxation itself, and not a family of cuts added to it.
+    relies_on_alpha: bool,
+    families: Vec<Family>,
+    /// The violated terms at the last separation.
+    pub gaps: Vec<Gap>,
+    scratch: Scratch,
+    pub cuts_added: u64,
+    work: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Scratch {
+    point: Point,
+    found: Vec<(f64, Arc<Cut>)>,
+    entries: Vec<(Col, f64)>,
+    dense: Point,
+    whole: whole::Scratch,
+}
+
+impl Scratch {
+    fn sieve<'a>(&'a mut self, domain: &'a Domain) -> (Sieve<'a>, &'a mut whole::Scratch) {
+        let Self { point, found, entries, whole, .. } = self;
+        (Sieve { point, bounds: domain.bounds(), witness: domain.witness(), found, entries }, whole)
+    }
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(form: &'a StandardForm, structure: &'a Structure, settings: &Settings, bounds: &Bounds) -> Self {
+        let definitions: Vec<(Vec<_>, Interval)> = (form.terms.enumerate())
+            .filter_map(|(col, term)| match term {
+                Term::Linear(Affine { entries, constant }) => {
+                    Some((entries.iter().copied().chain([(col, -1.0)]).collect(), Interval::point(-constant)))
+                }
+                _ => None,
+            })
+            .collect();
+        let rows = form.rows.iter().chain(&form.implied_rows).map(|row| (&row.body.entries[..], row.limits()));
+        let rows = rows.chain(definitions.iter().map(|(entries, sides)| (&entries[..], *sides)));
+        let mut lp = Lp::new(bounds, rows, settings.stop.clone());
+        lp.set_costs(&form.objective.entries);
+        Self {
+            form,
+            structure,
+            model_rows: lp.row_count(),
+            lp,
+            cuts: Vec::new(),
+            pool: Pool::default(),
+            estimators: Estimators::new(form, structure),
+            alphas: vec![Alpha::default(); structure.nonconvex.len()],
+            relies_on_alpha: settings.relaxation == model::Relaxation::AlphaBb,
+            families: Vec::new(),
+            gaps: Vec::new(),
+            scratch: Scratch { dense: bounds.map(|_| 0.0), ..Scratch::default() },
+            cuts_added: 0,
+            work: 0,
+        }
+    }
+
+    pub fn point(&self) -> &Point {
+        self.lp.point()
+    }
+
+    /// Rough nanoseconds spent so far, counted and not timed.
+    pub fn work(&self) -> u64 {
+        self.work + self.lp.work() + self.scratch.whole.work
+    }
+
+    pub fn is_model_row(&self, row: Row) -> bool {
+        row.index() < self.model_rows
+    }
+
+    pub fn cut_count(&self) -> usize {
+        self.cuts.len()
+    }
+
+    /// Goes back to a snapshot of the LP that was taken when it had `cuts` cuts, none of which has left since.
+    pub fn go_back(&mut self, snapshot: &Snapshot, cuts: usize) {
+        self.lp.restore(snapshot);
+        self.cuts.truncate(cuts);
+    }
+
+    /// Removes all but the first `count` cuts.
+    pub fn truncate_cuts(&mut self, count: usize) {
+        let end = self.model_rows + count;
+        self.retain_cuts(|row, _| row.index() < end);
+    }
+
+    fn cut_rows(&self) -> impl Iterator<Item = (Row, &HeldCut)> + Clone {
+        self.lp.rows().skip(self.model_rows).zip(&self.cuts)
+    }
+
+    /// Gives the LP the domain's box.
+    pub fn sync(&mut self, domain: &Domain) {
+        domain.bounds().enumerate().for_each(|(col, &bounds)| self.lp.set_bounds(col, bounds));
+        self.work += 2 * domain.bounds().len() as u64;
+    }
+
+    /// Solves on the box last given. Fails if it is proved to hold no point below the domain's cutoff.
+    pub fn solve(&mut self, domain: &Domain, iterations: usize) -> Result<Solved, Empty> {
+        let cutoff = domain.cutoff() - self.form.objective.constant;
+        let mut status = self.lp.solve(Limits { iterations, cutoff: cutoff + 1e-9 * cutoff.abs().max(1e-3) });
+        if status == LpStatus::Cutoff {
+            self.prove(domain)?;
+            status = self.lp.solve(Limits { iterations, cutoff: f64::INFINITY });
+        }
+        if status == LpStatus::Infeasible || (status == LpStatus::Optimal && self.lp.objective() > cutoff) {
+            self.prove(domain)?;
+        }
+        Ok(match status {
+            LpStatus::Optimal => Solved::Optimal(self.lp.objective() + self.form.objective.constant),
+            LpStatus::Unbounded => Solved::Unbounded,
+            LpStatus::Limit => Solved::Unfinished,
+            LpStatus::Cutoff | LpStatus::Infeasible | LpStatus::Failed => Solved::Failed,
+        })
+    }
+
+    /// The door for LP bounds: a bound on the box, derived anew from the duals. Fails if it passes the cutoff.
+    pub fn prove(&mut self, domain: &Domain) -> Result<f64, Empty> {
+        let proved = self.lp.prove_bound(domain.rigour());
+        let bound = if proved.is_finite() { add_down(proved, self.form.objective.constant) } else { proved };
+        domain.bound_objective(bound, "the LP")
+    }
+
+    fn append(&mut self, cut: Arc<Cut>) {
+        self.lp.add_row(&cut.entries, Interval::at_most(cut.limit));
+        self.cuts.push(HeldCut { cut, age: 0 });
+    }
+
+    /// Moves the cuts found into the LP, and returns their number.
+    fn flush(&mut self) -> usize {
+        let mut found = std::mem::take(&mut self.scratch.found);
+        let count = found.len();
+        found.drain(..).for_each(|(_, cut)| self.append(cut));
+        self.scratch.found = found;
+        self.cuts_added += count as u64;
+        self.work += 150 * count as u64;
+        count
+    }
+
+    fn retain_cuts(&mut self, mut keep: impl FnMut(Row, &HeldCut) -> bool) {
+        let (first, cuts) = (self.model_rows, &mut self.cuts);
+        let mut kept = 0;
+        self.lp.retain_rows(|row| {
+            let Some(index) = row.index().checked_sub(first) else { return true };
+            let stays = keep(row, &cuts[index]);
+            if stays {
+                cuts.swap(kept, index);
+                kept += 1;
+            }
+            stays
+        });
+        cuts.truncate(kept);
+    }
+
+    /// Call after a solve. Old cuts leave in batches, since each removal renumbers the rows.
+    pub fn age_cuts(&mut self) {
+        let mut old = 0;
+        for (row, held) in self.lp.rows().skip(self.model_rows).zip(&mut self.cuts) {
+            held.age = if self.lp.row_position(row) == Position::Basic { held.age + 1 } else { 0 };
+            old += usize::from(held.age > MAX_AGE);
+        }
+        if old > 5 + self.cuts.len() / 5 {
+            self.retain_cuts(|_, held| held.age <= MAX_AGE / 2);
+        }
+    }
+
+    /// Seeds the LP with estimators at the ends and the middle of the box, so that it starts out bounded.
+    pub fn seed(&mut self, domain: &Domain) {
+        let ends = |range: Interval| {
+            let middle = range.clamp(range.mid().clamp(-1e3, 1e3));
+            [range.clamp(middle - 1e3), middle, range.clamp(middle + 1e3)]
+        };
+        let form = self.form;
+        for place in 0..3 {
+            self.scratch.point = domain.bounds().map(|&range| ends(range)[place]);
+            let (mut sieve, scratch) = self.scratch.sieve(domain);
+            let is_wanted = |col: Col, side: Side| match form.terms[col] {
+                Term::Unary(..) => place == 1 || has_tangents(form, col, side, domain.bounds()),
+                _ => place == 1,
+            };
+            self.estimators.support(form, &mut sieve, is_wanted);
+            for whole in self.structure.convex.iter().filter(|_| place == 1) {
+                whole::separate_convex(whole, &mut sieve, scratch, true);
+            }
+        }
+        self.flush();
+    }
+
+    /// Adds the tangents of all convex terms at `point`. At a local optimum they carry its bound into the LP.
+    pub fn support_at(&mut self, point: &Point, domain: &Domain) {
+        self.scratch.point.clone_from(point);
+        let (mut sieve, scratch) = self.scratch.sieve(domain);
+        self.estimators.support(self.form, &mut sieve, |col, side| has_tangents(self.form, col, side, domain.bounds()));
+        for whole in &self.structure.convex {
+            whole::separate_convex(whole, &mut sieve, scratch, true);
+        }
+        self.flush();
+    }
+
+    /// Adds the estimators and pooled cuts that the LP's point violates, and returns their number.
+    pub fn separate(&mut self, domain: &Domain) -> usize {
+        self.scratch.point.clone_from(self.lp.point());
+        self.separate_scratch_point(domain)
+    }
+
+    pub fn separate_at(&mut self, point: &Point, domain: &Domain) -> usize {
+        self.scratch.point.clone_from(point);
+        self.separate_scratch_point(domain)
+    }
+
+    fn separate_scratch_point(&mut self, domain: &Domain) -> usize {
+        self.gaps.clear();
+        self.work += 3 * self.pool.scan(&self.scratch.point, &mut self.scratch.found) as u64;
+        if self.scratch.found.len() > POOL_CUTS {
+            select(&mut self.scratch.found, POOL_CUTS, 0.98, &mut self.scratch.dense);
+        }
+        let (mut sieve, scratch) = self.scratch.sieve(domain);
+        self.estimators.separate(self.form, &mut sieve, &mut self.gaps);
+        self.work += TERM_WORK * self.estimators.len() as u64;
+        for whole in &self.structure.convex {
+            self.gaps.extend(whole::separate_convex(whole, &mut sieve, scratch, false));
+        }
+        if self.relies_on_alpha {
+            for (alpha, whole) in self.alphas.iter_mut().zip(&self.structure.nonconvex) {
+                self.gaps.extend(alpha.separate(whole, &self.structure.given_alphas, &mut sieve, scratch));
+            }
+        }
+        self.flush()
+    }
+
+    /// For each column, how fast the LP's value changes if its term's error is corrected: `Σ |dual · coefficient|`.
+    pub fn price(&self, col: Col) -> f64 {
+        self.lp.column(col).map(|(row, a)| (self.lp.dual(row) * a).abs()).sum()
+    }
+}
+
+/// Whether the term's estimators on this side are tangents, which touch it wherever they are taken.
+pub(crate) fn has_tangents(form: &StandardForm, col: Col, side: Side, bounds: &Bounds) -> bool {
+    let wanted = if side == Side::Under { Curvature::Convex } else { Curvature::Concave };
+    match form.terms[col] {
+        Term::Unary(function, x) => function.curvature(bounds[x]) == wanted,
+        Term::Binary(Binary::SquareOver, ..) => side == Side::Under,
+        _ => false,
+    }
+}

@@ -1,12 +1,147 @@
-//! The tree search.
+//! The one tree search, and the entry point that turns its end into an [`Outcome`].
 
+mod bound;
+mod branch;
 #[cfg(feature = "cbc")]
 pub(crate) mod cbc;
+mod checkpoint;
+mod components;
+mod duals;
 pub(crate) mod iis;
+mod memory;
+mod methods;
+mod monitor;
+mod node;
+mod parallel;
+mod primal;
+mod ray;
+mod root;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod worker;
 
-use crate::model::{Event, Options, Outcome, Problem, Status};
+use crate::heuristics::Incumbents;
+use crate::index::{IdVec, Var};
+use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
+use crate::propagate::Verdict;
+use crate::reformulate::{Settings, translate};
 use crate::stop::Stop;
+use crate::strategy::Plan;
+use checkpoint::Checkpoint;
+use monitor::Monitor;
+use tree::{Budget, End, Ending, Task, search};
 
-pub(crate) fn solve(problem: &Problem, _: &Options, _: &Stop, _: &mut dyn FnMut(Event<'_>)) -> Outcome {
-    Outcome::new(Status::Failed("the search is not built yet".into()), problem.sense)
+pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
+    try_to_solve(problem, options, stop, observer)
+        .unwrap_or_else(|cause| Outcome::new(Status::Failed(cause), problem.sense))
+}
+
+fn try_to_solve(
+    problem: &Problem,
+    options: &Options,
+    stop: &Stop,
+    observer: &mut dyn FnMut(Event<'_>),
+) -> Result<Outcome, String> {
+    if options.all_solutions && (options.checkpoint.is_some() || options.resume.is_some()) {
+        return Err("checkpoint and resume are not supported together with allsolutions".into());
+    }
+    let resumed = options.resume.as_ref().map(|path| Checkpoint::load(path, problem, options)).transpose()?;
+    let plan = Plan::new(options)?;
+    let settings = settings(problem, options, &plan, stop);
+    let mut monitor = Monitor::new(problem.sense, observer);
+    let form = translate(problem, options)?;
+    let mut incumbents = Incumbents::new(problem, options);
+    incumbents.offer_values(start_point(problem));
+
+    let mut searched = form.clone();
+    if let Some(resumed) = &resumed {
+        resumed.restore_root(&mut searched, &mut incumbents);
+        monitor.statistics.nodes = resumed.nodes;
+    }
+
+    let task = Task {
+        problem,
+        options,
+        plan: &plan,
+        settings: &settings,
+        budget: Budget::whole(options),
+        resumed: resumed.as_ref(),
+    };
+    let mut end = match options.method {
+        Method::Global => search(task, searched, &mut incumbents, &mut monitor),
+        _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
+    };
+    end.bound = end.bound.min(resumed.as_ref().map_or(f64::INFINITY, |resumed| resumed.closed_bound));
+    if let Some(step) = settings.known.as_ref().and_then(|(_, verdict)| verdict.get()) {
+        return Err(format!("debugsol: the known solution was lost when {step}"));
+    }
+    if end.ending == Ending::Ray && incumbents.best().is_none() {
+        end = ray::decide_feasibility(task, &form, &mut incumbents, &mut monitor);
+    }
+    let status = status(&end, &incumbents, options);
+    let duals = match status {
+        Status::Optimal | Status::Stopped(StopReason::Heuristic) => {
+            duals::polish(task, &form, &mut incumbents, &mut monitor)
+        }
+        _ => None,
+    };
+    monitor.publish_solution(&incumbents);
+    Ok(Outcome {
+        solutions: incumbents.solutions().to_vec(),
+        bound: problem.sense.sign() * end.bound.min(incumbents.value()) + 0.0,
+        duals,
+        notes: notes(problem, &status, &end).into_iter().chain(monitor.warning.take()).collect(),
+        statistics: monitor.finish(),
+        wide_variables: if status == Status::Optimal { Vec::new() } else { end.wide_variables },
+        ..Outcome::new(status, problem.sense)
+    })
+}
+
+fn settings(problem: &Problem, options: &Options, plan: &Plan, stop: &Stop) -> Settings {
+    let alphas = problem.variables.enumerate().filter_map(|(var, variable)| Some((var, variable.alpha?)));
+    Settings {
+        techniques: plan.techniques,
+        relaxation: options.relaxation,
+        tolerance: options.feasibility_tolerance,
+        stop: stop.clone(),
+        seed: options.seed,
+        alphas: alphas.filter(|_| !options.rigorous).collect(),
+        known: options.debug_solution.clone().map(|values| (values.into(), Verdict::default())),
+    }
+}
+
+/// The user's start point, with zero for what it leaves out, moved into the bounds.
+fn start_point(problem: &Problem) -> IdVec<Var, f64> {
+    problem.variables.map(|variable| variable.bounds.clamp(variable.start.unwrap_or(0.0)))
+}
+
+/// The door for the status: it follows from the bound and the best solution, however the search ended.
+fn status(end: &End, incumbents: &Incumbents, options: &Options) -> Status {
+    let value = incumbents.value();
+    match end.ending {
+        Ending::Ray => Status::Unbounded,
+        Ending::Stopped(reason) if options.method != Method::Global => Status::Stopped(reason),
+        _ if value.is_finite() && value - end.bound <= incumbents.allowed_gap(value) => Status::Optimal,
+        Ending::Stopped(reason) => Status::Stopped(reason),
+        Ending::Exhausted if end.bound == f64::INFINITY && options.cutoff.is_none() => Status::Infeasible,
+        Ending::Exhausted if end.bound >= incumbents.cutoff() => Status::Stopped(StopReason::Cutoff),
+        Ending::Exhausted => Status::Stopped(StopReason::Unresolved),
+    }
+}
+
+fn notes(problem: &Problem, status: &Status, end: &End) -> Vec<String> {
+    let mut notes = Vec::new();
+    if problem.variables.iter().any(|variable| variable.alpha.is_some()) {
+        notes.push("the proof rests on the values of the suffix alpha".into());
+    }
+    if problem.constraints.iter().any(|constraint| constraint.declared_convex) {
+        notes.push("the proof rests on the constraints that the suffix convex declares convex".into());
+    }
+    let unbounded = end.wide_variables.iter().filter(|&&var| !problem.variables[var].bounds.is_bounded());
+    let names: Vec<_> = unbounded.take(5).map(|&var| problem.variable_name(var)).collect();
+    if *status == Status::Stopped(StopReason::Unresolved) && !names.is_empty() {
+        notes.push(format!("a proof needs finite bounds on {}", names.join(", ")));
+    }
+    notes
 }

@@ -18,6 +18,7 @@ use crate::expr::Bounds;
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::lp::{Lp, Row};
+use crate::propagate::Implication;
 use clique::Cliques;
 use links::Links;
 use round::Round;
@@ -31,15 +32,6 @@ const ROUNDING: f64 = 1e-14;
 
 /// `Σ coefficient · column ≤ side`.
 pub(crate) type IntegerCut = (Vec<(Col, f64)>, f64);
-
-/// If `binary` takes `value`, then `col` lies in `bounds`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Implication {
-    pub binary: Col,
-    pub value: bool,
-    pub col: Col,
-    pub bounds: Interval,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Families {

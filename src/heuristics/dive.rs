@@ -1,0 +1,106 @@
+//! Diving: fix one integer after another, with propagation and a warm LP in between.
+
+use crate::expr::Point;
+use crate::index::Col;
+use crate::interval::Interval;
+use crate::propagate::{Domain, Empty};
+use crate::relax::{Relaxation, Solved};
+
+/// Simplex iterations for one step.
+const STEP_ITERATIONS: usize = 500;
+/// Rounds of estimators after each step.
+const STEP_ROUNDS: usize = 2;
+/// A value this near an integer counts as one.
+const INTEGRAL: f64 = 1e-6;
+
+/// How a dive picks the next column and its direction.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Rule<'a> {
+    /// The column nearest to an integer, to that integer.
+    Nearest,
+    /// The column nearest to its ceiling, upward. Setting a binary decides more than clearing it.
+    Upward,
+    /// The column nearest to its value in a known solution, towards that.
+    Guided(&'a Point),
+    /// Any column, rounded with the chances that its fraction gives.
+    Random(u64),
+}
+
+/// Dives from the LP's optimum until its integers are integral, and returns that point.
+/// The domain and the relaxation are left at the bottom of the dive.
+pub(crate) fn dive(relaxation: &mut Relaxation, domain: &mut Domain, rule: Rule, work: u64) -> Option<Point> {
+    let end = relaxation.work() + domain.work() + work;
+    let mut random = fastrand::Rng::with_seed(if let Rule::Random(seed) = rule { seed } else { 0 });
+    while relaxation.work() + domain.work() < end {
+        let point = relaxation.point();
+        let mut score = |col: Col| {
+            let fraction = point[col] - point[col].floor();
+            let (distance, up) = match rule {
+                Rule::Nearest => (fraction.min(1.0 - fraction), fraction > 0.5),
+                Rule::Upward => (1.0 - fraction, true),
+                Rule::Guided(guide) => ((guide[col] - point[col]).abs(), guide[col] > point[col]),
+                Rule::Random(_) => (random.f64(), random.f64() < fraction),
+            };
+            (distance, col, up)
+        };
+        let fractional =
+            relaxation.form.required_integers().filter(|&col| (point[col] - point[col].round()).abs() > INTEGRAL);
+        let Some((_, col, up)) = fractional.map(&mut score).min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Some(point.clone());
+        };
+        let mut sides = [Interval::at_least(point[col].ceil()), Interval::at_most(point[col].floor())];
+        sides.rotate_left(usize::from(!up));
+        sides.into_iter().find_map(|side| step(relaxation, domain, col, side).ok())?;
+    }
+    None
+}
+
+/// Confines the column and solves again. On failure the domain and the cuts are as before.
+fn step(relaxation: &mut Relaxation, domain: &mut Domain, col: Col, side: Interval) -> Result<(), Empty> {
+    let (mark, cuts) = (domain.mark(), relaxation.cut_count());
+    let result = domain.assume(col, side).and_then(|()| domain.propagate()).and_then(|()| {
+        relaxation.sync(domain);
+        for round in 0..=STEP_ROUNDS {
+            let Solved::Optimal(_) = relaxation.solve(domain, STEP_ITERATIONS)? else { return Err(Empty) };
+            if round == STEP_ROUNDS || relaxation.separate(domain) == 0 {
+                break;
+            }
+        }
+        Ok(())
+    });
+    match result {
+        Ok(()) => relaxation.age_cuts(),
+        Err(Empty) => {
+            domain.undo(mark);
+            relaxation.truncate_cuts(cuts);
+        }
+    }
+    result
+}
+
+/// Fixes the integers one by one as near to `point` as propagation allows, the most decided first. Returns how many
+/// could not be fixed at all. The domain is left with the others fixed.
+pub(crate) fn round_with_propagation(domain: &mut Domain, integers: impl Iterator<Item = Col>, point: &Point) -> usize {
+    let mut order: Vec<Col> = integers.collect();
+    let doubt = |col: Col| (point[col] - point[col].round()).abs() + if point[col].round() == 0.0 { 0.5 } else { 0.0 };
+    order.sort_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
+    let is_stuck = |&col: &Col| {
+        let range = domain.bounds()[col];
+        let nearest = range.clamp(point[col].round());
+        let other = if (point[col] > nearest && nearest < range.hi) || nearest == range.lo {
+            nearest + 1.0
+        } else {
+            nearest - 1.0
+        };
+        let fails = |value: f64| {
+            let mark = domain.mark();
+            domain
+                .assume(col, value.into())
+                .and_then(|()| domain.propagate())
+                .inspect_err(|_| domain.undo(mark))
+                .is_err()
+        };
+        !range.is_point() && [nearest, other].into_iter().all(fails)
+    };
+    order.into_iter().filter(is_stuck).count()
+}

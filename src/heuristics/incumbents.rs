@@ -1,0 +1,111 @@
+//! The one door for solutions, and the cutoff that follows from the best of them.
+
+use crate::expr::Point;
+use crate::index::{IdVec, Var};
+use crate::model::{Options, Problem, Solution};
+use crate::reformulate::{Integrality, StandardForm};
+
+/// The search aims at this share of the allowed gap, which leaves room for rounding.
+const GAP_SHARE: f64 = 0.98;
+/// Two solutions are the same if no variable differs by more than this, relative to its size.
+const SAME_POINT: f64 = 1e-3;
+/// A point that misses a presolved row by more than this many tolerances is not worth the check on the model.
+const HOPELESS: f64 = 100.0;
+
+/// Values here are those of the objective to minimise.
+#[derive(Clone, Debug)]
+pub(crate) struct Incumbents<'a> {
+    problem: &'a Problem,
+    options: &'a Options,
+    /// Best first.
+    solutions: Vec<Solution>,
+    /// How often the best solution has changed.
+    pub improvements: u64,
+    /// The share of the allowed gap that this search may use.
+    pub gap_share: f64,
+}
+
+impl<'a> Incumbents<'a> {
+    pub fn new(problem: &'a Problem, options: &'a Options) -> Self {
+        Self { problem, options, solutions: Vec::new(), improvements: 0, gap_share: GAP_SHARE }
+    }
+
+    pub fn best(&self) -> Option<&Solution> {
+        self.solutions.first()
+    }
+
+    pub fn solutions(&self) -> &[Solution] {
+        &self.solutions
+    }
+
+    fn value_of(&self, solution: &Solution) -> f64 {
+        self.problem.sense.sign() * solution.objective()
+    }
+
+    /// The best solution's value, or infinity.
+    pub fn value(&self) -> f64 {
+        self.best().map_or(f64::INFINITY, |best| self.value_of(best))
+    }
+
+    /// How far a bound may stay below `value`.
+    pub fn allowed_gap(&self, value: f64) -> f64 {
+        self.options.absolute_gap.max(self.options.relative_gap.min(1e3) * value.abs())
+    }
+
+    /// Nothing above this needs to be searched.
+    pub fn cutoff(&self) -> f64 {
+        let given = self.options.cutoff.map_or(f64::INFINITY, |cutoff| self.problem.sense.sign() * cutoff);
+        self.best().map_or(given, |_| given.min(self.value() - self.gap_share * self.allowed_gap(self.value())))
+    }
+
+    /// Offers the values that `point` gives the form's variables. Returns whether they are the best so far.
+    pub fn offer(&mut self, form: &StandardForm, point: &Point) -> bool {
+        let mut point = point.clone();
+        for col in form.variable_columns() {
+            let value = if form.integrality[col] == Integrality::Required { point[col].round() } else { point[col] };
+            point[col] = form.bounds[col].clamp(value);
+        }
+        form.complete(&mut point);
+        let worst_kept =
+            self.solutions.get(self.options.pool_limit - 1).map_or(f64::INFINITY, |last| self.value_of(last));
+        let is_promising = form.objective.value(&point) < worst_kept
+            && form.violation(&point) <= HOPELESS * self.options.feasibility_tolerance;
+        is_promising && self.offer_values(form.postsolve(&point))
+    }
+
+    /// Offers a point of the model. Returns whether it is the best so far.
+    pub fn offer_values(&mut self, mut values: IdVec<Var, f64>) -> bool {
+        // An eliminated variable may end up just outside its bounds, and may be wanted either way.
+        let unclamped = values.clone();
+        self.problem.variables.enumerate().for_each(|(var, variable)| values[var] = variable.bounds.clamp(values[var]));
+        let check = |values| self.problem.check(values, self.options);
+        check(&values)
+            .or_else(|| (unclamped != values).then(|| check(&unclamped))?)
+            .is_some_and(|found| self.insert(found))
+    }
+
+    /// Returns whether the solution is the best so far.
+    pub fn insert(&mut self, solution: Solution) -> bool {
+        let value = self.value_of(&solution);
+        if self.options.cutoff.is_some_and(|cutoff| value > self.problem.sense.sign() * cutoff) {
+            return false;
+        }
+        let is_same = |other: &Solution| {
+            let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= SAME_POINT * a.abs().clamp(1.0, 100.0);
+            other.point().iter().zip(solution.point()).all(is_close)
+        };
+        let place = self.solutions.partition_point(|other| self.value_of(other) <= value);
+        if self.solutions[..place].iter().any(is_same) {
+            return false;
+        }
+        self.solutions.retain(|other| !is_same(other));
+        self.solutions.insert(place, solution);
+        self.solutions.truncate(self.options.pool_limit);
+        self.improvements += u64::from(place == 0);
+        place == 0
+    }
+
+    pub fn merge(&mut self, other: &Incumbents) {
+        other.solutions.iter().for_each(|solution| drop(self.insert(solution.clone())));
+    }
+}

@@ -1,0 +1,91 @@
+//! Local solves with the integers fixed: the sub-NLP, and the cheaper projection onto the rows.
+
+use rustc_hash::FxHashMap;
+
+use super::dive::round_with_propagation;
+use crate::expr::{Bounds, Point};
+use crate::local::{LocalResult, LocalSettings, LocalSolver};
+use crate::propagate::Domain;
+use crate::reformulate::{Integrality, Settings, StandardForm};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Polisher<'a> {
+    form: &'a StandardForm,
+    settings: &'a Settings,
+    /// Made on first use. The inner `None` means that the form is too large for derivatives.
+    solver: Option<Option<LocalSolver>>,
+    /// How often each assignment of the integers, by its hash, has been solved for.
+    visits: FxHashMap<u64, u32>,
+    pub solves: u64,
+    pub work: u64,
+}
+
+impl<'a> Polisher<'a> {
+    pub fn new(form: &'a StandardForm, settings: &'a Settings) -> Self {
+        Self { form, settings, solver: None, visits: FxHashMap::default(), solves: 0, work: 0 }
+    }
+
+    fn solver(&mut self) -> Option<&mut LocalSolver> {
+        let (form, stop) = (self.form, &self.settings.stop);
+        let make = || LocalSolver::new(&form.terms, &form.objective, &form.constraints(), stop.clone());
+        self.solver.get_or_insert_with(make).as_mut().filter(|_| !stop.is_due())
+    }
+
+    /// `bounds` with each integer fixed at its rounded value in `point`.
+    fn fixed(&self, bounds: &Bounds, point: &Point) -> Bounds {
+        let mut fixed = bounds.clone();
+        for col in self.form.variable_columns().filter(|&col| self.form.integrality[col] == Integrality::Required) {
+            fixed[col] = bounds[col].clamp(point[col].round()).into();
+        }
+        fixed
+    }
+
+    /// Counts a visit to the point's integers. Returns whether to solve, which is so ever more rarely for the same ones.
+    pub fn visit(&mut self, point: &Point) -> bool {
+        let mix = |hash: u64, value: f64| {
+            (hash.rotate_left(5) ^ value.round() as i64 as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        let mut integers = self.form.required_integers().peekable();
+        let is_continuous = integers.peek().is_none();
+        let visits = self.visits.entry(integers.fold(0, |hash, col| mix(hash, point[col]))).or_default();
+        *visits += 1;
+        is_continuous || visits.is_power_of_two()
+    }
+
+    /// A local solve on `bounds` as they are, integers not fixed.
+    fn solve_relaxed(&mut self, bounds: &Bounds, start: &Point, thorough: bool) -> Option<LocalResult> {
+        let settings = LocalSettings { tolerance: self.settings.tolerance, thorough, ..LocalSettings::default() };
+        let result = self.solver()?.solve(bounds, start, settings);
+        self.solves += 1;
+        self.work += result.work;
+        Some(result)
+    }
+
+    /// Solves from `start` with its integers fixed.
+    pub fn solve(&mut self, bounds: &Bounds, start: &Point, thorough: bool) -> Option<LocalResult> {
+        self.solve_relaxed(&self.fixed(bounds, start), start, thorough)
+    }
+
+    /// Solves with the integers free, rounds them with the help of `domain`, and solves again with them fixed.
+    pub fn solve_and_round(&mut self, domain: &mut Domain, start: &Point, thorough: bool) -> Option<LocalResult> {
+        let form = self.form;
+        let mut relaxed = self.solve_relaxed(&form.bounds, start, thorough)?;
+        if form.required_integers().next().is_none() {
+            return Some(relaxed);
+        }
+        let mark = domain.mark();
+        if round_with_propagation(domain, form.required_integers(), &relaxed.point) == 0 {
+            form.required_integers().for_each(|col| relaxed.point[col] = domain.bounds()[col].lo);
+        }
+        domain.undo(mark);
+        self.solve(&form.bounds, &relaxed.point, thorough)
+    }
+
+    /// Projects `start` onto the rows with its integers fixed. Returns the result if it is feasible.
+    pub fn repair(&mut self, bounds: &Bounds, start: &Point) -> Option<Point> {
+        let (bounds, tolerance) = (self.fixed(bounds, start), 1e-3 * self.settings.tolerance);
+        let result = self.solver()?.repair(&bounds, start, tolerance);
+        self.work += result.work;
+        (result.violation <= self.settings.tolerance).then_some(result.point)
+    }
+}

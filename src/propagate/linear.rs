@@ -1,0 +1,81 @@
+//! Bound tightening on one linear inequality.
+
+use super::{Empty, MIN_PROGRESS, State};
+use crate::index::Col;
+use crate::interval::Interval;
+use crate::interval::round::{add_up, mul_up};
+
+/// Added to the size of each nonzero term, so that the margin also covers a product that underflows.
+const UNDERFLOW: f64 = 1e-290;
+
+/// `Σ a·x ≤ limit + per_cutoff · cutoff`.
+#[derive(Clone, Debug)]
+pub(super) struct Inequality {
+    pub entries: Box<[(Col, f64)]>,
+    pub limit: f64,
+    pub per_cutoff: f64,
+    pub tolerance: f64,
+}
+
+impl Inequality {
+    /// With each term at its least value, what is left of the limit bounds how far any one of them can rise.
+    pub fn propagate(&self, state: &mut State) -> Result<(), Empty> {
+        let limit = if self.per_cutoff == 0.0 { self.limit } else { self.limit_at(state.cutoff) };
+        if limit == f64::INFINITY {
+            return Ok(());
+        }
+        let (mut least, mut size, mut widest) = (0.0, limit.abs(), 0.0_f64);
+        let mut unbounded = None;
+        for &(col, a) in &self.entries {
+            let range = state.bounds[col];
+            let end = if a > 0.0 { range.lo } else { range.hi };
+            let term = a * end;
+            if term.is_finite() {
+                least += term;
+                size += term.abs() + if end == 0.0 { 0.0 } else { UNDERFLOW };
+                let span = a.abs() * range.width();
+                widest = if span > widest { span } else { widest };
+            } else if term > 0.0 || unbounded.replace((col, a)).is_some() {
+                return Ok(());
+            }
+        }
+        // A sum of k terms is off by less than k·ε/2 of their sizes. The rest covers the division and sum below.
+        let slack = limit - least + (self.entries.len() + 8) as f64 * f64::EPSILON * size;
+        if !slack.is_finite() {
+            return Ok(());
+        }
+        if let Some((col, a)) = unbounded {
+            return state.tighten(col, below(slack / a, a), MIN_PROGRESS, "a linear row");
+        }
+        if slack < -self.tolerance {
+            if let Some(witness) = state.witness().filter(|w| w.violates(&self.entries, Interval::at_most(limit))) {
+                witness.report(|| format!("the row {:?} ≤ {limit} emptied a box", self.entries));
+            }
+            return Err(Empty);
+        }
+        if slack < 0.0 || widest <= slack {
+            return Ok(());
+        }
+        for &(col, a) in &self.entries {
+            let range = state.bounds[col];
+            if a.abs() * range.width() > slack {
+                let end = if a > 0.0 { range.lo } else { range.hi };
+                state.tighten(col, below(end + slack / a, a), MIN_PROGRESS, "a linear row")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn limit_at(&self, cutoff: f64) -> f64 {
+        if cutoff == f64::INFINITY { cutoff } else { add_up(self.limit, mul_up(self.per_cutoff, cutoff)) }
+    }
+}
+
+/// The x with `a·x ≤ a·bound`.
+fn below(bound: f64, a: f64) -> Interval {
+    match (bound.is_finite(), a > 0.0) {
+        (false, _) => Interval::ALL,
+        (true, true) => Interval::at_most(bound),
+        (true, false) => Interval::at_least(bound),
+    }
+}

@@ -1,0 +1,62 @@
+//! Rationing of optional work by how well it has paid, in counts and not in seconds.
+
+/// Lets a step run at every chance while it succeeds, and ever more rarely while it fails.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Backoff {
+    /// Chances to pass up after a run.
+    interval: f64,
+    waited: f64,
+}
+
+impl Backoff {
+    /// Each failure lengthens the interval by this factor, and each success shortens it by [`Self::RECOVERY`].
+    /// A step settles at every chance if about one run in five succeeds.
+    const GROWTH: f64 = 1.3;
+    const RECOVERY: f64 = 3.0;
+    const MAX_INTERVAL: f64 = 2000.0;
+
+    pub fn is_due(&mut self) -> bool {
+        self.waited += 1.0;
+        self.waited >= self.interval
+    }
+
+    pub fn record(&mut self, success: bool) {
+        self.waited = 0.0;
+        let interval = if success { self.interval / Self::RECOVERY } else { self.interval * Self::GROWTH };
+        self.interval = interval.clamp(0.3, Self::MAX_INTERVAL);
+    }
+}
+
+/// Holds a heuristic to a share of all work, a share that grows with its success.
+#[derive(Clone, Debug)]
+pub(crate) struct Allowance {
+    share: f64,
+    spent: u64,
+    runs: u32,
+    successes: u32,
+}
+
+impl Allowance {
+    /// After this many fruitless runs the share has halved.
+    const PATIENCE: f64 = 10.0;
+
+    pub fn new(share: f64) -> Self {
+        Self { share, spent: 0, runs: 0, successes: 0 }
+    }
+
+    /// Whether a run is affordable when the search proper has done `work`.
+    pub fn permits(&self, work: u64) -> bool {
+        let merit = Self::PATIENCE * f64::from(1 + 2 * self.successes) / (Self::PATIENCE + f64::from(self.runs));
+        self.spent as f64 <= self.share * merit.clamp(0.15, 3.0) * work as f64
+    }
+
+    pub fn record(&mut self, work: u64, success: bool) {
+        self.spent += work;
+        self.runs += 1;
+        self.successes += u32::from(success);
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+}

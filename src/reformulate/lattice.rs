@@ -1,0 +1,52 @@
+//! An objective that takes only evenly spaced values.
+
+use super::form::StandardForm;
+use crate::technique::Inexact;
+
+/// The denominators that are tried for the costs.
+const DENOMINATORS: [f64; 8] = [1.0, 2.0, 10.0, 12.0, 100.0, 360.0, 1e3, 1e4];
+/// The error allowed on a bound, as a share of the step.
+const SLACK: f64 = 1e-5;
+
+/// The values `offset + k · step` for whole k.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lattice {
+    offset: f64,
+    step: f64,
+}
+
+impl Lattice {
+    pub fn of_objective(form: &StandardForm, _: Inexact) -> Option<Self> {
+        let entries = &form.objective.entries;
+        if entries.is_empty() || !entries.iter().all(|&(col, _)| form.is_integer(col)) {
+            return None;
+        }
+        let is_whole = |value: f64| value.abs() < 1e12 && (value - value.round()).abs() <= 1e-14 * value.abs();
+        let denominator = DENOMINATORS.into_iter().find(|d| entries.iter().all(|&(_, cost)| is_whole(cost * d)))?;
+        let divisor = entries.iter().fold(0.0, |divisor, &(_, cost)| gcd(divisor, (cost * denominator).round().abs()));
+        Some(Self { offset: form.objective.constant, step: divisor / denominator })
+    }
+
+    /// The number of steps to `value`, unless there are too many to count reliably.
+    fn steps_to(self, value: f64) -> Option<f64> {
+        (value.abs().max(self.offset.abs()) < 1e9 * self.step).then(|| (value - self.offset) / self.step)
+    }
+
+    /// The first value that is not below `bound`.
+    pub fn raise_bound(self, bound: f64) -> f64 {
+        self.steps_to(bound).map_or(bound, |steps| bound.max(self.offset + self.step * (steps - SLACK).ceil()))
+    }
+
+    /// Just above the last value that is not above `cutoff`.
+    pub fn lower_cutoff(self, cutoff: f64) -> f64 {
+        self.steps_to(cutoff)
+            .map_or(cutoff, |steps| cutoff.min(self.offset + self.step * (steps.floor() + 10.0 * SLACK)))
+    }
+}
+
+fn gcd(mut a: f64, mut b: f64) -> f64 {
+    while b != 0.0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}

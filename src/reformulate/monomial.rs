@@ -1,0 +1,44 @@
+//! Columns seen as products of powers.
+
+use crate::expr::ops::{Binary, Unary};
+use crate::expr::{Bounds, Term};
+use crate::index::{Col, IdVec};
+
+/// Longer products are not taken apart, which keeps a chain of them from costing quadratic time.
+pub(super) const MAX_FACTORS: usize = 64;
+
+/// A base and its exponent.
+pub(super) type Factor = (Col, f64);
+
+/// The factors of `col^exponent`, through products and quotients, and through powers wherever that keeps the value.
+/// Equal bases are not merged. Exponents are multiplied with rounding.
+pub(super) fn all_factors(terms: &IdVec<Col, Term>, bounds: &Bounds, col: Col, exponent: f64) -> Vec<Factor> {
+    let mut factors = Vec::new();
+    let mut pending = vec![(col, exponent)];
+    for _ in 0..4 * MAX_FACTORS {
+        let Some((col, p)) = pending.pop() else { break };
+        let splits = p.fract() == 0.0 || terms[col].arguments().all(|argument| bounds[argument].lo >= 0.0);
+        match terms[col] {
+            Term::Binary(Binary::Product, x, y) if splits => pending.extend([(x, p), (y, p)]),
+            Term::Binary(Binary::Quotient, x, y) if splits => pending.extend([(x, p), (y, -p)]),
+            Term::Unary(Unary::Power(q), x) if splits => pending.push((x, p * q)),
+            _ => factors.push((col, p)),
+        }
+    }
+    factors.append(&mut pending);
+    factors
+}
+
+/// Sorts by base, and adds up the exponents of each base as far as `plus` allows.
+pub(super) fn merge_factors(factors: &mut Vec<Factor>, plus: impl Fn(f64, f64) -> Option<f64>) {
+    factors.sort_by_key(|&(base, _)| base);
+    factors.dedup_by(|next, kept| next.0 == kept.0 && plus(kept.1, next.1).map(|sum| kept.1 = sum).is_some());
+    factors.retain(|&(_, exponent)| exponent != 0.0);
+}
+
+/// The merged factors of a column.
+pub(super) fn monomial(terms: &IdVec<Col, Term>, bounds: &Bounds, col: Col) -> Vec<Factor> {
+    let mut factors = all_factors(terms, bounds, col, 1.0);
+    merge_factors(&mut factors, |a, b| Some(a + b));
+    factors
+}

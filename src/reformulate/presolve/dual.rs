@@ -1,0 +1,87 @@
+//! Dual reductions, which keep at least one optimum and may lose others.
+
+use crate::expr::ops::{Binary, Unary};
+use crate::expr::{Bounds, Term};
+use crate::index::{Col, IdVec};
+use crate::interval::Interval;
+use crate::reformulate::form::StandardForm;
+use crate::reformulate::halves;
+use crate::reformulate::locks::Locks;
+use crate::reformulate::rebuild::{Changes, Fate};
+use crate::technique::Inexact;
+
+/// No variable is fixed further out than this, where its terms would swamp the others in a row.
+const MAX_FIXED_VALUE: f64 = 1e7;
+
+/// Fixes a variable at a bound towards which nothing locks it.
+pub(super) fn fix_unlocked(form: &mut StandardForm, _: Inexact) {
+    let locks = form.safe_locks(Locks::UP);
+    for col in form.variable_columns().collect::<Vec<_>>() {
+        let bounds = form.bounds[col];
+        let value = match locks[col] {
+            Locks::NONE => bounds.clamp(1.0),
+            Locks::UP => bounds.lo,
+            Locks::DOWN => bounds.hi,
+            _ => continue,
+        };
+        if value.abs() <= MAX_FIXED_VALUE {
+            form.bounds[col] = value.into();
+        }
+    }
+}
+
+/// For each column, the number of rows and terms that refer to it.
+fn use_counts(form: &StandardForm) -> IdVec<Col, u32> {
+    let mut counts = IdVec::filled(form.terms.len(), 0);
+    let in_rows = form.rows.iter().flat_map(|row| &row.body.entries).map(|&(col, _)| col);
+    in_rows.chain(form.terms.iter().flat_map(Term::arguments)).for_each(|col| counts[col] += 1);
+    counts
+}
+
+fn costs(form: &StandardForm) -> IdVec<Col, f64> {
+    let mut costs = IdVec::filled(form.terms.len(), 0.0);
+    form.objective.entries.iter().for_each(|&(col, cost)| costs[col] = cost);
+    costs
+}
+
+/// Makes `f ≤ t` an equation if t has a cost that pushes it against this row alone, and no bound stops it first.
+pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, _: Inexact) {
+    let (uses, costs) = (use_counts(form), costs(form));
+    let mut rows = std::mem::take(&mut form.rows);
+    for row in rows.iter_mut().filter(|row| halves(row.sides).count() == 1 && !row.declared_convex) {
+        let Some((sign, limit)) = halves(row.sides).next() else { continue };
+        let is_pushed = |&&(col, a): &&(Col, f64)| {
+            form.is_variable(col) && !form.is_integer(col) && uses[col] == 1 && costs[col] * sign * a < 0.0
+        };
+        let mut pushed = row.body.entries.iter().filter(is_pushed);
+        let (Some(&(t, a)), None) = (pushed.next(), pushed.next()) else { continue };
+        let others = row.body.entries.iter().filter(|&&(col, _)| col != t);
+        let least = others.fold(Interval::ZERO, |sum, &(col, a)| sum + ranges[col] * (sign * a)).lo;
+        let most_from_t = (form.bounds[t] * (sign * a)).hi;
+        if most_from_t == f64::INFINITY || least + most_from_t >= limit - 1e-10 * (1.0 + least.abs()) {
+            row.sides = (sign * limit).into();
+        }
+    }
+    form.rows = rows;
+}
+
+/// A variable that occurs only in the objective, and in which that is concave, is optimal at a bound.
+pub(super) fn push_concave_to_bounds(form: &StandardForm, changes: &mut Changes, _: Inexact) {
+    let (uses, costs) = (use_counts(form), costs(form));
+    let mut concave_uses = IdVec::filled(form.terms.len(), 0);
+    for (col, term) in form.terms.enumerate().filter(|&(col, _)| uses[col] == 0) {
+        match term {
+            Term::Unary(Unary::Power(2.0), _) if costs[col] < 0.0 => {}
+            Term::Binary(Binary::Product, ..) => {}
+            _ => continue,
+        }
+        term.arguments().for_each(|argument| concave_uses[argument] += 1);
+    }
+    for col in form.variable_columns() {
+        let bounds = form.bounds[col];
+        let is_open = !bounds.is_point() && bounds.magnitude() <= MAX_FIXED_VALUE && !form.is_binary(col);
+        if is_open && uses[col] > 0 && uses[col] == concave_uses[col] {
+            changes.fates.insert(col, Fate::AtBound);
+        }
+    }
+}

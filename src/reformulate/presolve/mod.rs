@@ -1,0 +1,119 @@
+//! Presolve: reductions in rounds, each ending with a rebuild that simplifies what they expose.
+//!
+//! There is no postsolve stack. The form carries each model variable as a function of its columns.
+
+mod dual;
+mod eliminate;
+mod rows;
+
+use super::Settings;
+use super::form::{Integrality, LinearRow, StandardForm};
+use super::rebuild::{Changes, rebuild};
+use crate::expr::Affine;
+use crate::interval::Interval;
+use crate::propagate::{Domain, Empty, probe};
+use crate::technique::{Inexact, Technique};
+
+const MAX_ROUNDS: usize = 30;
+/// Rounds go on while they remove this share of the columns and rows.
+const MIN_REDUCTION: f64 = 0.002;
+/// Work for probing: rough nanoseconds per nonzero, and in all.
+const PROBING_WORK_PER_ENTRY: u64 = 10_000;
+const MAX_PROBING_WORK: u64 = 200_000_000;
+/// In tolerant mode, a variable whose bounds agree to this relative precision is fixed.
+const FIXED_WIDTH: f64 = 1e-11;
+
+/// An equivalent, smaller form with propagated bounds, as far as points with an objective up to `cutoff` go.
+pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64) -> Result<StandardForm, Empty> {
+    form.implied_rows.clear();
+    let mut may_probe = settings.uses(Technique::Probing);
+    let mut has_stalled = false;
+    for round in 0.. {
+        let mut domain = settings.domain(&form, cutoff);
+        domain.propagate()?;
+        let probes = has_stalled && std::mem::take(&mut may_probe) && form.terms.ids().any(|col| form.is_binary(col));
+        if probes {
+            probe_binaries(&mut form, &mut domain, settings)?;
+        }
+        form.bounds.clone_from(domain.bounds());
+        let is_done = (has_stalled && !probes) || round == MAX_ROUNDS;
+        if is_done || !settings.uses(Technique::Presolve) || settings.stop.is_due() {
+            break;
+        }
+        let before = size(&form);
+        let changes = reduce(&mut form, settings);
+        form = rebuild(&form, &changes.0);
+        has_stalled = before - size(&form) + changes.1 as f64 <= MIN_REDUCTION * before;
+    }
+    rows::bound_linear_columns(&mut form);
+    Ok(form)
+}
+
+fn size(form: &StandardForm) -> f64 {
+    (form.terms.len() + form.rows.len()) as f64
+}
+
+/// One round of reductions. Returns what is left for the rebuild, and how many rows were rewritten.
+fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
+    let mut changes = Changes::default();
+    let inexact = Inexact::under(form.rigour);
+    rows::absorb_singletons(form);
+    if let Some(inexact) = inexact {
+        fix_narrow_variables(form, inexact);
+    }
+    let ranges = form.forward_ranges();
+    rows::drop_redundant(form, &ranges, settings.tolerance);
+    let Some(inexact) = inexact else { return (changes, 0) };
+    let rewritten = rows::invert_monotone(form, &ranges, inexact) + rows::tighten_coefficients(form, &ranges, inexact);
+    rows::merge_parallel(form, inexact);
+    mark_implied_integers(form);
+    if settings.uses(Technique::DualReductions) {
+        dual::fix_unlocked(form, inexact);
+        dual::tighten_epigraphs(form, &ranges, inexact);
+        dual::push_concave_to_bounds(form, &mut changes, inexact);
+    }
+    eliminate::eliminate(form, &ranges, &mut changes, inexact);
+    (changes, rewritten)
+}
+
+fn fix_narrow_variables(form: &mut StandardForm, _: Inexact) {
+    for col in form.variable_columns().collect::<Vec<_>>() {
+        let bounds = form.bounds[col];
+        if bounds.is_bounded() && bounds.width() <= FIXED_WIDTH * bounds.magnitude() {
+            // Single precision picks out a round number, if there is one between the bounds.
+            let round = f64::from(bounds.mid() as f32);
+            form.bounds[col] = Interval::point(if bounds.contains(round) { round } else { bounds.mid() });
+        }
+    }
+}
+
+/// The only continuous column of an equation is integer if everything else is, once divided by its coefficient.
+fn mark_implied_integers(form: &mut StandardForm) {
+    for row in form.rows.iter().filter(|row| row.sides.is_point()) {
+        let mut continuous = row.body.entries.iter().filter(|&&(col, _)| !form.is_integer(col));
+        let (Some(&(col, pivot)), None) = (continuous.next(), continuous.next()) else { continue };
+        let mut numbers = row.body.entries.iter().map(|&(_, a)| a).chain([row.sides.lo]);
+        if form.is_variable(col) && numbers.all(|number| (number / pivot).fract() == 0.0) {
+            form.integrality[col] = Integrality::Implied;
+            form.bounds[col] = form.bounds[col].widen(1e-6);
+        }
+    }
+}
+
+/// Tightens by probing, and states each variable that a binary decides as an equation, to be eliminated later.
+fn probe_binaries(form: &mut StandardForm, domain: &mut Domain, settings: &Settings) -> Result<(), Empty> {
+    let entries = form.sites().map(|(_, value)| value.entries.len()).sum::<usize>() + form.terms.len();
+    let work = (PROBING_WORK_PER_ENTRY * entries as u64).min(MAX_PROBING_WORK);
+    let probed = probe(domain, form.variable_columns().filter(|&col| form.is_binary(col)), work, &settings.stop)?;
+    if Inexact::under(form.rigour).is_none() {
+        return Ok(());
+    }
+    for (col, binary, [at_zero, at_one]) in probed.equivalences {
+        if form.is_variable(col) {
+            let mut entries = vec![(col, 1.0), (binary, at_zero - at_one)];
+            entries.sort_by_key(|&(col, _)| col);
+            form.rows.push(LinearRow::new(Affine { entries, constant: 0.0 }, at_zero.into()));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,119 @@
+//! Builds a standard form anew after some of its parts have been replaced, so that it is simplified again.
+
+use rustc_hash::FxHashMap;
+
+use super::builder::Builder;
+use super::form::{Integrality, StandardForm};
+use crate::expr::{Affine, Term};
+use crate::index::{Col, IdVec};
+use crate::interval::Interval;
+
+/// Where in a form an affine function stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Site {
+    Objective,
+    Row(usize),
+    Column(Col),
+}
+
+impl StandardForm {
+    pub(super) fn sites(&self) -> impl Iterator<Item = (Site, &Affine)> {
+        let rows = self.rows.iter().enumerate().map(|(index, row)| (Site::Row(index), &row.body));
+        let columns = self.terms.enumerate().filter_map(|(col, term)| match term {
+            Term::Linear(affine) => Some((Site::Column(col), affine)),
+            _ => None,
+        });
+        rows.chain(columns).chain([(Site::Objective, &self.objective)])
+    }
+}
+
+/// What becomes of a variable.
+#[derive(Clone, Debug, Default)]
+pub(super) enum Fate {
+    #[default]
+    Kept,
+    /// It takes only its two bounds, so a binary stands for it.
+    AtBound,
+    /// It equals a function of columns that are kept. Only a variable outside all terms may depend on a defined column.
+    Replaced(Affine),
+}
+
+/// `rest + Σ weight · function²`.
+#[derive(Clone, Debug, Default)]
+pub(super) struct SumOfSquares {
+    pub rest: Affine,
+    pub squares: Vec<(f64, Affine)>,
+}
+
+/// Changes to a form, all stated in its old columns.
+#[derive(Default)]
+pub(super) struct Changes {
+    pub fates: FxHashMap<Col, Fate>,
+    pub rewrites: FxHashMap<Site, SumOfSquares>,
+}
+
+pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
+    let mut builder = Builder::new(form.rigour);
+    let mut images = IdVec::filled(form.terms.len(), Affine::default());
+    let mut replaced = Vec::new();
+    for (col, term) in form.terms.enumerate() {
+        let Term::Variable(var) = *term else { break };
+        let bounds = form.bounds[col];
+        match changes.fates.get(&col).unwrap_or(&Fate::Kept) {
+            Fate::Kept => images[col] = builder.variable(var, bounds, form.integrality[col]),
+            Fate::AtBound => {
+                let binary = builder.variable(var, Interval::UNIT, Integrality::Required);
+                images[col] = Affine { constant: bounds.lo, ..builder.scale(&binary, bounds.width()) };
+            }
+            Fate::Replaced(value) => replaced.push((col, value)),
+        }
+    }
+    let (early, late): (Vec<_>, Vec<_>) =
+        replaced.into_iter().partition(|(_, value)| value.entries.iter().all(|&(col, _)| form.is_variable(col)));
+    for (col, value) in early {
+        images[col] = builder.substitute(value, &images);
+    }
+    let image_at =
+        |builder: &mut Builder, images: &IdVec<Col, Affine>, site, value: &Affine| match changes.rewrites.get(&site) {
+            Some(rewrite) => builder.sum_of_squares(rewrite, images),
+            None => builder.substitute(value, images),
+        };
+    for (col, term) in form.terms.enumerate() {
+        let image = match term {
+            Term::Variable(_) => continue,
+            Term::Linear(value) => image_at(&mut builder, &images, Site::Column(col), value),
+            _ => builder.apply(term, |argument| &images[argument]),
+        };
+        images[col] = builder.reusable(image);
+    }
+    for (col, value) in late {
+        images[col] = builder.substitute(value, &images);
+    }
+    for (index, old) in form.rows.iter().enumerate() {
+        let body = image_at(&mut builder, &images, Site::Row(index), &old.body);
+        let mut row = builder.row(body, old.sides);
+        row.declared_convex = old.declared_convex;
+        builder.rows.push(row);
+    }
+    let objective = image_at(&mut builder, &images, Site::Objective, &form.objective);
+    let variables = form.variables.map(|value| builder.substitute(value, &images));
+    builder.finish(objective, variables)
+}
+
+impl Builder {
+    pub fn sum_of_squares(&mut self, sum: &SumOfSquares, images: &IdVec<Col, Affine>) -> Affine {
+        let mut parts = vec![(1.0, self.substitute(&sum.rest, images))];
+        for (weight, function) in &sum.squares {
+            let function = self.substitute(function, images);
+            parts.push((*weight, self.power(&function, 2.0)));
+        }
+        self.sum(parts.iter().map(|(weight, part)| (*weight, part)))
+    }
+}
+
+impl StandardForm {
+    /// The same form without its fixed variables and implied rows, and with the bounds of defined columns made anew.
+    pub fn simplified(&self) -> Self {
+        rebuild(self, &Changes::default())
+    }
+}

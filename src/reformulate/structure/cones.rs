@@ -1,0 +1,87 @@
+//! Second-order cones, disaggregated: `Σ a·t² + c ≤ b·y·z` becomes `Σ a·t²/y + c/y ≤ b·z`, one column per quotient.
+//! A few tangents on each quotient then act like exponentially many on the whole cone.
+
+use crate::expr::ops::{Binary, Unary};
+use crate::expr::{Affine, Term};
+use crate::index::Col;
+use crate::interval::Interval;
+use crate::reformulate::builder::Builder;
+use crate::reformulate::form::StandardForm;
+use crate::reformulate::halves;
+use crate::reformulate::locks::all_locks;
+use crate::technique::Inexact;
+
+/// `Σ a·t² + constant` with all numbers positive.
+struct Squares {
+    terms: Vec<(Col, f64)>,
+    constant: f64,
+}
+
+impl Squares {
+    fn of(form: &StandardForm, entries: impl Iterator<Item = (Col, f64)>, constant: f64) -> Option<Self> {
+        let base = |(col, a): (Col, f64)| match form.terms[col] {
+            Term::Unary(Unary::Power(2.0), t) if a > 0.0 => Some((t, a)),
+            _ if a > 0.0 && form.is_binary(col) => Some((col, a)),
+            _ => None,
+        };
+        let terms = entries.map(base).collect::<Option<_>>()?;
+        (constant >= 0.0).then_some(Self { terms, constant })
+    }
+
+    /// Adds the implied row for `self ≤ y · z`, where y and z are not negative.
+    fn bound_by(&self, builder: &mut Builder, y: &Affine, z: &Affine) {
+        let y = builder.column(y);
+        let mut terms = self.terms.clone();
+        if self.constant > 0.0 {
+            terms.push((builder.column(&Affine::constant(1.0)), self.constant));
+        }
+        let quotient = |(t, a): (Col, f64)| match t == y {
+            true => (a, Affine::from(y)),
+            false => (a, builder.define(Term::Binary(Binary::SquareOver, t, y)).into()),
+        };
+        let quotients: Vec<_> = terms.into_iter().map(quotient).collect();
+        let body = builder.sum(quotients.iter().map(|(a, quotient)| (*a, quotient)).chain([(-1.0, z)]));
+        let row = builder.row(body, Interval::NON_POSITIVE);
+        builder.implied_rows.push(row);
+    }
+}
+
+/// Adds the implied rows for each row that is a cone, and for each norm that must not be underestimated.
+pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexact) {
+    for row in &form.rows {
+        for (sign, limit) in halves(row.sides) {
+            let entries = row.body.entries.iter().map(|&(col, a)| (col, sign * a));
+            let mut negative = entries.clone().filter(|&(_, a)| a < 0.0);
+            let (Some((product, b)), None) = (negative.next(), negative.next()) else { continue };
+            let Some(squares) = Squares::of(form, entries.filter(|&(_, a)| a > 0.0), -limit) else { continue };
+            if let Some((y, z)) = non_negative_factors(form, product)
+                && (!squares.terms.is_empty() || squares.constant > 0.0)
+            {
+                let z = builder.scale(&z, -b);
+                squares.bound_by(builder, &y, &z);
+            }
+        }
+    }
+    let locks = all_locks(form, &form.bounds);
+    for (norm, term) in form.terms.enumerate() {
+        if let Term::Unary(Unary::Power(0.5), inner) = *term
+            && let Term::Linear(sum) = &form.terms[inner]
+            && let Some(squares) = Squares::of(form, sum.entries.iter().copied(), sum.constant)
+            && locks[norm].up
+        {
+            squares.bound_by(builder, &norm.into(), &norm.into());
+        }
+    }
+}
+
+/// `col` as a product of two factors that are not negative. A binary one goes first.
+fn non_negative_factors(form: &StandardForm, col: Col) -> Option<(Affine, Affine)> {
+    let (y, z) = match form.terms[col] {
+        Term::Unary(Unary::Power(2.0), r) => (r, r),
+        Term::Binary(Binary::Product, y, z) if form.is_binary(z) => (z, y),
+        Term::Binary(Binary::Product, y, z) => (y, z),
+        _ => return None,
+    };
+    let sign = [1.0, -1.0].into_iter().find(|&sign| [y, z].iter().all(|&col| (form.bounds[col] * sign).lo >= 0.0))?;
+    Some((Affine::scaled(y, sign), Affine::scaled(z, sign)))
+}

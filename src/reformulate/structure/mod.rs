@@ -1,0 +1,169 @@
+//! What the relaxation should know of a presolved form: which sides of which terms it needs, and what is convex.
+
+mod cones;
+mod convexity;
+mod quadratic;
+
+use super::Settings;
+use super::builder::Builder;
+use super::form::StandardForm;
+use super::locks::{Locks, direct_locks, lock_arguments, row_locks};
+use super::presolve::presolve;
+use crate::expr::ops::{Binary, Side, Unary};
+use crate::expr::{Affine, Tape, Term};
+use crate::index::{Col, IdVec};
+use crate::model::Relaxation;
+use crate::propagate::Empty;
+use crate::technique::{Inexact, Technique};
+use convexity::Analysis;
+
+/// `relaxation=auto` tries αBB on a row of at most this many nonlinear variables. Its gap grows with their square.
+const MAX_ALPHA_INPUTS: usize = 12;
+/// A vertex envelope on k inputs needs 2^k values.
+const MAX_VERTEX_INPUTS: usize = 6;
+
+/// A function that is estimated as a whole and not term by term.
+#[derive(Clone, Debug)]
+pub(crate) struct Whole {
+    /// The function's value in terms of columns.
+    pub value: Affine,
+    pub side: Side,
+    pub tape: Tape,
+}
+
+impl Whole {
+    fn new(form: &StandardForm, value: Affine, side: Side, inputs: &[Col]) -> Option<Self> {
+        let tape = Tape::new(&form.terms, std::slice::from_ref(&value), |col| inputs.contains(&col))?;
+        Some(Self { value, side, tape })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Structure {
+    /// The sides from which each term has to be estimated on its own.
+    pub needs: IdVec<Col, Locks>,
+    /// Functions whose tangents are valid on their side.
+    pub convex: Vec<Whole>,
+    /// Functions whose envelope on their side is spanned by the vertices of the box.
+    pub edge_concave: Vec<Whole>,
+    /// Functions to be made convex by αBB.
+    pub nonconvex: Vec<Whole>,
+    /// The user's own α for some variables.
+    pub given_alphas: Vec<(Col, f64)>,
+}
+
+impl Structure {
+    /// Presolves the form, rewrites and extends it where that shows convexity, and finds its structure.
+    pub fn prepare(form: StandardForm, settings: &Settings, cutoff: f64) -> Result<(StandardForm, Self), Empty> {
+        let mut form = presolve(form, settings, cutoff)?;
+        let detects = settings.uses(Technique::Convexity) && settings.relaxation != Relaxation::AlphaBb;
+        let inexact = Inexact::under(form.rigour).filter(|_| detects && !settings.stop.is_due());
+        if let Some(inexact) = inexact {
+            if let Some(rewritten) = quadratic::complete_squares(&form, inexact) {
+                let techniques = settings.techniques.without(&[Technique::Probing]);
+                form = presolve(rewritten, &Settings { techniques, ..settings.clone() }, cutoff)?;
+            }
+            let mut builder = Builder::extending(&form);
+            quadratic::link_squares(&form, &mut builder, inexact);
+            cones::disaggregate(&form, &mut builder, inexact);
+            form = builder.finish(form.objective, form.variables);
+        }
+        let structure = Self::of(&form, settings, inexact);
+        Ok((form, structure))
+    }
+
+    fn of(form: &StandardForm, settings: &Settings, inexact: Option<Inexact>) -> Self {
+        let alpha_of = |col: Col| match form.terms[col] {
+            Term::Variable(var) => {
+                Some((col, (*settings.alphas.get(&var)?) * form.variables[var].entries[0].1.powi(2)))
+            }
+            _ => None,
+        };
+        let given_alphas = form.variable_columns().filter_map(alpha_of).collect();
+        let mut structure = Self {
+            needs: direct_locks(form, Locks::UP),
+            given_alphas,
+            convex: Vec::new(),
+            edge_concave: Vec::new(),
+            nonconvex: Vec::new(),
+        };
+        let analysis = Analysis { form, ranges: form.forward_ranges() };
+        // The implied rows exist for the tangents of their squares.
+        for &(col, a) in form.implied_rows.iter().flat_map(|row| &row.body.entries) {
+            let is_square =
+                matches!(form.terms[col], Term::Unary(Unary::Power(2.0), _) | Term::Binary(Binary::SquareOver, ..));
+            structure.needs[col].up |= is_square && a > 0.0;
+        }
+        for (col, term) in form.terms.enumerate().rev() {
+            for side in structure.needs[col].sides().filter(|_| form.is_nonlinear(col)) {
+                if settings.relaxation == Relaxation::AlphaBb {
+                    structure.claim_for_alpha(&analysis, col, side);
+                } else if let Some(inexact) = inexact {
+                    structure.claim_if_convex(&analysis, col, side, inexact);
+                }
+            }
+            let locks = structure.needs[col];
+            lock_arguments(&mut structure.needs, term, locks, &form.bounds);
+        }
+        structure.add_rows_whole(form, settings);
+        structure
+    }
+
+    fn claim_if_convex(&mut self, analysis: &Analysis, col: Col, side: Side, _: Inexact) {
+        let Some(inputs) = analysis.arguments_of_convex(col, side) else {
+            let inputs =
+                analysis.arguments_of_edge_concave(col, side).filter(|inputs| inputs.len() <= MAX_VERTEX_INPUTS);
+            return self
+                .edge_concave
+                .extend(inputs.and_then(|inputs| Whole::new(analysis.form, col.into(), side, &inputs)));
+        };
+        let Some(whole) = Whole::new(analysis.form, col.into(), side, &inputs) else { return };
+        self.needs[col].remove(side);
+        inputs.iter().for_each(|&input| self.needs[input] = Locks::BOTH);
+        self.convex.push(whole);
+    }
+
+    /// As in the αBB paper: bilinear and convex terms keep their own estimators, and any other is taken whole.
+    fn claim_for_alpha(&mut self, analysis: &Analysis, col: Col, side: Side) {
+        let form = analysis.form;
+        let is_bilinear = quadratic::factors_of(form, col).is_some_and(|(x, y)| x != y);
+        let is_smooth = !matches!(
+            form.terms[col],
+            Term::Select { .. } | Term::Unary(Unary::Abs | Unary::Floor { .. } | Unary::Step { .. }, _)
+        );
+        if is_smooth
+            && !is_bilinear
+            && !analysis.composes(col, side)
+            && let Some(whole) = Whole::new(form, col.into(), side, &[])
+        {
+            self.needs[col].remove(side);
+            self.nonconvex.push(whole);
+        }
+    }
+
+    /// Takes the nonlinear part of a row whole if the user calls it convex, or if it repeats a few variables often.
+    fn add_rows_whole(&mut self, form: &StandardForm, settings: &Settings) {
+        let tries_alpha = settings.relaxation == Relaxation::Auto && settings.uses(Technique::AlphaBb);
+        let rows = form.rows.iter().map(|row| (&row.body, row_locks(row), row.declared_convex));
+        for (body, locks, declared_convex) in rows.chain([(&form.objective, Locks::UP, false)]) {
+            let entries: Vec<_> = body.entries.iter().copied().filter(|&(col, _)| !form.is_variable(col)).collect();
+            let is_simple = |&(col, _): &(Col, f64)| !form.terms[col].arguments().any(|x| form.is_nonlinear(x));
+            let is_quadratic = entries.iter().all(|&(col, _)| quadratic::factors_of(form, col).is_some());
+            let is_repetitive = !is_quadratic && (entries.len() > 1 || !entries.iter().all(is_simple));
+            if entries.is_empty() || !(declared_convex || (tries_alpha && is_repetitive)) || settings.stop.is_due() {
+                continue;
+            }
+            for side in locks.sides() {
+                let Some(whole) = Whole::new(form, Affine { entries: entries.clone(), constant: 0.0 }, side, &[])
+                else {
+                    continue;
+                };
+                if declared_convex && locks != Locks::BOTH && Inexact::under(form.rigour).is_some() {
+                    self.convex.push(whole);
+                } else if tries_alpha && whole.tape.inputs().len() <= MAX_ALPHA_INPUTS {
+                    self.nonconvex.push(whole);
+                }
+            }
+        }
+    }
+}

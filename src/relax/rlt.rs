@@ -1,0 +1,113 @@
+//! Reformulation-linearisation: a linear row times a bound factor, with each product replaced by its column.
+
+use super::cut::Sieve;
+use super::products::Products;
+use crate::expr::ops::{Binary, Side, Unary};
+use crate::expr::{Affine, Term};
+use crate::index::{Col, IdVec};
+use crate::interval::Interval;
+use crate::reformulate::{StandardForm, halves};
+use crate::technique::Inexact;
+
+/// The entries of all pairs together. It bounds the cost of a round.
+const MAX_ENTRIES: usize = 200_000;
+/// A factor with a larger bound gives a badly scaled cut (SCIP stops at 1e5).
+const MAX_BOUND: f64 = 1e6;
+/// The least violation, relative to the largest term.
+const MIN_VIOLATION: f64 = 1e-5;
+
+/// A row and a column to multiply it by.
+#[derive(Clone, Debug)]
+struct Pair {
+    multiplier: Col,
+    sides: Interval,
+    /// Each column and coefficient, with its product with the multiplier if the form has one.
+    entries: Vec<(Col, f64, Option<Col>)>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Rlt {
+    pairs: Vec<Pair>,
+    size: usize,
+}
+
+impl Rlt {
+    /// Pairs each row with the columns that already multiply at least two of its own.
+    pub fn new(form: &StandardForm, products: &Products, _: Inexact) -> Option<Self> {
+        let definitions = form.terms.enumerate().filter_map(|(col, term)| match term {
+            Term::Linear(Affine { entries, constant }) => {
+                Some((entries.iter().copied().chain([(col, -1.0)]).collect(), Interval::point(-constant)))
+            }
+            _ => None,
+        });
+        let rows = form.rows.iter().map(|row| (row.body.entries.clone(), row.sides)).chain(definitions);
+        let mut rlt = Self { pairs: Vec::new(), size: 0 };
+        let mut counts = IdVec::filled(form.terms.len(), 0);
+        for (entries, sides) in rows {
+            let multipliers = || entries.iter().flat_map(|&(col, _)| &products.partners[col]).map(|&(other, _)| other);
+            multipliers().for_each(|multiplier| counts[multiplier] += 1);
+            for multiplier in multipliers() {
+                let known = std::mem::take(&mut counts[multiplier]);
+                let is_promising = known >= 2.min(entries.len() - 1).max(1) && 4 * known >= entries.len();
+                if is_promising && entries.len() > 1 && rlt.size < MAX_ENTRIES {
+                    let entries: Vec<_> =
+                        entries.iter().map(|&(col, a)| (col, a, products.of(col, multiplier))).collect();
+                    rlt.size += entries.len();
+                    rlt.pairs.push(Pair { multiplier, sides, entries });
+                }
+            }
+        }
+        (!rlt.pairs.is_empty()).then_some(rlt)
+    }
+
+    /// Returns the work done.
+    pub fn separate(&self, sieve: &mut Sieve) -> u64 {
+        let point = sieve.point;
+        for pair in &self.pairs {
+            let (m, range) = (pair.multiplier, sieve.bounds[pair.multiplier]);
+            // The row holds for the true products, so only their errors can add up to a violation.
+            let errors =
+                pair.entries.iter().filter_map(|&(x, a, product)| Some(a * (point[product?] - point[x] * point[m])));
+            if range.is_point() || errors.map(f64::abs).sum::<f64>() < 1e-7 {
+                continue;
+            }
+            for (sign, limit) in halves(pair.sides) {
+                for (direction, end) in [(1.0, range.lo), (-1.0, range.hi)] {
+                    // An equation may be multiplied by anything.
+                    let end = if pair.sides.is_point() { 0.0 } else { end };
+                    if end.abs() <= MAX_BOUND && pair.offer(sieve, sign * direction, limit * direction, end).is_none() {
+                        sieve.entries.clear();
+                    }
+                    if pair.sides.is_point() {
+                        break;
+                    }
+                }
+            }
+        }
+        15 * self.size as u64
+    }
+}
+
+impl Pair {
+    /// Offers `(scale · a'x − limit)(m − end) ≤ 0`. A product that has no column is replaced by its McCormick plane.
+    fn offer(&self, sieve: &mut Sieve, scale: f64, limit: f64, end: f64) -> Option<()> {
+        let (m, point) = (self.multiplier, sieve.point);
+        let mut constant = limit * end;
+        sieve.entries.push((m, -limit));
+        for &(x, a, product) in &self.entries {
+            let a = scale * a;
+            sieve.entries.push((x, -a * end));
+            if let Some(product) = product {
+                sieve.entries.push((product, a));
+                continue;
+            }
+            let term = if x == m { Term::Unary(Unary::Power(2.0), x) } else { Term::Binary(Binary::Product, x, m) };
+            let side = if a > 0.0 { Side::Under } else { Side::Over };
+            let plane = term.estimate(side, Interval::ALL, sieve.bounds, point, false)?;
+            sieve.entries.extend(plane.entries().iter().map(|&(col, slope)| (col, a * slope)));
+            constant += a * plane.constant;
+        }
+        let size = sieve.entries.iter().fold(1.0, |size: f64, &(col, a)| size.max((a * point[col]).abs()));
+        sieve.offer(1e-14 * size - constant, MIN_VIOLATION * size, "an RLT cut").then_some(())
+    }
+}

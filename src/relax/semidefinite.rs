@@ -1,0 +1,97 @@
+//! Semidefinite cuts. For a clique of factors, `X − xx'` must have no negative eigenvalue, so an eigenvector v that
+//! has one gives the cut `v'Xv ≥ 2t·v'x − t²`: the tangent of `(v'x)²` at the point's `t = v'x`.
+
+use nalgebra::DMatrix;
+use rustc_hash::FxHashSet;
+
+use super::cut::Sieve;
+use super::products::Products;
+use crate::index::Col;
+use crate::reformulate::StandardForm;
+use crate::technique::Inexact;
+
+/// A cut on k factors has about k²/2 entries.
+const MAX_CLIQUE: usize = 14;
+const MAX_CLIQUES: usize = 500;
+const CUTS_PER_CLIQUE: usize = 3;
+/// The least violation, with each factor measured in units of its width.
+const MIN_VIOLATION: f64 = 1e-4;
+
+#[derive(Clone, Debug)]
+struct Clique {
+    factors: Vec<Col>,
+    products: DMatrix<Col>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Semidefinite {
+    cliques: Vec<Clique>,
+}
+
+impl Semidefinite {
+    /// Covers the products greedily with cliques of factors that have squares.
+    pub fn new(form: &StandardForm, products: &Products, _: Inexact) -> Option<Self> {
+        let has_square = |x: Col| products.of(x, x).is_some();
+        let mut covered = FxHashSet::default();
+        let mut cliques = Vec::new();
+        for x in products.partners.ids().filter(|&x| has_square(x)) {
+            let partners = &products.partners[x];
+            for (position, &(y, product)) in partners.iter().enumerate() {
+                if y <= x || !has_square(y) || covered.contains(&product) || cliques.len() == MAX_CLIQUES {
+                    continue;
+                }
+                let mut factors = vec![x, y];
+                for &(z, _) in partners[position + 1..].iter().chain(&partners[..position]) {
+                    let joins = z != x && factors.iter().chain([&z]).all(|&member| products.of(member, z).is_some());
+                    if joins && factors.len() < MAX_CLIQUE {
+                        factors.push(z);
+                    }
+                }
+                let product = |i: usize, j: usize| products.of(factors[i], factors[j]).unwrap_or(product);
+                let products = DMatrix::from_fn(factors.len(), factors.len(), product);
+                covered.extend(products.iter().copied());
+                // On a few binaries the odd-cycle cuts say more.
+                if factors.len() > 4 || !factors.iter().all(|&col| form.is_binary(col)) {
+                    cliques.push(Clique { factors, products });
+                }
+            }
+        }
+        (!cliques.is_empty()).then_some(Self { cliques })
+    }
+
+    /// Returns the work done.
+    pub fn separate(&self, sieve: &mut Sieve) -> u64 {
+        self.cliques.iter().map(|clique| clique.separate(sieve)).sum()
+    }
+}
+
+impl Clique {
+    fn separate(&self, sieve: &mut Sieve) -> u64 {
+        let (point, size) = (sieve.point, self.factors.len());
+        let unit = |&col: &Col| match sieve.bounds[col].width() {
+            width if width < 1e-6 => 0.0,
+            width => 1.0 / width.min(100.0 * (1.0 + point[col].abs())),
+        };
+        let units: Vec<f64> = self.factors.iter().map(unit).collect();
+        let errors = DMatrix::from_fn(size, size, |i, j| {
+            units[i] * units[j] * (point[self.products[(i, j)]] - point[self.factors[i]] * point[self.factors[j]])
+        });
+        let eigen = (errors.amax() > MIN_VIOLATION).then(|| errors.try_symmetric_eigen(1e-9, 30 * size)).flatten();
+        let Some(eigen) = eigen else { return 10 * (size * size) as u64 };
+        let mut order: Vec<usize> = (0..size).filter(|&k| eigen.eigenvalues[k] < -MIN_VIOLATION).collect();
+        order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
+        for &k in order.iter().take(CUTS_PER_CLIQUE) {
+            let vector = eigen.eigenvectors.column(k);
+            let v: Vec<(usize, f64)> =
+                (0..size).filter(|&i| vector[i].abs() > 0.03).map(|i| (i, vector[i] * units[i])).collect();
+            let t: f64 = v.iter().map(|&(i, vi)| vi * point[self.factors[i]]).sum();
+            for (position, &(i, vi)) in v.iter().enumerate() {
+                sieve.entries.extend([(self.factors[i], 2.0 * t * vi), (self.products[(i, i)], -vi * vi)]);
+                sieve.entries.extend(v[..position].iter().map(|&(j, vj)| (self.products[(i, j)], -2.0 * vi * vj)));
+            }
+            let reach: f64 = v.iter().map(|&(i, vi)| (vi * point[self.factors[i]]).abs()).sum();
+            sieve.offer(t * t + 1e-14 * reach * reach, MIN_VIOLATION, "a semidefinite cut");
+        }
+        500 + 15 * size.pow(3) as u64
+    }
+}

@@ -1,0 +1,67 @@
+//! What a node keeps of its parent's LP, to start from after the search has been elsewhere.
+
+use std::sync::Arc;
+
+use super::Relaxation;
+use super::cut::Cut;
+use crate::index::Id;
+use crate::lp::Position;
+
+/// Slack cuts up to this age are kept too, since the children tend to need them again.
+const MAX_KEPT_AGE: u32 = 2;
+const POSITIONS: [Position; 4] = [Position::Basic, Position::Lower, Position::Upper, Position::Free];
+
+#[derive(Debug, Default)]
+pub(crate) struct WarmStart {
+    cuts: Box<[Arc<Cut>]>,
+    /// Of the columns, the model's rows and the cuts, at two bits each.
+    positions: Box<[u8]>,
+    bytes: usize,
+}
+
+impl WarmStart {
+    /// Roughly the memory that it adds to that of earlier ones.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    fn position(&self, index: usize) -> Position {
+        POSITIONS[usize::from(self.positions[index / 4] >> (2 * (index % 4)) & 3)]
+    }
+}
+
+impl Relaxation<'_> {
+    pub fn warm_start(&self) -> WarmStart {
+        let lp = &self.lp;
+        let kept =
+            self.cut_rows().filter(|&(row, held)| held.age <= MAX_KEPT_AGE || lp.row_position(row) != Position::Basic);
+        let rows = lp.rows().take(self.model_rows).chain(kept.clone().map(|(row, _)| row));
+        let all = self.form.terms.ids().map(|col| lp.col_position(col)).chain(rows.map(|row| lp.row_position(row)));
+        let mut positions = Vec::with_capacity((lp.col_count() + lp.row_count()).div_ceil(4));
+        for (index, position) in all.enumerate() {
+            if index % 4 == 0 {
+                positions.push(0);
+            }
+            positions[index / 4] |= (position as u8) << (2 * (index % 4));
+        }
+        let own_bytes = |cut: &Arc<Cut>| 8 + if Arc::strong_count(cut) == 1 { cut.bytes() } else { 0 };
+        let bytes = 64 + positions.len() + kept.clone().map(|(_, held)| own_bytes(&held.cut)).sum::<usize>();
+        WarmStart { cuts: kept.map(|(_, held)| held.cut.clone()).collect(), positions: positions.into(), bytes }
+    }
+
+    /// Replaces the cuts and the basis. The cuts must hold on the node that is solved next.
+    pub fn restore(&mut self, warm: &WarmStart) {
+        // Relatives share their oldest cuts, which can stay where they are.
+        let mut shared = 0;
+        self.retain_cuts(|_, held| {
+            let is_next = warm.cuts.get(shared).is_some_and(|cut| Arc::ptr_eq(cut, &held.cut));
+            shared += usize::from(is_next);
+            is_next
+        });
+        self.cuts.iter_mut().for_each(|held| held.age = 0);
+        warm.cuts[shared..].iter().for_each(|cut| self.append(cut.clone()));
+        let cols = self.lp.col_count();
+        self.lp.set_basis(|col| warm.position(col.index()), |row| warm.position(cols + row.index()));
+        self.work += 5 * (cols + self.lp.row_count()) as u64;
+    }
+}

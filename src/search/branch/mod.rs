@@ -1,0 +1,135 @@
+//! Branching: on a fractional integer if there is one, else on a variable of a violated term.
+
+mod integer;
+mod pseudocost;
+mod spatial;
+
+use super::node::Change;
+use super::worker::Worker;
+use crate::expr::{Bounds, Point, Term};
+use crate::index::{Col, IdVec, Var};
+use crate::model::Problem;
+use crate::propagate::Empty;
+use crate::reformulate::StandardForm;
+use crate::relax::Solved;
+pub(super) use pseudocost::Pseudocosts;
+
+/// A value this near an integer is not branched on while there is anything else to do.
+const INTEGRAL: f64 = 1e-6;
+
+/// The branch that made a node, and what the pseudocosts need to learn from it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    pub change: Change,
+    lesson: Option<Lesson>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Lesson {
+    is_spatial: bool,
+    is_up: bool,
+    /// What the gain is measured per: the distance moved, or the column's blame.
+    unit: f32,
+    parent_value: f64,
+}
+
+pub(super) struct Split {
+    /// Each with a proved bound. The last is the one to plunge into.
+    pub children: [(Origin, f64); 2],
+}
+
+pub(super) enum Decision {
+    Split(Split),
+    /// Looking for a branch has shrunk the box.
+    SolveAgain,
+    /// The run is ending.
+    Postpone,
+    /// Nothing can be split.
+    GiveUp,
+}
+
+#[derive(Clone)]
+pub(super) struct Brancher {
+    integers: Vec<Col>,
+    priorities: IdVec<Col, i32>,
+    /// For integer and for spatial branches.
+    pub pseudocosts: [Pseudocosts; 2],
+    integer: integer::State,
+    spatial: spatial::State,
+    /// How often each column has been split spatially.
+    splits: IdVec<Col, u32>,
+}
+
+impl Brancher {
+    pub fn new(problem: &Problem, form: &StandardForm) -> Self {
+        let priority = |term: &Term| if let Term::Variable(var) = *term { problem.variables[var].priority } else { 0 };
+        Self {
+            integers: form.required_integers().collect(),
+            priorities: form.terms.map(priority),
+            pseudocosts: [(); 2].map(|()| Pseudocosts::new(form.terms.len())),
+            integer: integer::State::default(),
+            spatial: spatial::State::new(form),
+            splits: form.terms.map(|_| 0),
+        }
+    }
+
+    pub fn integer_count(&self) -> u64 {
+        self.integers.len() as u64
+    }
+
+    pub fn is_integral(&self, point: &Point) -> bool {
+        self.integers.iter().all(|&col| fractionality(point[col]) <= INTEGRAL)
+    }
+
+    /// Widths are measured against this box from now on.
+    pub fn set_reference(&mut self, bounds: &Bounds) {
+        self.spatial.reference.clone_from(bounds);
+    }
+
+    /// Learns from the value of a node's LP, once.
+    pub fn learn(&mut self, origin: &mut Option<Origin>, value: f64) {
+        if let Some(Origin { change: (col, _), lesson }) = origin
+            && let Some(lesson) = lesson.take()
+        {
+            let gain = (value - lesson.parent_value).max(0.0) / f64::from(lesson.unit);
+            self.pseudocosts[usize::from(lesson.is_spatial)].record(*col, lesson.is_up, gain);
+        }
+    }
+
+    /// A pruned node has gained the whole gap.
+    pub fn learn_pruned(&mut self, mut origin: Option<Origin>, cutoff: f64) {
+        if cutoff.is_finite() {
+            self.learn(&mut origin, cutoff);
+        }
+    }
+}
+
+fn fractionality(value: f64) -> f64 {
+    (value - value.round()).abs()
+}
+
+impl Worker<'_> {
+    pub(super) fn choose_branch(&mut self, solved: Solved) -> Result<Decision, Empty> {
+        if let Solved::Optimal(value) = solved {
+            if let Some(decision) = self.branch_on_integer(value, INTEGRAL)? {
+                return Ok(decision);
+            }
+            if let Some(decision) = self.branch_on_violation(value)? {
+                return Ok(decision);
+            }
+            if let Some(decision) = self.branch_on_integer(value, 0.0)? {
+                return Ok(decision);
+            }
+        }
+        Ok(self.branch_on_widest().map_or(Decision::GiveUp, Decision::Split))
+    }
+
+    /// The variables that were split most often, those without bounds first.
+    pub(super) fn wide_variables(&self) -> Vec<Var> {
+        let splits = &self.brancher.splits;
+        let mut cols: Vec<Col> = self.form.variable_columns().filter(|&col| splits[col] > 0).collect();
+        cols.sort_by_key(|&col| (self.form.bounds[col].is_bounded(), std::cmp::Reverse(splits[col])));
+        let var = |col: Col| if let Term::Variable(var) = self.form.terms[col] { Some(var) } else { None };
+        cols.into_iter().filter_map(var).take(20).collect()
+    }
+}

@@ -1,0 +1,88 @@
+//! The bytes of a checkpoint file, as `docs/long-runs.md` describes them.
+
+use super::fingerprint::hash;
+use super::{Checkpoint, SavedBox};
+use crate::index::{Id, Var};
+use crate::interval::Interval;
+
+const MAGIC: &[u8; 16] = b"rsglob search\r\n\x1a";
+const VERSION: u64 = 1;
+const DAMAGED: &str = "the file is damaged";
+
+pub(super) fn encode(checkpoint: &Checkpoint) -> Vec<u8> {
+    let mut words = vec![VERSION, checkpoint.model, checkpoint.nodes, checkpoint.closed_bound.to_bits()];
+    words.push(checkpoint.solutions.len() as u64);
+    for values in &checkpoint.solutions {
+        words.push(values.len() as u64);
+        words.extend(values.iter().map(|value| value.to_bits()));
+    }
+    words.push(checkpoint.boxes.len() as u64);
+    for saved in &checkpoint.boxes {
+        words.extend([saved.parent as u64, saved.ranges.len() as u64]);
+        words.extend(
+            saved.ranges.iter().flat_map(|(var, range)| [var.index() as u64, range.lo.to_bits(), range.hi.to_bits()]),
+        );
+    }
+    words.push(checkpoint.open.len() as u64);
+    words.extend(checkpoint.open.iter().flat_map(|&(position, bound)| [position as u64, bound.to_bits()]));
+    words.push(hash(words.iter().copied()));
+    let mut bytes = MAGIC.to_vec();
+    words.iter().for_each(|word| bytes.extend(word.to_le_bytes()));
+    bytes
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<Checkpoint, String> {
+    let (words, []) = bytes.strip_prefix(MAGIC).ok_or("it is not a checkpoint file")?.as_chunks() else {
+        return Err(DAMAGED.into());
+    };
+    let words: Vec<u64> = words.iter().copied().map(u64::from_le_bytes).collect();
+    match words.split_last() {
+        Some((&checksum, body)) if checksum == hash(body.iter().copied()) => match body {
+            [VERSION, rest @ ..] => Words(rest).checkpoint().ok_or_else(|| DAMAGED.into()),
+            [version, ..] => Err(format!("it has format version {version}, and this release reads up to {VERSION}")),
+            [] => Err(DAMAGED.into()),
+        },
+        _ => Err(DAMAGED.into()),
+    }
+}
+
+struct Words<'a>(&'a [u64]);
+
+impl Words<'_> {
+    fn checkpoint(&mut self) -> Option<Checkpoint> {
+        let (model, nodes, closed_bound) = (self.word()?, self.word()?, self.real()?);
+        let solutions = self.list(|words, _| words.list(|words, _| words.real()).map(Into::into))?;
+        let range = |words: &mut Self, _| {
+            Some((Var::new(words.below(u32::MAX as usize)?), Interval::new(words.real()?, words.real()?)))
+        };
+        let boxes = self.list(|words, position| {
+            Some(SavedBox { parent: words.below(position.max(1))?, ranges: words.list(range)? })
+        })?;
+        let open = self.list(|words, _| Some((words.below(boxes.len())?, words.real()?)))?;
+        (self.0.is_empty() && !boxes.is_empty()).then_some(Checkpoint {
+            model,
+            nodes,
+            closed_bound,
+            solutions,
+            boxes,
+            open,
+        })
+    }
+
+    fn word(&mut self) -> Option<u64> {
+        self.0.split_off_first().copied()
+    }
+
+    fn real(&mut self) -> Option<f64> {
+        self.word().map(f64::from_bits).filter(|value| !value.is_nan())
+    }
+
+    fn below(&mut self, limit: usize) -> Option<usize> {
+        self.word().filter(|&word| word < limit as u64).map(|word| word as usize)
+    }
+
+    /// A count and that many items. `item` gets each one's position.
+    fn list<T>(&mut self, mut item: impl FnMut(&mut Self, usize) -> Option<T>) -> Option<Vec<T>> {
+        (0..self.below(self.0.len())?).map(|position| item(self, position)).collect()
+    }
+}

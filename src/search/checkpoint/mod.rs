@@ -1,0 +1,157 @@
+//! Checkpoints: the open nodes, the solutions and the bounds of a search.
+//!
+//! Everything is stated in the model's own variables, so a checkpoint outlives changes to presolve. A branch on a
+//! defined column is left out, which only makes the node's box larger.
+
+mod fingerprint;
+mod format;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::node::{Change, Node, Step};
+use super::worker::Worker;
+use crate::expr::Term;
+use crate::heuristics::Incumbents;
+use crate::index::{Id, IdVec, Var};
+use crate::interval::Interval;
+use crate::model::{Options, Problem};
+use crate::reformulate::StandardForm;
+use fingerprint::fingerprint;
+
+/// A box within that of an earlier one.
+#[derive(Clone, Debug, PartialEq)]
+struct SavedBox {
+    /// Its position among the boxes. The first box is its own parent.
+    parent: usize,
+    ranges: Vec<(Var, Interval)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Checkpoint {
+    model: u64,
+    pub nodes: u64,
+    /// A bound for all that lies outside the open boxes.
+    pub closed_bound: f64,
+    solutions: Vec<IdVec<Var, f64>>,
+    /// The first is what presolve left of the model's box.
+    boxes: Vec<SavedBox>,
+    /// Positions among the boxes, each with its bound.
+    open: Vec<(usize, f64)>,
+}
+
+impl Checkpoint {
+    pub fn load(path: &Path, problem: &Problem, options: &Options) -> Result<Self, String> {
+        let read = || {
+            let checkpoint = format::decode(&std::fs::read(path).map_err(|error| error.to_string())?)?;
+            let count = problem.variables.len();
+            let fits = checkpoint.solutions.iter().all(|values| values.len() == count)
+                && checkpoint.boxes.iter().flat_map(|saved| &saved.ranges).all(|(var, _)| var.index() < count);
+            let is_ours = fits && checkpoint.model == fingerprint(problem, options);
+            if is_ours {
+                Ok(checkpoint)
+            } else {
+                Err("it was saved for another model, or another rigorous or eqtol".to_string())
+            }
+        };
+        read().map_err(|cause| format!("cannot resume from {}: {cause}", path.display()))
+    }
+
+    /// The state of `workers`, which have processed `nodes` in all.
+    pub fn of<'w, 'a: 'w>(leader: &Worker, workers: impl Iterator<Item = &'w Worker<'a>> + Clone, nodes: u64) -> Self {
+        let (form, task) = (leader.form, leader.task);
+        let fixed = form.variables.enumerate().filter_map(|(var, image)| Some((var, image.as_constant()?.into())));
+        let free = in_variables(form, form.variable_columns().map(|col| (col, form.bounds[col])));
+        let mut boxes = vec![SavedBox { parent: 0, ranges: fixed.chain(free).collect() }];
+        let mut positions: FxHashMap<*const Step, usize> = FxHashMap::default();
+        let mut open = Vec::new();
+        for node in workers.clone().flat_map(|worker| worker.queue.iter()) {
+            let unsaved: Vec<_> =
+                node.ancestors().take_while(|step| !positions.contains_key(&Arc::as_ptr(step))).collect();
+            let position_of = |positions: &FxHashMap<_, _>, step: &Option<Arc<Step>>| {
+                step.as_ref().map_or(0, |step| positions[&Arc::as_ptr(step)])
+            };
+            for step in unsaved.into_iter().rev() {
+                boxes.push(SavedBox {
+                    parent: position_of(&positions, &step.parent),
+                    ranges: in_variables(form, step.changes.iter().copied()),
+                });
+                positions.insert(Arc::as_ptr(step), boxes.len() - 1);
+            }
+            let ranges = in_variables(form, node.origin.iter().map(|origin| origin.change));
+            open.push((boxes.len(), node.bound));
+            boxes.push(SavedBox { parent: position_of(&positions, &node.parent), ranges });
+        }
+        let earlier = task.resumed.map_or(f64::INFINITY, |resumed| resumed.closed_bound);
+        Self {
+            model: fingerprint(task.problem, task.options),
+            nodes,
+            closed_bound: workers
+                .map(|worker| worker.raised(worker.unresolved.min(worker.cutoff())))
+                .fold(earlier, f64::min),
+            solutions: leader.incumbents.solutions().iter().map(|solution| solution.values().clone()).collect(),
+            boxes,
+            open,
+        }
+    }
+
+    /// Replaces the file only once all is written.
+    pub fn save(&self, path: &Path) -> Result<(), String> {
+        let mut partial = path.as_os_str().to_owned();
+        partial.push(".partial");
+        let write = || {
+            let mut file = std::fs::File::create(&partial)?;
+            std::io::Write::write_all(&mut file, &format::encode(self))?;
+            file.sync_all()?;
+            std::fs::rename(&partial, path)
+        };
+        write().map_err(|error| format!("cannot write the checkpoint {}: {error}", path.display()))
+    }
+
+    /// Confines a form that has not been presolved to the first box, and offers the saved solutions.
+    pub fn restore_root(&self, form: &mut StandardForm, incumbents: &mut Incumbents) {
+        for (col, range) in in_columns(form, &self.boxes[0].ranges) {
+            let confined = form.bounds[col].intersect(range);
+            form.bounds[col] = if confined.is_empty() { form.bounds[col] } else { confined };
+        }
+        self.solutions.iter().for_each(|values| _ = incumbents.offer_values(values.clone()));
+    }
+
+    /// The open nodes, in the columns of `form`.
+    pub fn open_nodes(&self, form: &StandardForm) -> impl Iterator<Item = Node> {
+        let mut steps = vec![Arc::new(Step { parent: None, changes: Box::default(), depth: 0 })];
+        for saved in &self.boxes[1..] {
+            let parent = steps[saved.parent].clone();
+            steps.push(Arc::new(Step {
+                depth: parent.depth + 1,
+                parent: Some(parent),
+                changes: in_columns(form, &saved.ranges).into(),
+            }));
+        }
+        self.open
+            .iter()
+            .map(move |&(position, bound)| Node { parent: Some(steps[position].clone()), ..Node::root(bound) })
+    }
+}
+
+fn in_variables(form: &StandardForm, changes: impl Iterator<Item = Change>) -> Vec<(Var, Interval)> {
+    let convert = |(col, range): Change| match form.terms[col] {
+        Term::Variable(var) => {
+            Some((var, range * form.variables[var].entries[0].1 + form.variables[var].constant.into()))
+        }
+        _ => None,
+    };
+    changes.filter_map(convert).collect()
+}
+
+fn in_columns(form: &StandardForm, ranges: &[(Var, Interval)]) -> Vec<Change> {
+    let convert = |&(var, range): &(Var, Interval)| {
+        let image = &form.variables[var];
+        let [(col, a)] = image.entries[..] else { return None };
+        let range = (range - image.constant.into()) / a.into();
+        Some((col, if form.is_integer(col) { range.widen(1e-9).integers() } else { range }))
+    };
+    ranges.iter().filter_map(convert).collect()
+}

@@ -1,0 +1,40 @@
+//! The duals at the optimum, from a local solve on the model before presolve with the integers fixed.
+
+use super::monitor::Monitor;
+use super::tree::Task;
+use crate::heuristics::{Incumbents, Polisher};
+use crate::interval::Interval;
+use crate::reformulate::StandardForm;
+
+/// The duals of the model's constraints, if the solve ends at a point as good as the best solution.
+/// That point is offered too, since it is usually the more accurate one.
+pub(super) fn polish(
+    task: Task,
+    form: &StandardForm,
+    incumbents: &mut Incumbents,
+    monitor: &mut Monitor,
+) -> Option<Vec<f64>> {
+    let (start, value) = (form.lift(incumbents.best()?.values()), incumbents.value());
+    let mut polisher = Polisher::new(form, task.settings);
+    let mut solve = |bounds: &_| {
+        let result = polisher.solve(bounds, &start, false)?;
+        incumbents.offer(form, &result.point);
+        (result.converged && form.objective.value(&result.point) <= value + incumbents.allowed_gap(value))
+            .then_some(result)
+    };
+    // An interior-point method can wander off to another local optimum, unless a small box keeps it near.
+    let near = || form.terms.ids().map(|col| form.bounds[col].intersect(surroundings(start[col]))).collect();
+    let result = solve(&form.bounds).or_else(|| solve(&near()));
+    monitor.statistics.local_solves += polisher.solves;
+    monitor.end_phase("duals");
+    let duals = result?.duals;
+    let duals = &duals[duals.len() - task.problem.constraints.len()..];
+    duals
+        .iter()
+        .all(|dual| dual.is_finite())
+        .then(|| duals.iter().map(|dual| task.problem.sense.sign() * dual + 0.0).collect())
+}
+
+fn surroundings(value: f64) -> Interval {
+    Interval::point(value).widen(0.02 * value.abs().max(1.0))
+}

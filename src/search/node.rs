@@ -1,0 +1,143 @@
+//! Open nodes, each stored as changes against its parent, and the queue that orders them.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use super::branch::Origin;
+use crate::index::Col;
+use crate::interval::Interval;
+use crate::relax::WarmStart;
+
+pub(super) type Change = (Col, Interval);
+
+/// A node that has been split: the bounds in which it differs from its parent.
+#[derive(Debug)]
+pub(super) struct Step {
+    pub parent: Option<Arc<Step>>,
+    pub changes: Box<[Change]>,
+    pub depth: u32,
+}
+
+/// Unlinks the chain in a loop, since it can be deeper than the stack.
+impl Drop for Step {
+    fn drop(&mut self) {
+        let mut next = self.parent.take();
+        while let Some(mut step) = next.and_then(Arc::into_inner) {
+            next = step.parent.take();
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    /// Proved.
+    pub bound: f64,
+    pub parent: Option<Arc<Step>>,
+    /// The branch that made it.
+    pub origin: Option<Origin>,
+    /// That of its parent or of an earlier ancestor.
+    pub warm: Option<Arc<WarmStart>>,
+}
+
+impl Node {
+    pub fn root(bound: f64) -> Self {
+        Self { bound, parent: None, origin: None, warm: None }
+    }
+
+    pub fn depth(&self) -> u32 {
+        self.parent.as_ref().map_or(0, |parent| parent.depth + 1)
+    }
+
+    /// Its split ancestors, nearest first.
+    pub fn ancestors(&self) -> impl Iterator<Item = &Arc<Step>> {
+        std::iter::successors(self.parent.as_ref(), |step| step.parent.as_ref())
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    node: Node,
+    /// Among equal bounds the newest goes first, which makes a search without an objective depth-first.
+    serial: u64,
+}
+
+impl Ord for Entry {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.node.bound.total_cmp(&self.node.bound).then(self.serial.cmp(&other.serial))
+    }
+}
+
+impl PartialOrd for Entry {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Entry {}
+
+/// Best bound first, except that a plunge takes the nodes on its own stack first.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Queue {
+    heap: BinaryHeap<Entry>,
+    plunge: Vec<Node>,
+    serial: u64,
+}
+
+impl Queue {
+    pub fn len(&self) -> usize {
+        self.heap.len() + self.plunge.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Node> {
+        self.heap.iter().map(|entry| &entry.node).chain(&self.plunge)
+    }
+
+    /// The least bound of any node.
+    pub fn bound(&self) -> f64 {
+        let best = self.heap.peek().map(|entry| &entry.node);
+        best.into_iter().chain(&self.plunge).fold(f64::INFINITY, |least, node| least.min(node.bound))
+    }
+
+    pub fn push(&mut self, node: Node) {
+        self.serial += 1;
+        self.heap.push(Entry { node, serial: self.serial });
+    }
+
+    /// The node pushed last is the next of the plunge.
+    pub fn push_plunge(&mut self, node: Node) {
+        self.plunge.push(node);
+    }
+
+    pub fn end_plunge(&mut self) {
+        while let Some(node) = self.plunge.pop() {
+            self.push(node);
+        }
+    }
+
+    /// The plunge's next node with a bound up to `limit`. Those passed over go back to the heap.
+    pub fn pop_plunge(&mut self, limit: f64) -> Option<Node> {
+        while let Some(node) = self.plunge.pop() {
+            if node.bound <= limit {
+                return Some(node);
+            }
+            self.push(node);
+        }
+        None
+    }
+
+    pub fn pop_best(&mut self) -> Option<Node> {
+        self.heap.pop().map(|entry| entry.node)
+    }
+
+    /// Drops the nodes with a bound above `cutoff`.
+    pub fn prune(&mut self, cutoff: f64) {
+        self.heap.retain(|entry| entry.node.bound <= cutoff);
+    }
+}

@@ -1,0 +1,71 @@
+//! Unboundedness. An unbounded relaxation proves nothing, so the model is only called unbounded on a feasible point
+//! and a ray that leaves every nonlinear term as it is.
+
+use super::monitor::Monitor;
+use super::tree::{Budget, End, Ending, Purpose, Task, search};
+use crate::expr::{Affine, Bounds, Term};
+use crate::heuristics::Incumbents;
+use crate::index::Col;
+use crate::interval::{Interval, Rigour};
+use crate::lp::{Limits, Lp, LpStatus};
+use crate::reformulate::StandardForm;
+use crate::stop::Stop;
+
+/// In tolerant mode, a row's rate along the ray is zero below this share of its terms.
+const NOISE: f64 = 1e-13;
+
+/// The directions of at most `length` in which a range goes on for ever.
+fn recession(range: Interval, length: f64) -> Interval {
+    Interval::new(if range.lo.is_finite() { 0.0 } else { -length }, if range.hi.is_finite() { 0.0 } else { length })
+}
+
+pub(super) fn has_improving_ray(form: &StandardForm, stop: &Stop) -> bool {
+    let direction = |col: Col| if form.is_variable(col) { recession(form.bounds[col], 1.0) } else { Interval::ALL };
+    let mut bounds: Bounds = form.terms.ids().map(direction).collect();
+    let mut rows: Vec<_> =
+        form.rows.iter().map(|row| (row.body.entries.clone(), recession(row.sides, f64::INFINITY))).collect();
+    for (col, term) in form.terms.enumerate() {
+        match term {
+            Term::Variable(_) => {}
+            Term::Linear(sum) => {
+                rows.push((sum.entries.iter().copied().chain([(col, -1.0)]).collect(), Interval::ZERO))
+            }
+            _ => term.arguments().chain([col]).for_each(|col| bounds[col] = Interval::ZERO),
+        }
+    }
+    let mut lp = Lp::new(&bounds, rows.iter().map(|(entries, sides)| (&entries[..], *sides)), stop.clone());
+    lp.set_costs(&form.objective.entries);
+    if lp.solve(Limits::default()) != LpStatus::Optimal {
+        return false;
+    }
+    let rate = |entries: &[(Col, f64)]| {
+        let terms = entries.iter().map(|&(col, a)| Interval::point(bounds[col].clamp(lp.point()[col])) * a);
+        let noise = if form.rigour == Rigour::Tolerant {
+            NOISE * terms.clone().map(Interval::magnitude).sum::<f64>()
+        } else {
+            0.0
+        };
+        (terms.fold(Interval::ZERO, |sum, term| sum + term), noise)
+    };
+    let holds = |(entries, sides): &(Vec<(Col, f64)>, Interval)| {
+        let (rate, noise) = rate(entries);
+        sides.widen(noise).encloses(rate)
+    };
+    let (descent, noise) = rate(&form.objective.entries);
+    descent.hi < -1e4 * noise && rows.iter().all(holds)
+}
+
+/// Searches for any feasible point of a form that has an improving ray.
+pub(super) fn decide_feasibility(
+    task: Task,
+    form: &StandardForm,
+    incumbents: &mut Incumbents,
+    monitor: &mut Monitor,
+) -> End {
+    monitor.is_partial = true;
+    let task = Task { budget: Budget { purpose: Purpose::Feasibility, ..task.budget }, resumed: None, ..task };
+    let end = search(task, StandardForm { objective: Affine::default(), ..form.clone() }, incumbents, monitor);
+    let ending = if incumbents.best().is_some() { Ending::Ray } else { end.ending };
+    let is_infeasible = ending == Ending::Exhausted && end.bound == f64::INFINITY;
+    End { ending, bound: if is_infeasible { end.bound } else { f64::NEG_INFINITY }, ..end }
+}

@@ -1,0 +1,92 @@
+//! Soundness on random models. `RSGLOB_SEEDS=0..100000 cargo test --release random_models` is the long run.
+
+mod generate;
+
+use fastrand::Rng;
+
+use super::solve;
+use crate::interval::Interval;
+use crate::model::{Options, Outcome, Problem, Status};
+use crate::stop::Stop;
+use generate::{Model, View};
+
+const SAMPLES: usize = 300;
+
+fn run(problem: &Problem, known: Option<&[f64]>) -> Outcome {
+    let options =
+        Options { node_limit: 100, threads: 1, debug_solution: known.map(<[f64]>::to_vec), ..Options::default() };
+    solve(problem, &options, &Stop::default(), &mut |_| {})
+}
+
+/// The best of the planted point and of a sample, which on a few small integers amounts to an enumeration.
+fn best_sample(model: &Model, random: &mut Rng) -> (f64, Vec<f64>) {
+    let mut best =
+        (model.value_if_feasible(&model.planted).expect("the planted point is feasible"), model.planted.clone());
+    for _ in 0..SAMPLES {
+        let mut point = best.1.clone();
+        let reach = [0.1, 1.0, 10.0][random.usize(..3)];
+        for (value, variable) in point.iter_mut().zip(&model.variables) {
+            if random.usize(..3) > 0 {
+                let range = variable.bounds.intersect(Interval::point(*value).widen(reach));
+                let sample = range.lo + random.f64() * range.width();
+                *value = if variable.integer { sample.round() } else { sample };
+            }
+        }
+        if let Some(value) = model.value_if_feasible(&point).filter(|&value| value < best.0 && value.abs() < 1e6) {
+            best = (value, point);
+        }
+    }
+    best
+}
+
+/// Returns whether the model was solved, or what is false.
+fn check(seed: u64) -> Result<bool, String> {
+    let (model, mut random) = (Model::random(seed), Rng::with_seed(!seed));
+    let (sampled, point) = best_sample(&model, &mut random);
+    let (plain, shuffled) = (model.problem(&View::plain(&model)), model.problem(&View::shuffled(&model, &mut random)));
+    let outcomes = [run(&plain, Some(&point)), run(&shuffled, None)];
+    let sign = plain.sense.sign();
+    let exact_values = outcomes.iter().filter_map(Outcome::best).filter(|best| best.violation() == 0.0);
+    let best =
+        exact_values.map(|best| sign * best.objective()).filter(|value| value.abs() < 1e6).fold(sampled, f64::min);
+    for outcome in &outcomes {
+        if let Status::Failed(cause) = outcome.status() {
+            return Err(cause.clone());
+        }
+        if sign * outcome.bound() > best + 1e-5 * (1.0 + best.abs()) {
+            return Err(format!(
+                "{:?} with the bound {}, but a point has {}",
+                outcome.status(),
+                outcome.bound(),
+                sign * best
+            ));
+        }
+    }
+    let statuses = outcomes.each_ref().map(Outcome::status);
+    if statuses.contains(&&Status::Optimal) && statuses.contains(&&Status::Unbounded) {
+        return Err("optimal in one view and unbounded in the other".into());
+    }
+    Ok(statuses.iter().all(|status| matches!(status, Status::Optimal | Status::Unbounded)))
+}
+
+fn check_all(seeds: impl Iterator<Item = u64>) -> f64 {
+    let (mut count, mut solved, mut failures) = (0, 0, Vec::new());
+    for seed in seeds {
+        count += 1;
+        match std::panic::catch_unwind(|| check(seed)).unwrap_or_else(|_| Err("panicked".into())) {
+            Ok(is_solved) => solved += u32::from(is_solved),
+            Err(fault) => failures.push(format!("seed {seed}: {fault}")),
+        }
+    }
+    println!("{solved} of {count} models solved in both views, {} failures", failures.len());
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    f64::from(solved) / f64::from(count)
+}
+
+#[test]
+fn random_models_keep_their_best_points() {
+    let seeds = std::env::var("RSGLOB_SEEDS").unwrap_or("0..300".into());
+    let (first, end) = seeds.split_once("..").expect("RSGLOB_SEEDS is a range such as 0..1000");
+    let share = check_all(first.parse().unwrap()..end.parse().unwrap());
+    assert!(share > 0.6, "a solver that proves nothing is sound too, but only {share} were solved");
+}

@@ -1,0 +1,339 @@
+//! The node loop.
+
+use std::sync::Arc;
+
+use super::branch::{Brancher, Decision, Origin, Split};
+use super::memory::Memory;
+use super::monitor::Monitor;
+use super::node::{Change, Node, Queue, Step};
+use super::primal::Primal;
+use super::tree::{Ending, Task};
+use crate::heuristics::Incumbents;
+use crate::model::{Statistics, StopReason};
+use crate::propagate::{Domain, Empty, Mark};
+use crate::ration::Backoff;
+use crate::reformulate::{Lattice, StandardForm, Structure};
+use crate::relax::Relaxation;
+use crate::technique::{Inexact, Technique};
+use crate::tighten::{Monotonicity, Obbt};
+
+/// A node is solved again at most this often after its box has shrunk.
+const MAX_PASSES: usize = 20;
+/// A plunge goes on while its bound has used less than this share of the gap.
+const PLUNGE_GAP: f64 = 0.5;
+/// And for at most this many nodes, plus one for each integer.
+const PLUNGE_NODES: u64 = 100;
+/// Rough nanoseconds for a node's bookkeeping, and more for each column.
+const NODE_WORK: u64 = 2000;
+const COLUMN_WORK: u64 = 15;
+
+/// A split ancestor of the present node that the domain can be taken back to.
+#[derive(Clone)]
+struct Level {
+    step: Arc<Step>,
+    /// The end of its changes on the trail.
+    mark: Mark,
+}
+
+#[derive(Clone)]
+pub(super) struct Worker<'a> {
+    pub task: Task<'a>,
+    pub form: &'a StandardForm,
+    pub domain: Domain,
+    pub relaxation: Relaxation<'a>,
+    pub incumbents: Incumbents<'a>,
+    pub brancher: Brancher,
+    pub primal: Primal<'a>,
+    pub obbt: Obbt,
+    pub obbt_backoff: Backoff,
+    monotonicity: Option<Monotonicity>,
+    lattice: Option<Lattice>,
+    pub queue: Queue,
+    pub memory: Memory,
+    path: Vec<Level>,
+    /// Where the bounds that hold for all nodes end on the trail, and the cutoff that they were propagated with.
+    pub global: (Mark, f64),
+    /// The node that was split last, if the LP has not been touched since.
+    loaded: Option<Arc<Step>>,
+    plunged: u64,
+    /// The least bound of the nodes that could be neither solved nor split.
+    pub unresolved: f64,
+    pub nodes: u64,
+    /// What had been done before it was forked, which its original reports.
+    counted: Statistics,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(task: Task<'a>, form: &'a StandardForm, structure: &'a Structure, incumbents: Incumbents<'a>) -> Self {
+        let settings = task.settings;
+        let domain = settings.domain(form, task.cutoff(&incumbents));
+        let monotonicity = settings.uses(Technique::Monotonicity);
+        Self {
+            relaxation: Relaxation::new(form, structure, settings, domain.bounds()),
+            brancher: Brancher::new(task.problem, form),
+            primal: Primal::new(form, settings),
+            obbt: if settings.uses(Technique::Obbt) { Obbt::new(form, structure) } else { Obbt::default() },
+            obbt_backoff: Backoff::default(),
+            monotonicity: monotonicity
+                .then(|| Monotonicity::new(form, settings.uses(Technique::DualReductions)))
+                .flatten(),
+            lattice: Inexact::under(form.rigour).and_then(|inexact| Lattice::of_objective(form, inexact)),
+            queue: Queue::default(),
+            memory: Memory::default(),
+            path: Vec::new(),
+            global: (domain.mark(), f64::INFINITY),
+            loaded: None,
+            plunged: 0,
+            unresolved: f64::INFINITY,
+            nodes: 0,
+            counted: Statistics::default(),
+            task,
+            form,
+            domain,
+            incumbents,
+        }
+    }
+
+    /// A copy with no nodes and a random stream of its own, to work beside this one.
+    pub fn fork(&mut self, number: u64) -> Self {
+        let queue = std::mem::take(&mut self.queue);
+        let mut helper = self.clone();
+        self.queue = queue;
+        helper.primal.reseed(self.task.settings.seed.wrapping_add(number));
+        helper.counted = self.statistics();
+        helper
+    }
+
+    fn statistics(&self) -> Statistics {
+        Statistics {
+            nodes: self.nodes,
+            lp_iterations: self.relaxation.lp.iterations(),
+            cuts: self.relaxation.cuts_added,
+            local_solves: self.primal.local_solves(),
+            ..Statistics::default()
+        }
+    }
+
+    /// The nodes that it has processed itself.
+    pub fn own_nodes(&self) -> u64 {
+        self.nodes - self.counted.nodes
+    }
+
+    /// Hands over its solutions and statistics.
+    pub fn retire(self, incumbents: &mut Incumbents, monitor: &mut Monitor) {
+        incumbents.merge(&self.incumbents);
+        let (total, own, counted) = (&mut monitor.statistics, self.statistics(), &self.counted);
+        total.nodes += own.nodes - counted.nodes;
+        total.lp_iterations += own.lp_iterations - counted.lp_iterations;
+        total.cuts += own.cuts - counted.cuts;
+        total.local_solves += own.local_solves - counted.local_solves;
+    }
+
+    /// Replaces what the root has left in the queue by the open nodes of the checkpoint.
+    pub fn resume(&mut self) {
+        let floor = self.queue.bound().min(std::mem::replace(&mut self.unresolved, f64::INFINITY));
+        let warm = Some(Arc::new(self.relaxation.warm_start()));
+        (self.queue, self.path) = Default::default();
+        for node in self.task.resumed.iter().flat_map(|resumed| resumed.open_nodes(self.form)) {
+            self.queue.push(Node { bound: node.bound.max(floor), warm: warm.clone(), ..node });
+        }
+    }
+
+    /// The work of the search proper, without the heuristics.
+    pub fn work(&self) -> u64 {
+        self.relaxation.work()
+            + self.domain.work()
+            + self.nodes * (NODE_WORK + COLUMN_WORK * self.form.terms.len() as u64)
+    }
+
+    pub fn total_work(&self) -> u64 {
+        self.work() + self.primal.work()
+    }
+
+    pub fn cutoff(&self) -> f64 {
+        let cutoff = self.task.cutoff(&self.incumbents);
+        self.lattice.map_or(cutoff, |lattice| lattice.lower_cutoff(cutoff))
+    }
+
+    /// A bound on the form, as far as this worker's nodes go.
+    pub fn bound(&self) -> f64 {
+        self.raised(self.queue.bound().min(self.unresolved).min(self.cutoff()))
+    }
+
+    /// The next value that the objective can take.
+    pub fn raised(&self, bound: f64) -> f64 {
+        self.lattice.map_or(bound, |lattice| lattice.raise_bound(bound))
+    }
+
+    /// Processes nodes for about `work`. Returns why it cannot go on, if it cannot.
+    pub fn advance(&mut self, work: u64, node_limit: u64) -> Option<Ending> {
+        let end = self.total_work() + work;
+        while self.total_work() < end {
+            if self.queue.bound() > self.cutoff() || self.queue.len() == 0 {
+                self.queue = Queue::default();
+                return Some(Ending::Exhausted);
+            }
+            if let Some(reason) = self.reason_to_stop(node_limit) {
+                return Some(Ending::Stopped(reason));
+            }
+            if let Some(node) = self.next_node().filter(|node| node.bound <= self.cutoff()) {
+                self.nodes += 1;
+                self.visit(node);
+            }
+        }
+        None
+    }
+
+    pub fn reason_to_stop(&self, node_limit: u64) -> Option<StopReason> {
+        let is_spent = self.nodes >= node_limit || self.total_work() >= self.task.budget.work;
+        self.task.reason_to_stop(&self.incumbents).or(is_spent.then_some(StopReason::Nodes))
+    }
+
+    fn next_node(&mut self) -> Option<Node> {
+        let (least, cutoff) = (self.queue.bound(), self.cutoff());
+        if self.memory.is_short {
+            return self.queue.pop_plunge(cutoff).or_else(|| self.queue.pop_best());
+        }
+        self.plunged += 1;
+        if self.plunged > PLUNGE_NODES + self.brancher.integer_count() {
+            self.queue.end_plunge();
+        }
+        let limit =
+            if cutoff.is_finite() && least.is_finite() { least + PLUNGE_GAP * (cutoff - least) } else { cutoff };
+        self.queue.pop_plunge(limit).or_else(|| {
+            self.plunged = 0;
+            self.queue.pop_best()
+        })
+    }
+
+    fn visit(&mut self, mut node: Node) {
+        let result = self.enter(&node).and_then(|()| self.process(&mut node));
+        self.loaded = None;
+        self.settle(node, result);
+    }
+
+    /// The algorithm at one node: tighten, relax, look for solutions, and branch.
+    pub fn process(&mut self, node: &mut Node) -> Result<Decision, Empty> {
+        let mut pass = 0;
+        loop {
+            self.tighten(node)?;
+            let solved = self.relax(node, pass)?;
+            if self.task.settings.stop.is_due() {
+                return Ok(Decision::Postpone);
+            }
+            let mut again = self.look_for_solutions(node, solved);
+            again |= self.reduce_ranges(node, solved, pass)?;
+            pass += 1;
+            if again && pass < MAX_PASSES {
+                continue;
+            }
+            match self.choose_branch(solved)? {
+                Decision::SolveAgain => {}
+                decision => return Ok(decision),
+            }
+        }
+    }
+
+    pub fn tighten(&mut self, node: &mut Node) -> Result<(), Empty> {
+        self.domain.set_cutoff(self.cutoff());
+        self.domain.propagate()?;
+        if let Some(monotonicity) = &mut self.monotonicity {
+            monotonicity.tighten(&mut self.domain)?;
+        }
+        let least = self.form.objective.range(self.domain.bounds()).lo;
+        node.bound = self.domain.bound_objective(node.bound.max(least), "propagation")?;
+        Ok(())
+    }
+
+    /// No node is lost: it is proved empty, split, put back, or kept in the bound.
+    pub fn settle(&mut self, node: Node, result: Result<Decision, Empty>) {
+        match result {
+            Err(Empty) => self.brancher.learn_pruned(node.origin, self.domain.cutoff()),
+            Ok(Decision::Split(split)) => self.split(node, split),
+            Ok(Decision::Postpone | Decision::SolveAgain) => self.queue.push(node),
+            Ok(Decision::GiveUp) => {
+                log::debug!("gave up on a node with the bound {} at depth {}", node.bound, node.depth());
+                self.unresolved = self.unresolved.min(node.bound);
+            }
+        }
+    }
+
+    /// Sets the domain and the LP to those of the node, keeping what it shares with the last one.
+    fn enter(&mut self, node: &Node) -> Result<(), Empty> {
+        if self.cutoff() < self.global.1 {
+            self.tighten_globally()?;
+        }
+        let mut missing = Vec::new();
+        for step in node.ancestors() {
+            while self
+                .path
+                .last()
+                .is_some_and(|level| level.step.depth >= step.depth && !Arc::ptr_eq(&level.step, step))
+            {
+                self.path.pop();
+            }
+            if self.path.last().is_some_and(|level| Arc::ptr_eq(&level.step, step)) {
+                break;
+            }
+            missing.push(step);
+        }
+        self.domain.undo(self.path.last().map_or(self.global.0, |level| level.mark));
+        if let Some(&parent) = missing.first() {
+            // The bounds of defined columns are not stored, since propagation brings them back.
+            let changes = missing.iter().flat_map(|step| &step.changes[..]);
+            changes.copied().try_for_each(|(col, range)| self.domain.assume(col, range))?;
+            self.domain.propagate()?;
+            self.path.push(Level { step: parent.clone(), mark: self.domain.mark() });
+        }
+        node.origin.map_or(Ok(()), |Origin { change: (col, range), .. }| self.domain.assume(col, range))?;
+        if let Some(warm) = &node.warm
+            && self
+                .loaded
+                .as_ref()
+                .zip(node.parent.as_ref())
+                .is_none_or(|(loaded, parent)| !Arc::ptr_eq(loaded, parent))
+        {
+            self.relaxation.restore(warm);
+        }
+        Ok(())
+    }
+
+    fn tighten_globally(&mut self) -> Result<(), Empty> {
+        self.path.clear();
+        self.domain.undo(self.global.0);
+        self.domain.set_cutoff(self.cutoff());
+        self.domain.propagate().inspect_err(|_| self.queue = Queue::default())?;
+        self.global = (self.domain.mark(), self.cutoff());
+        self.queue.prune(self.global.1);
+        Ok(())
+    }
+
+    fn split(&mut self, node: Node, split: Split) {
+        let start = self.path.last().map_or(self.global.0, |level| level.mark);
+        let step =
+            Arc::new(Step { changes: self.changes_since(start, &node), depth: node.depth(), parent: node.parent });
+        self.path.push(Level { step: step.clone(), mark: self.domain.mark() });
+        let inherited = node.warm.filter(|_| !self.memory.affords_warm_start);
+        let warm = inherited.unwrap_or_else(|| Arc::new(self.relaxation.warm_start()));
+        self.loaded = Some(step.clone());
+        for (origin, bound) in split.children {
+            let bound = self.raised(bound.max(node.bound));
+            self.queue.push_plunge(Node {
+                bound,
+                parent: Some(step.clone()),
+                origin: Some(origin),
+                warm: Some(warm.clone()),
+            });
+        }
+    }
+
+    /// The branch that made the node, and the variables that have shrunk since `mark`.
+    fn changes_since(&self, mark: Mark, node: &Node) -> Box<[Change]> {
+        let changed =
+            self.domain.changes_since(mark).iter().map(|&(col, _)| col).filter(|&col| self.form.is_variable(col));
+        let mut cols: Vec<_> = changed.chain(node.origin.map(|origin| origin.change.0)).collect();
+        cols.sort_unstable();
+        cols.dedup();
+        cols.into_iter().map(|col| (col, self.domain.bounds()[col])).collect()
+    }
+}

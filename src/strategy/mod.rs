@@ -1,0 +1,5 @@
+//! Strategies: which parts of the solver run.
+
+mod plan;
+
+pub(crate) use plan::Plan;

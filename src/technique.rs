@@ -1,0 +1,89 @@
+//! The parts of the solver that a strategy can leave out.
+
+use crate::interval::Rigour;
+
+/// Declares [`Technique`] together with the word for each in the strategy language.
+macro_rules! techniques {
+    ($($(#[$doc:meta])* $variant:ident = $word:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Technique {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Technique {
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub fn word(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)*
+                }
+            }
+        }
+    };
+}
+
+techniques! {
+    Presolve = "presolve",
+    /// Reductions that keep one optimum but may lose others.
+    DualReductions = "dual_reductions",
+    Probing = "probing",
+    Restarts = "restarts",
+    Components = "components",
+    /// Quadratic blocks, cones, monomials and other convex functions of several columns.
+    Convexity = "convexity",
+    Obbt = "obbt",
+    ReducedCosts = "marginals",
+    Monotonicity = "monotonicity",
+    AlphaBb = "alphabb",
+    Perspective = "perspective",
+    VertexEnvelopes = "multilinear",
+    Rlt = "rlt",
+    OddCycles = "odd_cycle",
+    Semidefinite = "semidefinite",
+    Gomory = "gomory",
+    Mir = "mir",
+    Cover = "cover",
+    Clique = "clique",
+    ImpliedBound = "implied_bound",
+    StrongBranching = "strong",
+    SubNlp = "subnlp",
+    Multistart = "multistart",
+    Diving = "diving",
+    Pump = "pump",
+    /// RENS and RINS.
+    Neighbourhoods = "neighbourhoods",
+    FlipSearch = "flip",
+}
+
+/// A set of techniques.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Techniques(u64);
+
+impl Techniques {
+    pub fn all() -> Self {
+        Technique::ALL.iter().fold(Self::default(), |set, &technique| set.with(technique))
+    }
+
+    pub fn has(self, technique: Technique) -> bool {
+        self.0 >> technique as u8 & 1 == 1
+    }
+
+    pub fn with(self, technique: Technique) -> Self {
+        Self(self.0 | 1 << technique as u8)
+    }
+
+    pub fn without(self, techniques: &[Technique]) -> Self {
+        Self(techniques.iter().fold(self.0, |bits, &technique| bits & !(1 << technique as u8)))
+    }
+}
+
+/// Leave to round without proof. Each step that has no safe form takes one as an argument, and rigorous mode has no
+/// way to make one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Inexact(());
+
+impl Inexact {
+    pub fn under(rigour: Rigour) -> Option<Self> {
+        (rigour == Rigour::Tolerant).then_some(Self(()))
+    }
+}

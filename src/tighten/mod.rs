@@ -1,0 +1,9 @@
+//! Contractors beyond propagation: they shrink the box with the LP's help, or by derivatives.
+
+mod marginals;
+mod monotonicity;
+mod obbt;
+
+pub(crate) use marginals::{keep_marginals, tighten_by_reduced_costs};
+pub(crate) use monotonicity::Monotonicity;
+pub(crate) use obbt::Obbt;
