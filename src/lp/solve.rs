@@ -68,6 +68,7 @@ impl Lp {
     /// Solves from the current basis, by whichever method suits the changes since the last solve.
     pub fn solve(&mut self, limits: Limits) -> LpStatus {
         self.proof.forget();
+        self.certificate.clear();
         self.run.cutoff = limits.cutoff;
         self.run.trigger = limits.cutoff * self.cost_scale;
         self.run.failed_cutoffs = 0;

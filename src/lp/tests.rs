@@ -269,8 +269,8 @@ fn reduced_costs_bound_the_children_and_a_snapshot_undoes_them() {
             assert_eq!((lp.point(), lp.bounds(col), lp.row_count()), (&point, bounds, model.rows.len()));
         }
         let iterations = lp.iterations();
+        assert_eq!((lp.solve(Limits::default()), lp.iterations()), (LpStatus::Optimal, iterations));
         model.check(&mut lp, Some(bound));
-        assert_eq!(lp.iterations(), iterations);
     }
 }
 
