@@ -106,6 +106,6 @@ impl<'a> Incumbents<'a> {
     }
 
     pub fn merge(&mut self, other: &Incumbents) {
-        other.solutions.iter().for_each(|solution| drop(self.insert(solution.clone())));
+        other.solutions.iter().for_each(|solution| _ = self.insert(solution.clone()));
     }
 }

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
-pub(crate) use probe::{Implication, Probed, probe};
+pub(crate) use probe::{Implication, probe};
 pub(crate) use witness::{Verdict, Witness};
 
 use crate::expr::{Affine, Bounds, Term};

@@ -233,12 +233,14 @@ impl Builder {
         if entries.is_empty() && constants.is_empty() {
             return first;
         }
-        let mut pieces = vec![Affine::from(self.column(&first))];
+        let mut pieces = vec![(self.column(&first), 1.0)];
         while !(entries.is_empty() && constants.is_empty()) {
             let piece = self.merge(&mut entries, &mut constants);
-            pieces.push(self.column(&piece).into());
+            pieces.push((self.column(&piece), 1.0));
         }
-        self.sum(pieces.iter().map(|piece| (1.0, piece)))
+        // Equal pieces add up exactly, since each has the coefficient 1.
+        pieces.sort_by_key(|&(col, _)| col);
+        self.merge(&mut pieces, &mut constants)
     }
 
     /// Adds up what may be added, and leaves the rest in the two lists. `entries` is sorted.

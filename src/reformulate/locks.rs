@@ -20,9 +20,7 @@ impl Locks {
     pub const DOWN: Self = Self { up: false, down: true };
     pub const BOTH: Self = Self { up: true, down: true };
 
-    pub fn of(side: Side) -> Self {
-        if side == Side::Under { Self::UP } else { Self::DOWN }
-    }
+    
 
     pub fn needs(self, side: Side) -> bool {
         if side == Side::Under { self.up } else { self.down }

@@ -24,7 +24,7 @@ pub(crate) use warm::WarmStart;
 
 use crate::expr::ops::{Binary, Curvature, Side};
 use crate::expr::{Affine, Bounds, Point, Term};
-use crate::index::{Col, Id, IdVec};
+use crate::index::{Col, Id};
 use crate::interval::Interval;
 use crate::interval::round::add_down;
 use crate::lp::{Limits, Lp, LpStatus, Position, Row, Snapshot};
