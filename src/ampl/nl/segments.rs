@@ -198,6 +198,8 @@ impl<S: Source> Reader<'_, S> {
     fn missing_part(&self) -> Option<String> {
         let header = self.header;
         let numbered = |letter: char, index: Option<usize>| index.map(|index| format!("the segment {letter}{index}"));
+        // AMPL can declare more G entries than it writes, as it does beside logical constraints.
+        let lacks_gradient = header.gradient_entries > 0 && self.gradient_entries == 0 && header.logical == 0;
         let part = |missing: bool, part: &str| missing.then(|| part.to_owned());
         numbered('C', self.constraints.iter().position(|row| row.body.nonlinear.is_none()))
             .or_else(|| numbered('L', self.logical.iter().position(Option::is_none)))
@@ -205,7 +207,7 @@ impl<S: Source> Reader<'_, S> {
             .or_else(|| part(header.constraints > 0 && !self.seen.contains(&b'r'), "the r segment"))
             .or_else(|| part(header.variables > 0 && !self.seen.contains(&b'b'), "the b segment"))
             .or_else(|| part(self.jacobian_entries < header.jacobian_entries, "all the J entries of its header"))
-            .or_else(|| part(self.gradient_entries < header.gradient_entries, "all the G entries of its header"))
+            .or_else(|| part(lacks_gradient, "a G segment"))
     }
 
     fn finish(mut self, objective_number: usize) -> Problem {
