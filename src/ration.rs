@@ -9,10 +9,9 @@ pub(crate) struct Backoff {
 }
 
 impl Backoff {
-    /// Each failure lengthens the interval by this factor, and each success shortens it by [`Self::RECOVERY`].
-    /// A step settles at every chance if about one run in five succeeds.
-    const GROWTH: f64 = 1.3;
-    const RECOVERY: f64 = 3.0;
+    /// How fast the interval follows the payoffs, and the most that one run may count for.
+    const RATE: f64 = 0.25;
+    const MAX_PAYOFF: f64 = 6.0;
     const MAX_INTERVAL: f64 = 2000.0;
 
     pub fn is_due(&mut self) -> bool {
@@ -20,9 +19,10 @@ impl Backoff {
         self.waited >= self.interval
     }
 
-    pub fn record(&mut self, success: bool) {
+    /// The interval grows while the mean `payoff` is below 1, and shrinks while it is above.
+    pub fn record(&mut self, payoff: f64) {
         self.waited = 0.0;
-        let interval = if success { self.interval / Self::RECOVERY } else { self.interval * Self::GROWTH };
+        let interval = self.interval * (Self::RATE * (1.0 - payoff.clamp(0.0, Self::MAX_PAYOFF))).exp();
         self.interval = interval.clamp(0.3, Self::MAX_INTERVAL);
     }
 }

@@ -9,7 +9,7 @@ use crate::relax::{Relaxation, Solved};
 /// Simplex iterations for one step.
 const STEP_ITERATIONS: usize = 500;
 /// Rounds of estimators after each step.
-const STEP_ROUNDS: usize = 2;
+const STEP_ROUNDS: usize = 1;
 /// A value this near an integer counts as one.
 const INTEGRAL: f64 = 1e-6;
 
@@ -61,8 +61,9 @@ fn step(relaxation: &mut Relaxation, domain: &mut Domain, col: Col, side: Interv
     let result = domain.assume(col, side).and_then(|()| domain.propagate()).and_then(|()| {
         relaxation.sync(domain);
         for round in 0..=STEP_ROUNDS {
-            let Solved::Optimal(_) = relaxation.solve(domain, STEP_ITERATIONS)? else { return Err(Empty) };
-            if round == STEP_ROUNDS || relaxation.separate(domain) == 0 {
+            let Solved::Optimal(value) = relaxation.solve(domain, STEP_ITERATIONS)? else { return Err(Empty) };
+            let min_gain = 0.01 * (domain.cutoff() - value).min(value.abs());
+            if round == STEP_ROUNDS || relaxation.separate(domain, min_gain) == 0 {
                 break;
             }
         }

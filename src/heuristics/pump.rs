@@ -55,7 +55,7 @@ pub(crate) fn pump(relaxation: &mut Relaxation, domain: &mut Domain, seed: u64, 
         }
         seen.push(target);
         relaxation.lp.set_costs(&costs.enumerate().map(|(col, &cost)| (col, cost)).collect::<Vec<_>>());
-        relaxation.separate(domain);
+        relaxation.separate(domain, 0.0);
         let status =
             relaxation.lp.solve(Limits { iterations: 1000 + relaxation.lp.row_count(), cutoff: f64::INFINITY });
         if status != LpStatus::Optimal || relaxation.work() + domain.work() > end {

@@ -20,8 +20,6 @@ impl Locks {
     pub const DOWN: Self = Self { up: false, down: true };
     pub const BOTH: Self = Self { up: true, down: true };
 
-    
-
     pub fn needs(self, side: Side) -> bool {
         if side == Side::Under { self.up } else { self.down }
     }

@@ -74,7 +74,13 @@ impl Estimators {
     }
 
     /// Offers the violated estimators, and lists the violated terms.
-    pub fn separate(&mut self, form: &StandardForm, sieve: &mut Sieve, gaps: &mut Vec<Gap>) {
+    pub fn separate(
+        &mut self,
+        form: &StandardForm,
+        sieve: &mut Sieve,
+        is_worthwhile: impl Fn(Col, f64) -> bool,
+        gaps: &mut Vec<Gap>,
+    ) {
         let point = sieve.point;
         for index in 0..self.wanted.len() {
             let (col, side) = self.wanted[index];
@@ -94,7 +100,9 @@ impl Estimators {
             } else if let Some(plane) = estimate(form, col, side, sieve, point) {
                 let violation = side.sign() * (plane.value(point) - point[col]);
                 let min_violation = negligible.max(MIN_STRENGTH * error);
-                if violation > min_violation {
+                if violation > min_violation && !is_worthwhile(col, violation) {
+                    removed = violation;
+                } else if violation > min_violation {
                     let limit = put_plane(sieve, &plane, col, side);
                     removed = if sieve.offer(limit, min_violation, "an estimator") { violation } else { 0.0 };
                 }

@@ -111,17 +111,27 @@ impl Relaxation<'_> {
                 let effort = if is_root { Effort::Root } else { Effort::Tree };
                 let context =
                     Context { bounds: domain.bounds(), usable: &|_| true, implications, families: *families, effort };
+                let longest = (crate::tune::tune("CL", 20.0)
+                    + crate::tune::tune("CD", 0.15) * domain.bounds().len() as f64)
+                    as usize;
                 let (before, mut cuts) = (separator.work(), Vec::new());
                 separator.separate(&mut self.lp, &context, &mut cuts);
                 for (entries, limit) in cuts {
-                    sieve.entries.extend(entries);
-                    sieve.offer(limit, 1e-6, "an integer cut");
+                    if entries.len() <= longest {
+                        sieve.entries.extend(entries);
+                        sieve.offer(limit, 1e-6, "an integer cut");
+                    }
                 }
                 self.work += separator.work() - before;
-                cosine = INTEGER_COSINE;
+                cosine = crate::tune::tune("COS", INTEGER_COSINE);
             }
         }
-        select(&mut self.scratch.found, if is_root { ROOT_CUTS } else { TREE_CUTS }, cosine, &mut self.scratch.dense);
+        select(
+            &mut self.scratch.found,
+            if is_root { crate::tune::tune("RC", ROOT_CUTS as f64) as usize } else { TREE_CUTS },
+            cosine,
+            &mut self.scratch.dense,
+        );
         if is_root {
             self.scratch.found.iter().for_each(|(_, cut)| self.pool.add(cut.clone()));
         }

@@ -38,7 +38,7 @@ use pool::Pool;
 use whole::Alpha;
 
 /// A cut leaves the LP after it has been slack in this many solves in a row (10 in SCIP and HiGHS).
-const MAX_AGE: u32 = 10;
+const MAX_AGE: u32 = 5;
 /// Cuts that may return from the pool in one round.
 const POOL_CUTS: usize = 50;
 /// Rough nanoseconds to check one term.
@@ -229,12 +229,13 @@ impl<'a> Relaxation<'a> {
     /// Call after a solve. Old cuts leave in batches, since each removal renumbers the rows.
     pub fn age_cuts(&mut self) {
         let mut old = 0;
+        let max_age = crate::tune::tune("AGE", MAX_AGE as f64) as u32;
         for (row, held) in self.lp.rows().skip(self.model_rows).zip(&mut self.cuts) {
             held.age = if self.lp.row_position(row) == Position::Basic { held.age + 1 } else { 0 };
-            old += usize::from(held.age > MAX_AGE);
+            old += usize::from(held.age > max_age);
         }
         if old > 5 + self.cuts.len() / 5 {
-            self.retain_cuts(|_, held| held.age <= MAX_AGE / 2);
+            self.retain_cuts(|_, held| held.age <= max_age / 2);
         }
     }
 
@@ -272,24 +273,39 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Adds the estimators and pooled cuts that the LP's point violates, and returns their number.
-    pub fn separate(&mut self, domain: &Domain) -> usize {
+    /// An estimator whose term has a price is left out if that promises less than `min_gain` for the bound.
+    pub fn separate(&mut self, domain: &Domain, min_gain: f64) -> usize {
         self.scratch.point.clone_from(self.lp.point());
-        self.separate_scratch_point(domain)
+        self.separate_scratch_point(domain, min_gain)
     }
 
-    pub fn separate_at(&mut self, point: &Point, domain: &Domain) -> usize {
-        self.scratch.point.clone_from(point);
-        self.separate_scratch_point(domain)
+    /// Cuts at a point where the ray of an unbounded LP has moved some argument of a term by `distance`.
+    /// Returns whether a new cut stops the ray.
+    pub fn cut_off_ray(&mut self, distance: f64, domain: &Domain) -> bool {
+        let (ray, old_cuts) = (self.lp.ray(), self.cuts.len());
+        let arguments = self.form.nonlinear_columns().flat_map(|col| self.form.terms[col].arguments());
+        let speed =
+            arguments.map(|col| ray[col].abs()).fold(1e-6 * ray.iter().fold(0.0, |a: f64, b| a.max(b.abs())), f64::max);
+        self.scratch.point =
+            ray.enumerate().map(|(col, rate)| self.lp.point()[col] + distance / speed * rate).collect();
+        self.separate_scratch_point(domain, 0.0);
+        self.cuts[old_cuts..]
+            .iter()
+            .any(|held| held.cut.entries.iter().map(|&(col, a)| a * ray[col]).sum::<f64>() > 0.0)
     }
 
-    fn separate_scratch_point(&mut self, domain: &Domain) -> usize {
+    fn separate_scratch_point(&mut self, domain: &Domain, min_gain: f64) -> usize {
         self.gaps.clear();
         self.work += 3 * self.pool.scan(&self.scratch.point, &mut self.scratch.found) as u64;
         if self.scratch.found.len() > POOL_CUTS {
             select(&mut self.scratch.found, POOL_CUTS, 0.98, &mut self.scratch.dense);
         }
         let (mut sieve, scratch) = self.scratch.sieve(domain);
-        self.estimators.separate(self.form, &mut sieve, &mut self.gaps);
+        let is_worthwhile = |col: Col, violation: f64| {
+            let price = if min_gain > 0.0 { price(&self.lp, col) } else { 0.0 };
+            price == 0.0 || price * violation >= min_gain
+        };
+        self.estimators.separate(self.form, &mut sieve, is_worthwhile, &mut self.gaps);
         self.work += TERM_WORK * self.estimators.len() as u64;
         for whole in &self.structure.convex {
             self.gaps.extend(whole::separate_convex(whole, &mut sieve, scratch, false));
@@ -302,10 +318,22 @@ impl<'a> Relaxation<'a> {
         self.flush()
     }
 
-    /// For each column, how fast the LP's value changes if its term's error is corrected: `Σ |dual · coefficient|`.
     pub fn price(&self, col: Col) -> f64 {
-        self.lp.column(col).map(|(row, a)| (self.lp.dual(row) * a).abs()).sum()
+        price(&self.lp, col)
     }
+
+    pub fn pool_size(&self) -> usize {
+        self.pool.len()
+    }
+
+    pub fn truncate_pool(&mut self, size: usize) {
+        self.pool.truncate(size);
+    }
+}
+
+/// About how fast the LP's value rises as a column's error is corrected: `Σ |dual · coefficient|` over its rows.
+fn price(lp: &Lp, col: Col) -> f64 {
+    lp.column(col).map(|(row, a)| (lp.dual(row) * a).abs()).sum()
 }
 
 /// Whether the term's estimators on this side are tangents, which touch it wherever they are taken.

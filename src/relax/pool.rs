@@ -27,6 +27,14 @@ impl Pool {
         self.members.push(Member { norm: cut.norm(), cut, age: 0 });
     }
 
+    pub fn len(&self) -> usize {
+        self.members.len()
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.members.truncate(len);
+    }
+
     /// Appends the violated cuts with their efficacy, and returns the number of entries read.
     pub fn scan(&mut self, point: &Point, found: &mut Vec<(f64, Arc<Cut>)>) -> usize {
         let mut entries = 0;

@@ -33,8 +33,9 @@ impl WarmStart {
 impl Relaxation<'_> {
     pub fn warm_start(&self) -> WarmStart {
         let lp = &self.lp;
+        let kept_age = crate::tune::tune("KA", MAX_KEPT_AGE as f64) as u32;
         let kept =
-            self.cut_rows().filter(|&(row, held)| held.age <= MAX_KEPT_AGE || lp.row_position(row) != Position::Basic);
+            self.cut_rows().filter(|&(row, held)| held.age <= kept_age || lp.row_position(row) != Position::Basic);
         let rows = lp.rows().take(self.model_rows).chain(kept.clone().map(|(row, _)| row));
         let all = self.form.terms.ids().map(|col| lp.col_position(col)).chain(rows.map(|row| lp.row_position(row)));
         let mut positions = Vec::with_capacity((lp.col_count() + lp.row_count()).div_ceil(4));

@@ -1,4 +1,7 @@
 //! Bounding a node: rounds of cuts on the warm LP, and the range reduction that its duals allow.
+//!
+//! Optional steps are judged by their payoff: the share of the gap that they close, against what the same work would
+//! have closed if spent on branching.
 
 use super::node::Node;
 use super::tree::Purpose;
@@ -8,40 +11,47 @@ use crate::propagate::Empty;
 use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::tighten::tighten_by_reduced_costs;
+use crate::tune::tune;
 
-/// How long rounds of cuts go on.
-struct Patience {
-    /// A round stalls if it closes less than this share of the gap.
-    min_progress: f64,
-    /// Stalled rounds in a row that end the loop.
-    stalls: usize,
-    rounds: usize,
-}
-
-const AT_ROOT: Patience = Patience { min_progress: 0.003, stalls: 3, rounds: 200 };
-const IN_TREE: Patience = Patience { min_progress: 0.1, stalls: 1, rounds: 10 };
-/// Where cuts alone can make the point feasible there is nothing to branch on, so they get this many rounds.
-const CONVEX_ROUNDS: usize = 60;
+/// A round of cuts stalls if it closes less than this share of the gap.
+const ROOT_PROGRESS: f64 = 0.005;
+const TREE_PROGRESS: f64 = 0.1;
+/// An estimator is not worth a row if its price promises less than this share of a stalled round's progress.
+const SINGLE_CUT_SHARE: f64 = 0.02;
+/// Rounds of estimators. Where cuts alone can make the point feasible, they go on even if they stall.
+const MAX_ROUNDS: usize = 60;
 /// That is the case if branching could remove less than this share of the terms' error.
 const CONVEX_RESIDUAL: f64 = 0.05;
-/// Rounds of one family of cuts at a node below the root.
+/// At the root, a family is dropped after this many stalled rounds in a row.
+const FAMILY_STALLS: usize = 3;
+/// Work for the root's families, in rough nanoseconds.
+const ROOT_FAMILY_WORK: u64 = 400_000_000;
+/// If they close less than this share of the gap in all, their cuts would only slow the tree.
+const MIN_ROOT_GAIN: f64 = 0.02;
+/// Rounds of one family at a node below the root.
 const FAMILY_ROUNDS: usize = 4;
+/// The share of the gap that a node's worth of work has to close.
+const NODE_PROGRESS: f64 = 0.1;
 /// Rounds of cuts against an unbounded LP.
 const RAY_ROUNDS: i32 = 12;
 /// A node is solved again if a bound has moved past the LP's point by this share of the old width.
 const CUTS_OFF: f64 = 0.05;
-/// Below the root, OBBT has paid if the shares of their widths that the columns lost add up to this many halvings.
-const OBBT_SUCCESS: f64 = 1.0;
+/// OBBT below the root may take the work of this many nodes.
+const OBBT_NODES: u64 = 30;
 
 impl Worker<'_> {
-    /// Solves the node's relaxation and raises its bound.
+    /// Solves the node's relaxation and raises its bound. At the root, the first pass is a quick one, so that the
+    /// heuristics can supply a gap to measure the families by.
     pub(super) fn relax(&mut self, node: &mut Node, pass: usize) -> Result<Solved, Empty> {
         self.relaxation.sync(&self.domain);
-        let is_root = node.parent.is_none();
+        let is_root = node.parent.is_none() && self.task.budget.purpose != Purpose::Improvement;
         let mut solved = self.solve_lp()?;
-        if let Solved::Optimal(value) = solved {
-            solved = if is_root { self.cut_root(value)? } else { self.cut_in_tree(value, pass)? };
-        }
+        solved = self.refine(solved, if is_root { ROOT_PROGRESS } else { tune("TP", TREE_PROGRESS) })?;
+        solved = match (node.parent.is_none(), pass) {
+            (true, 1) => self.cut_root(solved)?,
+            (true, 2..) | (false, 0) => self.cut_where_it_pays(solved)?,
+            _ => solved,
+        };
         if let Solved::Optimal(value) = solved {
             self.brancher.learn(&mut node.origin, value);
         }
@@ -55,106 +65,71 @@ impl Worker<'_> {
         let limit = 1000 + 20 * (self.relaxation.lp.row_count() + self.form.terms.len());
         let mut solved = self.relaxation.solve(&self.domain, limit)?;
         for round in 0..RAY_ROUNDS {
-            if solved != Solved::Unbounded || self.separate_along_ray(4.0_f64.powi(round)) == 0 {
+            if solved != Solved::Unbounded || !self.relaxation.cut_off_ray(4.0_f64.powi(round), &self.domain) {
                 break;
             }
             solved = self.relaxation.solve(&self.domain, limit)?;
+        }
+        if solved == Solved::Failed {
+            log::debug!("the LP failed at node {}", self.nodes);
         }
         self.relaxation.age_cuts();
         Ok(solved)
     }
 
-    /// Cuts at a point where the ray has moved some argument of a term by `distance`.
-    fn separate_along_ray(&mut self, distance: f64) -> usize {
-        let (mut point, ray) = (self.relaxation.point().clone(), self.relaxation.lp.ray());
-        let arguments = self.form.nonlinear_columns().flat_map(|col| self.form.terms[col].arguments());
-        let speed =
-            arguments.map(|col| ray[col].abs()).fold(1e-6 * ray.iter().fold(0.0, |a: f64, b| a.max(b.abs())), f64::max);
-        point.ids().for_each(|col| point[col] += distance / speed * ray[col]);
-        self.relaxation.separate_at(&point, &self.domain)
+    /// What is left to close above `value`. With no cutoff near, the value's size stands for it.
+    pub(super) fn gap_above(&self, value: f64) -> f64 {
+        let gap = self.domain.cutoff() - value;
+        if gap.is_finite() { gap.max(1e-12) } else { value.abs().max(1e-3) }
     }
 
-    /// The share of the gap that a rise of the LP's value closes. With no cutoff the value's size stands for the gap.
-    fn progress(&self, from: f64, to: f64) -> f64 {
-        (to - from) / (self.domain.cutoff() - from).min(from.abs().max(to.abs()).max(1e-3)).max(1e-12)
-    }
-
-    fn cut_root(&mut self, mut value: f64) -> Result<Solved, Empty> {
-        let patience = if self.task.budget.purpose == Purpose::Improvement { IN_TREE } else { AT_ROOT };
-        let mut stalls = 0;
-        for round in 0..patience.rounds {
-            let mut cuts = 0;
-            for family in (0..self.relaxation.family_count()).filter(|_| round > 0) {
-                cuts += self.relaxation.separate_family(family, &self.domain, true);
-            }
-            if cuts + self.relaxation.separate(&self.domain) == 0 && round > 0 {
-                break;
-            }
-            let solved = self.solve_lp()?;
-            let Solved::Optimal(next) = solved else { return Ok(solved) };
-            log::trace!("root round {round}: {next} with {} rows", self.relaxation.lp.row_count());
-            stalls = if self.progress(value, next) < patience.min_progress { stalls + 1 } else { 0 };
-            value = next;
-            if stalls >= patience.stalls && round > 0 {
-                break;
-            }
+    /// The share of the gap above `before` that a step has closed.
+    fn progress(&self, before: f64, after: Result<Solved, Empty>) -> f64 {
+        match after {
+            Ok(Solved::Optimal(value)) => ((value - before) / self.gap_above(before)).min(1.0),
+            Ok(_) => 0.0,
+            Err(Empty) => 1.0,
         }
-        self.refine(value)
     }
 
-    fn cut_in_tree(&mut self, value: f64, pass: usize) -> Result<Solved, Empty> {
-        let mut solved = self.refine(value)?;
-        for family in (0..self.relaxation.family_count()).filter(|_| pass == 0) {
-            let Solved::Optimal(before) = solved else { break };
-            if self.relaxation.backoff(family).is_due() {
-                let result = self.cut_with_family(family, before);
-                let has_paid = !matches!(result, Ok(Solved::Optimal(after)) if self.progress(before, after) < 2.0 * IN_TREE.min_progress);
-                self.relaxation.backoff(family).record(has_paid);
-                solved = result?;
+    /// 1 if a step that began at the work count `start` has just paid for itself.
+    fn payoff(&self, progress: f64, start: u64) -> f64 {
+        progress * self.node_work() / (tune("NP", NODE_PROGRESS) * (self.work() - start + 1) as f64)
+    }
+
+    /// The mean work of a node, without its optional steps.
+    fn node_work(&self) -> f64 {
+        (self.work() - self.optional_work) as f64 / self.nodes.max(10) as f64
+    }
+
+    /// Rounds of estimators.
+    fn refine(&mut self, mut solved: Solved, min_progress: f64) -> Result<Solved, Empty> {
+        let mut insists = false;
+        for _ in 0..MAX_ROUNDS {
+            let Solved::Optimal(value) = solved else { break };
+            let min_gain =
+                if insists { 0.0 } else { tune("SC", SINGLE_CUT_SHARE) * min_progress * self.gap_above(value) };
+            let has_cuts = self.relaxation.separate(&self.domain, min_gain) > 0;
+            let is_convex = self.cuts_suffice();
+            if has_cuts {
+                solved = self.solve_lp()?;
+            } else if insists {
+                break;
+            }
+            if self.progress(value, Ok(solved)) < min_progress {
+                insists = is_convex && self.brancher.is_integral(self.relaxation.point()) && !self.accept_lp_point();
+                if !insists {
+                    break;
+                }
             }
         }
         Ok(solved)
     }
 
-    fn cut_with_family(&mut self, family: usize, mut value: f64) -> Result<Solved, Empty> {
-        for _ in 0..FAMILY_ROUNDS {
-            if self.relaxation.separate_family(family, &self.domain, false) == 0 {
-                break;
-            }
-            self.relaxation.separate(&self.domain);
-            let solved = self.solve_lp()?;
-            let Solved::Optimal(next) = solved else { return Ok(solved) };
-            if self.progress(std::mem::replace(&mut value, next), next) < IN_TREE.min_progress {
-                break;
-            }
-        }
-        Ok(Solved::Optimal(value))
-    }
-
-    /// Rounds of estimators.
-    fn refine(&mut self, mut value: f64) -> Result<Solved, Empty> {
-        for round in 0..CONVEX_ROUNDS {
-            if self.relaxation.separate(&self.domain) == 0 {
-                break;
-            }
-            let is_convex = self.cuts_suffice();
-            let solved = self.solve_lp()?;
-            let Solved::Optimal(next) = solved else { return Ok(solved) };
-            let has_stalled = self.progress(value, next) < IN_TREE.min_progress || round >= IN_TREE.rounds;
-            value = next;
-            if has_stalled
-                && !(is_convex && self.brancher.is_integral(self.relaxation.point()) && !self.accept_lp_point())
-            {
-                break;
-            }
-        }
-        Ok(Solved::Optimal(value))
-    }
-
     fn cuts_suffice(&self) -> bool {
         let gaps = &self.relaxation.gaps;
         gaps.iter().map(|gap| gap.residual).sum::<f64>()
-            <= CONVEX_RESIDUAL * gaps.iter().map(|gap| gap.error).sum::<f64>()
+            < CONVEX_RESIDUAL * gaps.iter().map(|gap| gap.error).sum::<f64>()
     }
 
     /// Offers the LP's point. Returns whether that has brought the cutoff below the LP's value.
@@ -163,14 +138,78 @@ impl Worker<'_> {
             && self.cutoff() < self.form.objective.value(self.relaxation.point())
     }
 
-    /// Shrinks the box with the LP's help. Returns whether the node is worth solving again.
-    pub(super) fn reduce_ranges(&mut self, node: &Node, solved: Solved, pass: usize) -> Result<bool, Empty> {
+    /// One round of a family together with the estimators. `None` if the family finds nothing.
+    fn family_round(&mut self, family: usize, value: f64, is_root: bool) -> Option<Result<Solved, Empty>> {
+        (self.relaxation.separate_family(family, &self.domain, is_root) > 0).then(|| {
+            self.relaxation.separate(&self.domain, 1e-3 * self.gap_above(value));
+            self.solve_lp()
+        })
+    }
+
+    /// The families take turns until each has stalled.
+    fn cut_root(&mut self, mut solved: Solved) -> Result<Solved, Empty> {
+        let Solved::Optimal(first) = solved else { return Ok(solved) };
+        let (plain, pooled) = (self.relaxation.warm_start(), self.relaxation.pool_size());
+        let is_brief = self.task.budget.purpose == Purpose::Improvement;
+        let end = self.work() + if is_brief { self.work() } else { ROOT_FAMILY_WORK };
+        let mut stalls = vec![0; self.relaxation.family_count()];
+        let max_stalls = tune("FS", FAMILY_STALLS as f64) as usize;
+        for family in (0..stalls.len()).cycle() {
+            let Solved::Optimal(value) = solved else { break };
+            if stalls.iter().all(|&count| count >= max_stalls) || self.work() > end {
+                break;
+            }
+            if stalls[family] < max_stalls {
+                solved = self.family_round(family, value, true).unwrap_or(Ok(solved))?;
+                // A poor incumbent must not make good progress look small.
+                let progress = self.progress(value, Ok(solved))
+                    * (self.gap_above(value) / value.abs().max(value - first).max(1e-3)).max(1.0);
+                stalls[family] = if progress < tune("RP", ROOT_PROGRESS) { stalls[family] + 1 } else { 0 };
+                log::trace!("family {family}: {solved:?} with {} rows", self.relaxation.lp.row_count());
+            }
+        }
+        if !stalls.is_empty() && self.progress(first, Ok(solved)) < tune("RG", MIN_ROOT_GAIN) {
+            self.relaxation.restore(&plain);
+            self.relaxation.truncate_pool(pooled);
+            solved = self.solve_lp()?;
+        }
+        self.refine(solved, ROOT_PROGRESS)
+    }
+
+    fn cut_where_it_pays(&mut self, mut solved: Solved) -> Result<Solved, Empty> {
+        for family in 0..self.relaxation.family_count() {
+            let Solved::Optimal(before) = solved else { break };
+            if self.relaxation.backoff(family).is_due() {
+                let start = self.work();
+                let result = self.cut_with_family(family, solved);
+                let payoff = self.payoff(self.progress(before, result), start);
+                self.optional_work += self.work() - start;
+                self.relaxation.backoff(family).record(payoff);
+                solved = result?;
+            }
+        }
+        Ok(solved)
+    }
+
+    fn cut_with_family(&mut self, family: usize, mut solved: Solved) -> Result<Solved, Empty> {
+        for _ in 0..FAMILY_ROUNDS {
+            let Solved::Optimal(value) = solved else { break };
+            solved = self.family_round(family, value, false).unwrap_or(Ok(solved))?;
+            if self.progress(value, Ok(solved)) < TREE_PROGRESS {
+                break;
+            }
+        }
+        Ok(solved)
+    }
+
+    /// Shrinks the box by the LP's reduced costs. Returns whether the node is worth solving again.
+    pub(super) fn reduce_ranges(&mut self, node: &Node, solved: Solved) -> Result<bool, Empty> {
         if self.cutoff() < self.domain.cutoff() {
             self.domain.set_cutoff(self.cutoff());
             self.domain.bound_objective(node.bound, "the node")?;
         }
         let mark = self.domain.mark();
-        if let Solved::Optimal(_) = solved
+        if matches!(solved, Solved::Optimal(_))
             && self.task.settings.uses(Technique::ReducedCosts)
             && self.domain.cutoff().is_finite()
         {
@@ -181,24 +220,26 @@ impl Worker<'_> {
         let point = self.relaxation.point();
         let cuts_off = |&(col, before): &(_, Interval)| {
             let distance = self.domain.bounds()[col].distance(point[col]);
-            distance > CUTS_OFF * before.width().min(1e6) || (distance > 1e-6 && self.domain.is_integer(col))
+            distance > tune("CO", CUTS_OFF) * before.width().min(1e6)
+                || (distance > 1e-6 && self.domain.is_integer(col))
         };
-        if self.domain.changes_since(mark).iter().any(cuts_off) {
-            return Ok(true);
-        }
-        let is_spatial = node.parent.is_some() && pass == 0 && !self.obbt.is_idle() && self.brancher.is_integral(point);
-        if is_spatial && matches!(solved, Solved::Optimal(_)) && self.obbt_backoff.is_due() {
-            return self.tighten_by_obbt();
-        }
-        Ok(false)
+        Ok(self.domain.changes_since(mark).iter().any(cuts_off))
     }
 
-    fn tighten_by_obbt(&mut self) -> Result<bool, Empty> {
-        let (start, node_work) = (self.work(), self.work() / self.nodes.max(1));
-        let result = self.obbt.tighten(&mut self.relaxation, &mut self.domain, 20 * node_work, false);
-        let cost = (self.work() - start) as f64 / node_work as f64;
-        self.obbt_backoff
-            .record(result.is_err() || result.is_ok_and(|lost| lost >= OBBT_SUCCESS * cost.max(1.0).log2().max(1.0)));
-        Ok(result? > 0.2)
+    /// OBBT and a new bound, at a node that is about to be split spatially.
+    pub(super) fn shrink_where_it_pays(&mut self, node: &mut Node, solved: Solved) -> Result<Solved, Empty> {
+        let Solved::Optimal(before) = solved else { return Ok(solved) };
+        let is_spatial =
+            !self.obbt.is_idle() && (tune("OI", 0.0) > 0.0 || self.brancher.is_integral(self.relaxation.point()));
+        if !(is_spatial && tune("OT", 1.0) > 0.0 && self.obbt_backoff.is_due()) {
+            return Ok(solved);
+        }
+        let (start, work) = (self.work(), OBBT_NODES * self.node_work() as u64);
+        let lost = self.obbt.tighten(&mut self.relaxation, &mut self.domain, work, false);
+        let result = lost.and_then(|lost| if lost > 0.0 { self.relax(node, 1) } else { Ok(solved) });
+        let progress = self.progress(before, result) + lost.unwrap_or(0.0) / self.obbt.len() as f64;
+        self.obbt_backoff.record(tune("OW", 1.0) * self.payoff(progress, start));
+        self.optional_work += self.work() - start;
+        result
     }
 }

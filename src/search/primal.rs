@@ -114,7 +114,8 @@ impl Worker<'_> {
         }
         for (index, (heuristic, technique, _)) in SCHEDULE.into_iter().enumerate() {
             let urgency = if self.incumbents.best().is_none() { URGENCY } else { 1 };
-            if self.primal.allowances[index].permits(urgency * (self.work() + HEAD_START))
+            if self.primal.allowances[index]
+                .permits((crate::tune::tune("HS", 1.0) * (urgency * (self.work() + HEAD_START)) as f64) as u64)
                 && self.task.settings.uses(technique)
                 && node.bound <= self.cutoff()
                 && self.applies(heuristic, solved, is_integral)
@@ -137,7 +138,7 @@ impl Worker<'_> {
 
     fn applies(&mut self, heuristic: Heuristic, solved: Solved, is_integral: bool) -> bool {
         let is_fractional = !is_integral && matches!(solved, Solved::Optimal(_));
-        let is_warm = self.work() > WARM_UP && self.task.budget.purpose != Purpose::Improvement;
+        let is_warm = self.work() > WARM_UP && self.nodes > 10 && self.task.budget.purpose != Purpose::Improvement;
         let primal = &mut self.primal;
         match heuristic {
             Heuristic::Flip => primal.flips.is_some(),
@@ -147,7 +148,9 @@ impl Worker<'_> {
             }
             Heuristic::Rounding | Heuristic::Dive => is_fractional,
             Heuristic::Pump => is_fractional && self.incumbents.best().is_none(),
-            Heuristic::Multistart => primal.needs_local_solves && (is_warm || solved == Solved::Unbounded),
+            Heuristic::Multistart => {
+                primal.needs_local_solves && (is_warm || (solved == Solved::Unbounded && self.nodes <= 1))
+            }
             Heuristic::Neighbourhood => is_warm && self.brancher.integer_count() > 0,
         }
     }
@@ -155,7 +158,7 @@ impl Worker<'_> {
     fn run(&mut self, heuristic: Heuristic, node: &Node) {
         let point = self.relaxation.point().clone();
         let seed = self.primal.random.u64(..);
-        let effort = self.work() / 4 + HEAD_START;
+        let effort = self.work() / 8 + HEAD_START;
         match heuristic {
             Heuristic::Flip => {
                 let effort = effort / 10;

@@ -16,8 +16,8 @@ use crate::tighten::keep_marginals;
 const PROBING_WORK_PER_COLUMN: u64 = 30_000;
 const MAX_PROBING_WORK: u64 = 100_000_000;
 /// OBBT may take this multiple of the root's work so far (SCIP allows ten times its iterations), within these limits.
-const OBBT_EFFORT: u64 = 5;
-const OBBT_WORK: [u64; 2] = [20_000_000, 500_000_000];
+const OBBT_EFFORT: u64 = 2;
+const OBBT_WORK: [u64; 2] = [10_000_000, 300_000_000];
 /// OBBT is repeated while the columns lose this share of their width on average.
 const OBBT_PROGRESS: f64 = 0.05;
 const MAX_PASSES: usize = 30;
@@ -44,14 +44,14 @@ impl Worker<'_> {
         self.nodes = u64::from(restarts == 0);
         self.prepare_relaxation()?;
         self.try_start_point();
-        let solved = self.strengthen_root(&mut node, monitor)?;
+        let solved = self.strengthen_root(&mut node, restarts, monitor)?;
         if solved == Solved::Unbounded && has_improving_ray(self.form, &self.task.settings.stop) {
             return Ok(Root::Ray);
         }
         if restarts == 0 && self.task.settings.uses(Technique::Components) {
             node.bound = node.bound.max(self.solve_components(monitor));
         }
-        if restarts < MAX_RESTARTS && self.should_restart() {
+        if self.should_restart(restarts) {
             return Ok(Root::Restart(
                 StandardForm { bounds: self.domain.bounds().clone(), ..self.form.clone() },
                 node.bound,
@@ -67,6 +67,7 @@ impl Worker<'_> {
             decision => decision,
         };
         self.global.0 = self.domain.mark();
+        self.optional_work = self.work() - self.work() / 5;
         self.brancher.set_reference(self.domain.bounds());
         self.settle(node, Ok(decision));
         Ok(Root::Open)
@@ -91,7 +92,7 @@ impl Worker<'_> {
     }
 
     /// Alternates between the relaxation, the heuristics and OBBT while the box keeps shrinking.
-    fn strengthen_root(&mut self, node: &mut Node, monitor: &mut Monitor) -> Result<Solved, Empty> {
+    fn strengthen_root(&mut self, node: &mut Node, restarts: usize, monitor: &mut Monitor) -> Result<Solved, Empty> {
         let mut obbt_work = None;
         let mut pass = 0;
         loop {
@@ -104,9 +105,13 @@ impl Worker<'_> {
             }
             let mut again = self.look_for_solutions(node, solved);
             monitor.publish_solution(&self.incumbents);
-            again |= self.reduce_ranges(node, solved, pass)?;
+            again |= self.reduce_ranges(node, solved)?;
+            again |= pass == 0 && self.relaxation.family_count() > 0 && !self.should_restart(restarts);
             if !again && !self.obbt.is_idle() && self.task.budget.purpose != Purpose::Improvement {
-                let left = obbt_work.get_or_insert((OBBT_EFFORT * self.work()).clamp(OBBT_WORK[0], OBBT_WORK[1]));
+                let left = obbt_work.get_or_insert(
+                    (crate::tune::tune("OE", OBBT_EFFORT as f64) as u64 * self.work())
+                        .clamp(OBBT_WORK[0], OBBT_WORK[1]),
+                );
                 let start = self.work();
                 let lost = self.obbt.tighten(&mut self.relaxation, &mut self.domain, *left, true)?;
                 *left = left.saturating_sub(self.work() - start);
@@ -119,12 +124,12 @@ impl Worker<'_> {
         }
     }
 
-    fn should_restart(&self) -> bool {
+    fn should_restart(&self, restarts: usize) -> bool {
         let variables = self.form.variable_columns();
         let fixed = variables.clone().filter(|&col| self.domain.bounds()[col].is_point()).count();
         let settings = self.task.settings;
         let is_allowed =
             settings.uses(Technique::Restarts) && settings.uses(Technique::Presolve) && !settings.stop.is_due();
-        is_allowed && fixed > 2 && fixed as f64 >= RESTART_SHARE * variables.count() as f64
+        is_allowed && restarts < MAX_RESTARTS && fixed > 2 && fixed as f64 >= RESTART_SHARE * variables.count() as f64
     }
 }

@@ -59,6 +59,8 @@ pub(super) struct Worker<'a> {
     /// The least bound of the nodes that could be neither solved nor split.
     pub unresolved: f64,
     pub nodes: u64,
+    /// The part of the work that went into the root and into optional steps.
+    pub optional_work: u64,
     /// What had been done before it was forked, which its original reports.
     counted: Statistics,
 }
@@ -86,6 +88,7 @@ impl<'a> Worker<'a> {
             plunged: 0,
             unresolved: f64::INFINITY,
             nodes: 0,
+            optional_work: 0,
             counted: Statistics::default(),
             task,
             form,
@@ -198,8 +201,11 @@ impl<'a> Worker<'a> {
         if self.plunged > PLUNGE_NODES + self.brancher.integer_count() {
             self.queue.end_plunge();
         }
-        let limit =
-            if cutoff.is_finite() && least.is_finite() { least + PLUNGE_GAP * (cutoff - least) } else { cutoff };
+        let limit = if cutoff.is_finite() && least.is_finite() {
+            least + crate::tune::tune("PG", PLUNGE_GAP) * (cutoff - least)
+        } else {
+            cutoff
+        };
         self.queue.pop_plunge(limit).or_else(|| {
             self.plunged = 0;
             self.queue.pop_best()
@@ -217,15 +223,18 @@ impl<'a> Worker<'a> {
         let mut pass = 0;
         loop {
             self.tighten(node)?;
-            let solved = self.relax(node, pass)?;
+            let mut solved = self.relax(node, pass)?;
             if self.task.settings.stop.is_due() {
                 return Ok(Decision::Postpone);
             }
             let mut again = self.look_for_solutions(node, solved);
-            again |= self.reduce_ranges(node, solved, pass)?;
+            again |= self.reduce_ranges(node, solved)?;
             pass += 1;
             if again && pass < MAX_PASSES {
                 continue;
+            }
+            if node.parent.is_some() {
+                solved = self.shrink_where_it_pays(node, solved)?;
             }
             match self.choose_branch(solved)? {
                 Decision::SolveAgain => {}

@@ -15,6 +15,11 @@ impl Plan {
         if options.all_solutions || options.debug_solution.is_some() || options.resume.is_some() {
             techniques = techniques.without(&[Technique::DualReductions, Technique::Components]);
         }
+        for &t in Technique::ALL {
+            if crate::tune::tune(t.word(), 1.0) == 0.0 {
+                techniques = techniques.without(&[t]);
+            }
+        }
         Ok(Self { techniques })
     }
 }

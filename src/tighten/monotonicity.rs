@@ -10,6 +10,8 @@ use crate::reformulate::{Locks, StandardForm};
 
 /// On more variables than this, interval gradients are too wide to pay.
 const MAX_INPUTS: usize = 50;
+/// The tests are cheap enough to pay if one in this many succeeds.
+const SUCCESS_PAYOFF: f64 = 6.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Monotonicity {
@@ -41,7 +43,7 @@ impl Monotonicity {
         }
         let mark = domain.mark();
         let result = self.contract(domain).and_then(|()| domain.propagate());
-        self.backoff.record(result.is_err() || domain.mark() != mark);
+        self.backoff.record(if result.is_err() || domain.mark() != mark { SUCCESS_PAYOFF } else { 0.0 });
         result
     }
 

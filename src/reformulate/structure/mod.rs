@@ -2,6 +2,7 @@
 
 mod cones;
 mod convexity;
+mod least_squares;
 mod quadratic;
 
 use super::Settings;
@@ -59,9 +60,11 @@ impl Structure {
         let detects = settings.uses(Technique::Convexity) && settings.relaxation != Relaxation::AlphaBb;
         let inexact = Inexact::under(form.rigour).filter(|_| detects && !settings.stop.is_due());
         if let Some(inexact) = inexact {
-            if let Some(rewritten) = quadratic::complete_squares(&form, inexact) {
-                let techniques = settings.techniques.without(&[Technique::Probing]);
-                form = presolve(rewritten, &Settings { techniques, ..settings.clone() }, cutoff)?;
+            let techniques = settings.techniques.without(&[Technique::Probing]);
+            for rewrite in [quadratic::complete_squares, least_squares::compress] {
+                if let Some(rewritten) = rewrite(&form, inexact) {
+                    form = presolve(rewritten, &Settings { techniques, ..settings.clone() }, cutoff)?;
+                }
             }
             let mut builder = Builder::extending(&form);
             quadratic::link_squares(&form, &mut builder, inexact);

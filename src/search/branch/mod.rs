@@ -121,6 +121,11 @@ impl Worker<'_> {
                 return Ok(decision);
             }
         }
+        if solved == Solved::Unbounded
+            && let Some(split) = self.branch_on_ray()
+        {
+            return Ok(Decision::Split(split));
+        }
         Ok(self.branch_on_widest().map_or(Decision::GiveUp, Decision::Split))
     }
 

@@ -50,7 +50,7 @@ impl State {
         let zeros = form.terms.map(|_| 0.0);
         Self {
             reference: form.bounds.clone(),
-            splits_sums: sums <= variables,
+            splits_sums: sums as f64 <= tune("SUM", 1.0) * variables as f64,
             candidates: form.variable_columns().filter(|&col| is_argument[col] || form.is_integer(col)).collect(),
             truth: zeros.clone(),
             locks: form.terms.map(|_| Locks::NONE),
@@ -92,6 +92,14 @@ impl State {
         }
     }
 
+    fn pass_blame_down(&mut self, form: &StandardForm, bounds: &Bounds) {
+        for col in form.terms.ids().rev() {
+            if self.passing[col] > 0.0 {
+                self.share(form, col, self.passing[col], bounds, false);
+            }
+        }
+    }
+
     /// Shares `amount` among the term's arguments, by their part in its width.
     fn share(&mut self, form: &StandardForm, col: Col, amount: f64, bounds: &Bounds, is_direct: bool) {
         let term = &form.terms[col];
@@ -109,7 +117,7 @@ impl State {
             let has_break =
                 matches!(*term, Term::Unary(function, _) if function.breakpoint(bounds[argument], 0.0).is_some());
             let is_sum = self.splits_sums && is_sum_of_variables(form, &form.terms[argument]);
-            let stays = form.is_variable(argument) || (is_direct && (has_break || is_sum));
+            let stays = form.is_variable(argument) || (is_direct && (has_break || is_sum || tune("AUX", 0.0) > 0.0));
             *(if stays { &mut self.blame[argument] } else { &mut self.passing[argument] }) += part;
         }
     }
@@ -122,7 +130,7 @@ fn is_sum_of_variables(form: &StandardForm, term: &Term) -> bool {
 impl Worker<'_> {
     /// `None` if no term is to blame.
     pub(super) fn branch_on_violation(&mut self, value: f64) -> Result<Option<Decision>, Empty> {
-        self.relaxation.separate(&self.domain);
+        self.relaxation.separate(&self.domain, 1e-3 * self.gap_above(value));
         self.assign_blame();
         let (state, pseudocosts) = (&self.brancher.spatial, &self.brancher.pseudocosts[1]);
         let score = |col: Col| {
@@ -132,8 +140,53 @@ impl Worker<'_> {
         };
         let blamed = state.blame.ids().filter(|&col| state.blame[col] > 0.0);
         let best = blamed.max_by(|&a, &b| score(a).partial_cmp(&score(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let Some(col) = best else { return Ok(None) };
-        let lesson = Lesson { is_spatial: true, is_up: false, unit: 1.0, parent_value: value };
+        let Some(mut col) = best else { return Ok(None) };
+        let count = tune("SSB", 0.0) as usize;
+        if count > 1 {
+            let mut order: Vec<(f64, Col)> =
+                state.blame.ids().filter(|&col| state.blame[col] > 0.0).map(|col| (score(col).1, col)).collect();
+            order.sort_by(|a, b| b.0.total_cmp(&a.0));
+            order.truncate(count);
+            let top = order[0].0;
+            order.retain(|o| o.0 > 0.1 * top);
+            if order.len() > 1 && self.may_branch_strongly() {
+                self.relaxation.lp.save(&mut self.brancher.integer.snapshot);
+                let gap = self.gap_above(value);
+                let mut best = -1.0;
+                for (blame, candidate) in order {
+                    let split = self.split_range(candidate, None);
+                    let mut gains = [0.0; 2];
+                    for side in 0..2 {
+                        match self.try_branch(candidate, split.children[side].0.change.1, value) {
+                            Ok(trial) => gains[side] = (trial.value.unwrap_or(value) - value).max(0.0) / gap,
+                            Err(Empty) => {
+                                self.domain.tighten(
+                                    candidate,
+                                    split.children[1 - side].0.change.1,
+                                    "strong branching",
+                                )?;
+                                return Ok(Some(Decision::SolveAgain));
+                            }
+                        }
+                    }
+                    let e = 0.02 * blame / top;
+                    let merit = (gains[0] + e) * (gains[1] + e);
+                    if merit > best {
+                        (best, col) = (merit, candidate);
+                    }
+                }
+            }
+        }
+        let lesson = Lesson {
+            is_spatial: true,
+            is_up: false,
+            unit: if tune("PU", 0.0) > 0.0 {
+                (self.gap_above(value) * self.brancher.spatial.blame[col]) as f32
+            } else {
+                1.0
+            },
+            parent_value: value,
+        };
         Ok(Some(Decision::Split(self.split_range(col, Some(lesson)))))
     }
 
@@ -162,11 +215,22 @@ impl Worker<'_> {
                 !gap.is_whole,
             );
         }
-        for col in form.terms.ids().rev() {
-            if state.passing[col] > 0.0 {
-                state.share(form, col, state.passing[col], bounds, false);
-            }
-        }
+        state.pass_blame_down(form, bounds);
+    }
+
+    /// Splits a variable of the terms that grow along the ray of an unbounded LP.
+    pub(super) fn branch_on_ray(&mut self) -> Option<Split> {
+        let (form, bounds, state) = (self.form, self.domain.bounds(), &mut self.brancher.spatial);
+        let ray = self.relaxation.lp.ray();
+        state.passing.fill(0.0);
+        state.blame.fill(0.0);
+        form.nonlinear_columns()
+            .filter(|&col| ray[col] != 0.0)
+            .for_each(|col| state.share(form, col, 1.0, bounds, true));
+        state.pass_blame_down(form, bounds);
+        let blamed = state.blame.ids().filter(|&col| state.blame[col] > 0.0);
+        let col = blamed.max_by(|&a, &b| state.blame[a].total_cmp(&state.blame[b]))?;
+        Some(self.split_range(col, None))
     }
 
     /// The last resort, which needs no LP: the widest integer or nonlinear variable.
