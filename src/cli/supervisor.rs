@@ -24,6 +24,8 @@ pub(super) struct Supervisor {
 
 impl Supervisor {
     pub fn catching_signals() -> Self {
+        #[cfg(unix)]
+        outlive_hang_up_if_detached();
         let supervisor = Self::default();
         let (cancelled, mut signals) = (supervisor.cancelled.clone(), 0);
         let installed = ctrlc::set_handler(move || {
@@ -70,6 +72,18 @@ impl Supervisor {
                 }));
             }
         }
+    }
+}
+
+/// `ctrlc` catches SIGHUP even under `nohup`, which is known by its leaving no stream on the terminal.
+#[cfg(unix)]
+fn outlive_hang_up_if_detached() {
+    use std::io::{IsTerminal, stderr, stdin, stdout};
+
+    use nix::sys::signal::{SigSet, Signal};
+
+    if !(stdin().is_terminal() || stdout().is_terminal() || stderr().is_terminal()) {
+        SigSet::from(Signal::SIGHUP).thread_block().unwrap_or_else(|error| log::warn!("cannot block SIGHUP: {error}"));
     }
 }
 

@@ -58,13 +58,6 @@ impl Graph {
         self.nodes[id].unpack(&self.lists)
     }
 
-    pub fn operands(&self, id: NodeId) -> &[NodeId] {
-        match self.node(id) {
-            Node::Call(_, operands) => operands,
-            _ => &[],
-        }
-    }
-
     pub fn as_constant(&self, id: NodeId) -> Option<f64> {
         match self.node(id) {
             Node::Constant(value) => Some(value),
@@ -109,18 +102,6 @@ impl Graph {
             }
         }
         self.intern(FxBuildHasher.hash_one((op, operands)), node)
-    }
-
-    /// Marks the nodes that the roots depend on.
-    pub fn reachable(&self, roots: impl IntoIterator<Item = NodeId>) -> IdVec<NodeId, bool> {
-        let mut reached = IdVec::filled(self.len(), false);
-        roots.into_iter().for_each(|root| reached[root] = true);
-        for id in self.ids().rev() {
-            if reached[id] {
-                self.operands(id).iter().for_each(|&operand| reached[operand] = true);
-            }
-        }
-        reached
     }
 
     /// The value of every node, or NaN where it is undefined.

@@ -29,6 +29,8 @@ pub(super) struct Builder {
     pub rows: Vec<LinearRow>,
     pub implied_rows: Vec<LinearRow>,
     pub inexact: Option<Inexact>,
+    /// The width of the strip that is left out on the open side of a jump.
+    pub margin: f64,
     rigour: Rigour,
     /// Columns by the hash of their term. A collision moves on to the next key.
     known: FxHashMap<u64, Col>,
@@ -44,6 +46,7 @@ impl Builder {
             rows: Vec::new(),
             implied_rows: Vec::new(),
             inexact: Inexact::under(rigour),
+            margin: 0.0,
             rigour,
             known: FxHashMap::default(),
             copied: 0,

@@ -3,13 +3,17 @@
 mod builder;
 mod form;
 mod functions;
+mod guard;
 mod lattice;
 mod locks;
+mod logic;
 mod monomial;
+mod operators;
 mod presolve;
 mod products;
 mod rebuild;
 mod show;
+mod stairs;
 mod structure;
 mod translate;
 

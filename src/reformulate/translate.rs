@@ -1,32 +1,46 @@
 //! Turns the expression graph of a model into a standard form.
 
+use std::borrow::Cow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::builder::Builder;
 use super::form::{Integrality, StandardForm};
-use crate::expr::ops::{Binary, Unary};
+use super::guard::always_evaluated;
 use crate::expr::{Affine, Graph, Node, NodeId, Op};
 use crate::index::{IdVec, Var};
-use crate::interval::Rigour;
+use crate::interval::{Interval, Rigour};
 use crate::model::{Function, Options, Problem};
+
+/// A strict inequality holds by this many times `feastol`, so that no tolerance can take it for its opposite.
+const JUMP_MARGIN: f64 = 2.0;
 
 /// The standard form, to be minimised. Its last rows are the model's constraints, in order.
 /// Fails with the name of what is not supported.
 pub(crate) fn translate(problem: &Problem, options: &Options) -> Result<StandardForm, String> {
-    if !(problem.logical.is_empty() && problem.complementarities.is_empty() && problem.sos.is_empty()) {
-        return Err("logical constraints, complementarity and special ordered sets are not supported".into());
-    }
     let mut builder = Builder::new(if options.rigorous { Rigour::Rigorous } else { Rigour::Tolerant });
+    builder.margin = if options.rigorous { 0.0 } else { JUMP_MARGIN * options.feasibility_tolerance };
     let variables = problem.variables.enumerate().map(|(var, variable)| {
         let integrality = if variable.integer { Integrality::Required } else { Integrality::Continuous };
         builder.variable(var, variable.bounds, integrality)
     });
     let variables = variables.collect();
-    let mut translator =
-        Translator { graph: &problem.graph, roles: roles(problem), values: IdVec::default(), variables, builder };
+    let mut translator = Translator {
+        graph: &problem.graph,
+        roles: roles(problem),
+        always_evaluated: always_evaluated(problem),
+        values: IdVec::default(),
+        undefined: FxHashMap::default(),
+        variables,
+        builder,
+    };
     for id in problem.graph.ids() {
         let value = if translator.roles[id] == Role::Own { translator.node(id)? } else { Affine::default() };
         let value = translator.builder.reusable(value);
         translator.values.push(value);
     }
+    translator.require_conditions(&problem.logical);
+    translator.require_exclusions(problem);
     let objective = translator.function(&problem.objective);
     let objective = translator.builder.scale(&objective, problem.sense.sign());
     for constraint in &problem.constraints {
@@ -81,7 +95,10 @@ fn roles(problem: &Problem) -> IdVec<NodeId, Role> {
 struct Translator<'a> {
     graph: &'a Graph,
     roles: IdVec<NodeId, Role>,
+    always_evaluated: IdVec<NodeId, bool>,
     values: IdVec<NodeId, Affine>,
+    /// For a node that is not always evaluated, a flag that is 1 where it is undefined, if there is such a point.
+    undefined: FxHashMap<NodeId, Affine>,
     variables: IdVec<Var, Affine>,
     builder: Builder,
 }
@@ -99,30 +116,29 @@ impl Translator<'_> {
             Node::Variable(var) => return Ok(self.variables[var].clone()),
             Node::Call(op, operands) => (op, operands),
         };
-        if let Some(chain) = chain_of(self.graph.node(id)) {
-            return Ok(self.chain(id, chain));
-        }
+        let chain = chain_of(self.graph.node(id));
+        let members = if chain.is_some() { self.members(id) } else { operands.iter().map(|&id| (1.0, id)).collect() };
+        let mut flags = Vec::from_iter(self.inherited_flag(op, &members));
         let (builder, values) = (&mut self.builder, &self.values);
-        let operand = |position: usize| &values[operands[position]];
-        Ok(match op {
-            Op::Power => builder.binary(Binary::Power, operand(0), operand(1)),
-            Op::Atan2 => builder.binary(Binary::Atan2, operand(0), operand(1)),
-            Op::Log10 => {
-                let [log, log_ten] = [operand(0), &Affine::constant(10.0)].map(|x| builder.unary(Unary::Log, x));
-                builder.divide(&log, &log_ten)
-            }
-            Op::Min | Op::Max => (1..operands.len()).fold(operand(0).clone(), |so_far, next| {
-                let value = if op == Op::Min { Builder::min } else { Builder::max }(builder, &so_far, operand(next));
-                builder.reusable(value)
-            }),
-            _ => {
-                builder.unary(as_unary(op).ok_or_else(|| format!("the operator {op:?} is not supported"))?, operand(0))
-            }
-        })
+        let mut arguments: Vec<_> = members.iter().map(|&(sign, id)| (sign, Cow::Borrowed(&values[id]))).collect();
+        if !self.always_evaluated[id] {
+            flags.extend(builder.guard_arguments(op, &mut arguments));
+            let flag = builder.any(&flags);
+            self.undefined.extend((flag != Affine::default()).then_some((id, flag)));
+        } else if let Some(flag) = flags.pop() {
+            builder.require(flag, Interval::ZERO);
+        }
+        let with =
+            |sign| arguments.iter().filter(|member| member.0 == sign).map(|member| &*member.1).collect::<Vec<_>>();
+        match chain {
+            Some(Chain::Sum) => Ok(builder.sum(arguments.iter().map(|(sign, value)| (*sign, &**value)))),
+            Some(Chain::Product) => Ok(builder.product(&with(1.0), &with(-1.0))),
+            None => builder.operator(op, &with(1.0)),
+        }
     }
 
-    fn chain(&mut self, head: NodeId, chain: Chain) -> Affine {
-        // Each member with −1 if it is subtracted or divided by, else with 1.
+    /// Each member of a chain, with −1 if it is subtracted or divided by, else with 1.
+    fn members(&self, head: NodeId) -> Vec<(f64, NodeId)> {
         let mut members = Vec::new();
         let mut pending = vec![(1.0, head)];
         while let Some((sign, id)) = pending.pop() {
@@ -133,36 +149,65 @@ impl Translator<'_> {
                     let signed = operands.iter().enumerate().rev();
                     pending.extend(signed.map(|(position, &id)| (if is_inverse(position) { -sign } else { sign }, id)));
                 }
-                _ => members.push((sign, &self.values[id])),
+                _ => members.push((sign, id)),
             }
         }
-        if chain == Chain::Sum {
-            return self.builder.sum(members);
-        }
-        let with = |sign| members.iter().filter(|member| member.0 == sign).map(|member| member.1).collect::<Vec<_>>();
-        self.builder.product(&with(1.0), &with(-1.0))
+        members
     }
-}
 
-fn as_unary(op: Op) -> Option<Unary> {
-    Some(match op {
-        Op::Sqrt => Unary::Power(0.5),
-        Op::Exp => Unary::Exp,
-        Op::Log => Unary::Log,
-        Op::Abs => Unary::Abs,
-        Op::Sin => Unary::Sin,
-        Op::Cos => Unary::Cos,
-        Op::Tan => Unary::Tan,
-        Op::Asin => Unary::Asin,
-        Op::Acos => Unary::Acos,
-        Op::Atan => Unary::Atan,
-        Op::Sinh => Unary::Sinh,
-        Op::Cosh => Unary::Cosh,
-        Op::Tanh => Unary::Tanh,
-        Op::Asinh => Unary::Asinh,
-        Op::Acosh => Unary::Acosh,
-        Op::Atanh => Unary::Atanh,
-        Op::Logistic => Unary::Logistic,
-        _ => return None,
-    })
+    fn inherited_flag(&mut self, op: Op, members: &[(f64, NodeId)]) -> Option<Affine> {
+        members.iter().find(|(_, id)| self.undefined.contains_key(id))?;
+        let flag = |id| self.undefined.get(id).cloned().unwrap_or_default();
+        let (operands, flags): (Vec<_>, Vec<_>) = members.iter().map(|(_, id)| (&self.values[*id], flag(id))).unzip();
+        Some(self.builder.inherited_flag(op, &operands, &flags))
+    }
+
+    /// `[node is true]` if `wanted`, else `[node is false]`.
+    fn literal(&mut self, id: NodeId, wanted: bool) -> Affine {
+        let truth = self.builder.truth(&self.values[id]);
+        if wanted { truth } else { self.builder.not(&truth) }
+    }
+
+    /// The outer connectives become rows that need no column of their own: at least one literal of a clause holds.
+    fn require_conditions(&mut self, conditions: &[NodeId]) {
+        let mut pending: Vec<_> = conditions.iter().map(|&id| (id, true)).collect();
+        let mut seen = FxHashSet::default();
+        while let Some((id, wanted)) = pending.pop() {
+            if !seen.insert((id, wanted)) {
+                continue;
+            }
+            match (self.graph.node(id), wanted) {
+                (Node::Call(Op::Not, &[operand]), _) => pending.push((operand, !wanted)),
+                (Node::Call(Op::And, operands), true) | (Node::Call(Op::Or, operands), false) => {
+                    pending.extend(operands.iter().map(|&operand| (operand, wanted)));
+                }
+                (Node::Call(Op::And | Op::Or, operands), _) => {
+                    self.require_clause(operands.iter().map(|&id| (id, wanted)))
+                }
+                (Node::Call(Op::IfThenElse, &[condition, then, otherwise]), _) => {
+                    self.require_clause([(condition, false), (then, wanted)]);
+                    self.require_clause([(condition, true), (otherwise, wanted)]);
+                }
+                _ => self.require_clause([(id, wanted)]),
+            }
+        }
+    }
+
+    fn require_clause(&mut self, literals: impl IntoIterator<Item = (NodeId, bool)>) {
+        let literals: Vec<_> = literals.into_iter().map(|(id, wanted)| self.literal(id, wanted)).collect();
+        let count = self.builder.total(&literals);
+        self.builder.require(count, Interval::at_least(1.0));
+    }
+
+    /// Complementarity and special ordered sets.
+    fn require_exclusions(&mut self, problem: &Problem) {
+        for pair in &problem.complementarities {
+            let (body, var) = (self.function(&problem.constraints[pair.constraint].body), pair.variable);
+            self.builder.require_complementary(&body, &self.variables[var], problem.variables[var].bounds);
+        }
+        for set in &problem.sos {
+            let members: Vec<_> = set.members.iter().map(|&var| self.variables[var].clone()).collect();
+            self.builder.require_ordered_set(&members, set.width);
+        }
+    }
 }

@@ -31,11 +31,10 @@ pub(super) fn draw(history: &[Moment]) -> Option<String> {
         ));
     }
     parts.push(format!(r#"<text x="{}" y="{}" text-anchor="middle">seconds</text>"#, ACROSS.mid(), HEIGHT - 4.0));
-    let series: [(_, fn(&Moment) -> Option<f64>); 2] =
-        [("best", |moment| moment.best), ("bound", |moment| Some(moment.bound))];
-    for (position, (name, value)) in series.into_iter().enumerate() {
-        let points =
-            history.iter().filter_map(|moment| Some((x(moment.seconds), y(value(moment).filter(|v| v.is_finite())?))));
+    let best: Vec<_> = history.iter().filter_map(|moment| Some((moment.seconds, moment.best?))).collect();
+    let bound = history.iter().map(|moment| (moment.seconds, moment.bound)).filter(|point| point.1.is_finite());
+    for (position, (name, series)) in [("best", best), ("bound", bound.collect())].into_iter().enumerate() {
+        let points = series.into_iter().map(|(seconds, value)| (x(seconds), y(value)));
         let step = |(count, (x, y)): (usize, (f64, f64))| {
             if count == 0 { format!("M{x:.1} {y:.1}h0") } else { format!("H{x:.1}V{y:.1}") }
         };

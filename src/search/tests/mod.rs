@@ -1,5 +1,6 @@
 //! Soundness on random models. `RSGLOB_SEEDS=0..100000 cargo test --release random_models` is the long run.
 
+mod conditions;
 mod generate;
 
 use fastrand::Rng;
@@ -69,24 +70,25 @@ fn check(seed: u64) -> Result<bool, String> {
     Ok(statuses.iter().all(|status| matches!(status, Status::Optimal | Status::Unbounded)))
 }
 
-fn check_all(seeds: impl Iterator<Item = u64>) -> f64 {
+/// Runs `check`, which tells whether a model was solved or what is false, on each seed.
+fn check_seeds(least_share_solved: f64, check: fn(u64) -> Result<bool, String>) {
+    let seeds = std::env::var("RSGLOB_SEEDS").unwrap_or("0..300".into());
+    let (first, end) = seeds.split_once("..").expect("RSGLOB_SEEDS is a range such as 0..1000");
     let (mut count, mut solved, mut failures) = (0, 0, Vec::new());
-    for seed in seeds {
+    for seed in first.parse().unwrap()..end.parse().unwrap() {
         count += 1;
         match std::panic::catch_unwind(|| check(seed)).unwrap_or_else(|_| Err("panicked".into())) {
             Ok(is_solved) => solved += u32::from(is_solved),
             Err(fault) => failures.push(format!("seed {seed}: {fault}")),
         }
     }
-    println!("{solved} of {count} models solved in both views, {} failures", failures.len());
+    println!("{solved} of {count} models solved, {} failures", failures.len());
     assert!(failures.is_empty(), "{}", failures.join("\n"));
-    f64::from(solved) / f64::from(count)
+    let share = f64::from(solved) / f64::from(count);
+    assert!(share > least_share_solved, "a solver that proves nothing is sound too, but only {share} were solved");
 }
 
 #[test]
 fn random_models_keep_their_best_points() {
-    let seeds = std::env::var("RSGLOB_SEEDS").unwrap_or("0..300".into());
-    let (first, end) = seeds.split_once("..").expect("RSGLOB_SEEDS is a range such as 0..1000");
-    let share = check_all(first.parse().unwrap()..end.parse().unwrap());
-    assert!(share > 0.6, "a solver that proves nothing is sound too, but only {share} were solved");
+    check_seeds(0.6, check);
 }
