@@ -4,10 +4,12 @@
 //! enlarges the relaxation, since solutions are checked on the model as read.
 
 use super::builder::Builder;
-use super::monomial::{Factor, MAX_FACTORS, all_factors, merge_factors};
+use super::form::LinearRow;
+use super::monomial::{Factor, MAX_FACTORS, all_factors, merge_factors, monomial};
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Term};
 use crate::index::Col;
+use crate::interval::Interval;
 
 /// How many terms deep a summand is searched for a division that a multiplier would cancel.
 const PERSPECTIVE_DEPTH: usize = 4;
@@ -146,7 +148,22 @@ impl Builder {
         self.chain(&parts).map_or(Affine::constant(1.0), |col| self.inline(col))
     }
 
-    pub fn log_of_factors(&mut self, factors: &[Factor]) -> Affine {
+    /// `Π x^a ≥ c` with positive a and x as `Σ a·log x ≥ log c`, which is convex term by term.
+    pub fn logarithmic_row(&mut self, body: &Affine, sides: Interval) -> Option<LinearRow> {
+        self.inexact?;
+        let [(col, a)] = body.entries[..] else { return None };
+        let range = (sides - body.constant.into()) / a.into();
+        let factors = monomial(&self.terms, &self.bounds, col);
+        let is_rising = |&(base, exponent): &Factor| exponent > 0.0 && self.bounds[base].lo >= 0.0;
+        // Past this size of the side, the tolerance on its logarithm would allow more than that on the row.
+        let is_moderate = range.lo > 0.0 && range.hi == f64::INFINITY && (a * range.lo).abs() <= 100.0;
+        (is_moderate && factors.len() >= MIN_LOGARITHMIC_FACTORS && factors.iter().all(is_rising)).then(|| {
+            let logarithm = self.log_of_factors(&factors);
+            self.row(logarithm, Interval::at_least(range.lo.ln()))
+        })
+    }
+
+    fn log_of_factors(&mut self, factors: &[Factor]) -> Affine {
         let logs: Vec<_> = factors.iter().map(|&(base, p)| (p, self.unary(Unary::Log, &base.into()))).collect();
         self.sum(logs.iter().map(|(p, log)| (*p, log)))
     }

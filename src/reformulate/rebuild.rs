@@ -91,7 +91,8 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
     }
     for (index, old) in form.rows.iter().enumerate() {
         let body = image_at(&mut builder, &images, Site::Row(index), &old.body);
-        let mut row = builder.row(body, old.sides);
+        let logarithmic = (!old.declared_convex).then(|| builder.logarithmic_row(&body, old.sides)).flatten();
+        let mut row = logarithmic.unwrap_or_else(|| builder.row(body, old.sides));
         row.declared_convex = old.declared_convex;
         builder.rows.push(row);
     }

@@ -177,6 +177,17 @@ impl<'a> Relaxation<'a> {
             self.prove(domain)?;
             status = self.lp.solve(Limits { iterations, cutoff: f64::INFINITY });
         }
+        if status == LpStatus::Infeasible && crate::tune::tune("DBG", 0.0) > 0.0 {
+            self.lp.prove_bound(domain.rigour());
+            for &(row, y) in self.lp.proved_duals() {
+                let e: Vec<_> = self
+                    .lp
+                    .row(row)
+                    .map(|(c, a)| format!("{a:e}*{c:?}{:?}", (self.lp.bounds(c).lo, self.lp.bounds(c).hi)))
+                    .collect();
+                log::debug!("{y:e} {row:?} model {} {:?} {e:?}", self.is_model_row(row), self.lp.sides(row));
+            }
+        }
         if status == LpStatus::Infeasible || (status == LpStatus::Optimal && self.lp.objective() > cutoff) {
             self.prove(domain)?;
         }

@@ -44,7 +44,7 @@ impl Worker<'_> {
     /// heuristics can supply a gap to measure the families by.
     pub(super) fn relax(&mut self, node: &mut Node, pass: usize) -> Result<Solved, Empty> {
         self.relaxation.sync(&self.domain);
-        let is_root = node.parent.is_none() && self.task.budget.purpose != Purpose::Improvement;
+        let is_root = node.parent.is_none() && pass > 0 && self.task.budget.purpose != Purpose::Improvement;
         let mut solved = self.solve_lp()?;
         solved = self.refine(solved, if is_root { ROOT_PROGRESS } else { tune("TP", TREE_PROGRESS) })?;
         solved = match (node.parent.is_none(), pass) {

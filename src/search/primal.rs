@@ -19,6 +19,8 @@ const HEAD_START: u64 = 1_000_000;
 const URGENCY: u64 = 3;
 /// Sub-problems and extra start points wait until the search has done this much, since an easy model is done by then.
 const WARM_UP: u64 = 5_000_000;
+/// The least work for a tabu search, for each column.
+const FLIP_WORK_PER_COLUMN: u64 = 10_000;
 /// Nodes for a sub-problem.
 const NEIGHBOURHOOD_NODES: u64 = 500;
 
@@ -161,7 +163,7 @@ impl Worker<'_> {
         let effort = self.work() / 8 + HEAD_START;
         match heuristic {
             Heuristic::Flip => {
-                let effort = effort / 10;
+                let effort = (effort / 2).max(FLIP_WORK_PER_COLUMN * self.form.terms.len() as u64);
                 let found = self.primal.flips.as_ref().and_then(|flips| flips.search(&point, seed, effort));
                 found.inspect(|found| _ = self.incumbents.offer(self.form, found));
                 self.primal.side_work += effort;

@@ -106,7 +106,7 @@ impl Worker<'_> {
             let mut again = self.look_for_solutions(node, solved);
             monitor.publish_solution(&self.incumbents);
             again |= self.reduce_ranges(node, solved)?;
-            again |= pass == 0 && self.relaxation.family_count() > 0 && !self.should_restart(restarts);
+            again |= pass == 0 && !self.should_restart(restarts);
             if !again && !self.obbt.is_idle() && self.task.budget.purpose != Purpose::Improvement {
                 let left = obbt_work.get_or_insert(
                     (crate::tune::tune("OE", OBBT_EFFORT as f64) as u64 * self.work())

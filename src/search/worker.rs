@@ -125,6 +125,18 @@ impl<'a> Worker<'a> {
     /// Hands over its solutions and statistics.
     pub fn retire(self, incumbents: &mut Incumbents, monitor: &mut Monitor) {
         incumbents.merge(&self.incumbents);
+        if self.task.budget.purpose == super::tree::Purpose::Proof {
+            log::debug!(
+                "work in ms: LP {}, relaxation {}, propagation {}, optional {}, strong {}, heuristics {}, all {}",
+                self.relaxation.lp.work() / 1000000,
+                (self.relaxation.work() - self.relaxation.lp.work()) / 1000000,
+                self.domain.work() / 1000000,
+                self.optional_work / 1000000,
+                self.brancher.strong_work() / 1000000,
+                self.primal.work() / 1000000,
+                self.total_work() / 1000000
+            );
+        }
         let (total, own, counted) = (&mut monitor.statistics, self.statistics(), &self.counted);
         total.nodes += own.nodes - counted.nodes;
         total.lp_iterations += own.lp_iterations - counted.lp_iterations;

@@ -73,6 +73,10 @@ impl Brancher {
         }
     }
 
+    pub fn strong_work(&self) -> u64 {
+        self.integer.strong_work
+    }
+
     pub fn integer_count(&self) -> u64 {
         self.integers.len() as u64
     }
