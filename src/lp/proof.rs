@@ -33,6 +33,7 @@ pub(super) struct Proof {
     sums: Vec<(f64, f64)>,
     reduced_costs: Vec<(Col, f64)>,
     duals: Vec<(Row, f64)>,
+    infeasibility: f64,
 }
 
 impl Proof {
@@ -92,6 +93,11 @@ impl Lp {
         &self.proof.duals
     }
 
+    /// After a proof of infeasibility: by how much the rows, weighted by [`Self::proved_duals`], miss their sides.
+    pub fn proved_infeasibility(&self) -> f64 {
+        if self.state.empty_ranges > 0 { f64::INFINITY } else { self.proof.infeasibility }
+    }
+
     pub(super) fn proves_infeasibility(&mut self) -> bool {
         self.proves_ray(Rigour::Tolerant)
     }
@@ -103,7 +109,8 @@ impl Lp {
             self.tilt_ray();
             bound = self.lagrangian(false, rigour);
         }
-        self.proof.known = (bound > 0.0).then_some((rigour, f64::INFINITY));
+        self.proof.infeasibility = bound / self.cost_scale;
+self.proof.known = (bound > 0.0).then_some((rigour, f64::INFINITY));
         bound > 0.0
     }
 

@@ -1,5 +1,6 @@
 //! Columns seen as products of powers.
 
+use super::form::StandardForm;
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Bounds, Term};
 use crate::index::{Col, IdVec};
@@ -34,6 +35,13 @@ pub(super) fn merge_factors(factors: &mut Vec<Factor>, plus: impl Fn(f64, f64) -
     factors.sort_by_key(|&(base, _)| base);
     factors.dedup_by(|next, kept| next.0 == kept.0 && plus(kept.1, next.1).map(|sum| kept.1 = sum).is_some());
     factors.retain(|&(_, exponent)| exponent != 0.0);
+}
+
+impl StandardForm {
+    /// The column as a product of powers of others, or of itself.
+    pub fn factors(&self, col: Col) -> Vec<Factor> {
+        monomial(&self.terms, &self.bounds, col)
+    }
 }
 
 /// The merged factors of a column.

@@ -25,7 +25,7 @@ pub(crate) use warm::WarmStart;
 use crate::expr::ops::{Binary, Curvature, Side};
 use crate::expr::{Affine, Bounds, Point, Term};
 use crate::index::{Col, Id};
-use crate::interval::Interval;
+use crate::interval::{Interval, Rigour};
 use crate::interval::round::add_down;
 use crate::lp::{Limits, Lp, LpStatus, Position, Row, Snapshot};
 use crate::model;
@@ -41,6 +41,8 @@ use whole::Alpha;
 const MAX_AGE: u32 = 5;
 /// Cuts that may return from the pool in one round.
 const POOL_CUTS: usize = 50;
+/// The share of the feasibility tolerance that a row may be loosened by.
+const LOOSENESS: f64 = 0.25;
 /// Rough nanoseconds to check one term.
 const TERM_WORK: u64 = 60;
 
@@ -68,6 +70,8 @@ pub(crate) struct Relaxation<'a> {
     /// The model's rows, then the cuts.
     pub lp: Lp,
     model_rows: usize,
+    /// How far a row's sides may be moved outward.
+    looseness: f64,
     cuts: Vec<HeldCut>,
     pool: Pool,
     estimators: Estimators,
@@ -116,6 +120,7 @@ impl<'a> Relaxation<'a> {
             form,
             structure,
             model_rows: lp.row_count(),
+looseness: LOOSENESS * settings.tolerance,
             lp,
             cuts: Vec::new(),
             pool: Pool::default(),
@@ -172,21 +177,14 @@ impl<'a> Relaxation<'a> {
     /// Solves on the box last given. Fails if it is proved to hold no point below the domain's cutoff.
     pub fn solve(&mut self, domain: &Domain, iterations: usize) -> Result<Solved, Empty> {
         let cutoff = domain.cutoff() - self.form.objective.constant;
-        let mut status = self.lp.solve(Limits { iterations, cutoff: cutoff + 1e-9 * cutoff.abs().max(1e-3) });
+        let limits = Limits { iterations, cutoff: cutoff + 1e-9 * cutoff.abs().max(1e-3) };
+        let mut status = self.lp.solve(limits);
+        while status == LpStatus::Infeasible && self.loosen_marginal_rows(domain) {
+            status = self.lp.solve(limits);
+        }
         if status == LpStatus::Cutoff {
             self.prove(domain)?;
             status = self.lp.solve(Limits { iterations, cutoff: f64::INFINITY });
-        }
-        if status == LpStatus::Infeasible && crate::tune::tune("DBG", 0.0) > 0.0 {
-            self.lp.prove_bound(domain.rigour());
-            for &(row, y) in self.lp.proved_duals() {
-                let e: Vec<_> = self
-                    .lp
-                    .row(row)
-                    .map(|(c, a)| format!("{a:e}*{c:?}{:?}", (self.lp.bounds(c).lo, self.lp.bounds(c).hi)))
-                    .collect();
-                log::debug!("{y:e} {row:?} model {} {:?} {e:?}", self.is_model_row(row), self.lp.sides(row));
-            }
         }
         if status == LpStatus::Infeasible || (status == LpStatus::Optimal && self.lp.objective() > cutoff) {
             self.prove(domain)?;
@@ -197,6 +195,24 @@ impl<'a> Relaxation<'a> {
             LpStatus::Limit => Solved::Unfinished,
             LpStatus::Cutoff | LpStatus::Infeasible | LpStatus::Failed => Solved::Failed,
         })
+    }
+
+    /// Models with rounded data often miss feasibility by far less than the tolerance. If that is all the LP's
+    /// certificate shows, its rows get a share of the tolerance. Returns whether any has changed.
+    fn loosen_marginal_rows(&mut self, domain: &Domain) -> bool {
+        if domain.rigour() == Rigour::Rigorous || self.lp.prove_bound(Rigour::Tolerant) < f64::INFINITY {
+            return false;
+        }
+        let (lp, rows) = (&self.lp, &self.form.rows);
+        let is_tight = |row: Row| rows.get(row.index()).is_some_and(|original| original.limits() == lp.sides(row));
+        let tight = lp.proved_duals().iter().filter(|&&(row, _)| is_tight(row));
+        let weight: f64 = tight.clone().map(|(_, multiplier)| multiplier.abs()).sum();
+        if !(lp.proved_infeasibility() < self.looseness * weight) {
+            return false;
+        }
+        let loosened: Vec<Row> = tight.filter(|(_, multiplier)| multiplier.abs() > 1e-6 * weight).map(|&(row, _)| row).collect();
+        loosened.iter().for_each(|&row| self.lp.set_sides(row, self.lp.sides(row).widen(self.looseness)));
+        !loosened.is_empty()
     }
 
     /// The door for LP bounds: a bound on the box, derived anew from the duals. Fails if it passes the cutoff.

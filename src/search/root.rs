@@ -9,8 +9,8 @@ use super::worker::Worker;
 use crate::propagate::{Empty, probe};
 use crate::reformulate::StandardForm;
 use crate::relax::Solved;
-use crate::technique::Technique;
-use crate::tighten::keep_marginals;
+use crate::technique::{Inexact, Technique};
+use crate::tighten::{bound_by_growth, keep_marginals};
 
 /// Work for probing, in rough nanoseconds per column and at most.
 const PROBING_WORK_PER_COLUMN: u64 = 30_000;
@@ -97,6 +97,9 @@ impl Worker<'_> {
         let mut pass = 0;
         loop {
             self.tighten(node)?;
+            if let Some(inexact) = Inexact::under(self.form.rigour) {
+                bound_by_growth(self.form, &mut self.domain, inexact)?;
+            }
             let solved = self.relax(node, pass)?;
             log::debug!("root pass {pass}: {solved:?}, cutoff {}, work {}", self.cutoff(), self.total_work());
             monitor.publish(&self.incumbents, node.bound.min(self.cutoff()), self.nodes, 1);

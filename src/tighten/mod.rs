@@ -1,9 +1,11 @@
 //! Contractors beyond propagation: they shrink the box with the LP's help, or by derivatives.
 
+mod growth;
 mod marginals;
 mod monotonicity;
 mod obbt;
 
+pub(crate) use growth::bound_by_growth;
 pub(crate) use marginals::{keep_marginals, tighten_by_reduced_costs};
 pub(crate) use monotonicity::Monotonicity;
 pub(crate) use obbt::Obbt;

@@ -59,9 +59,7 @@ fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
     let inexact = Inexact::under(form.rigour);
     rows::absorb_singletons(form);
     if let Some(inexact) = inexact {
-        if crate::tune::tune("FN", 1.0) > 0.0 {
-            fix_narrow_variables(form, inexact);
-        }
+        fix_narrow_variables(form, inexact);
     }
     let ranges = form.forward_ranges();
     rows::drop_redundant(form, &ranges, settings.tolerance);
@@ -74,9 +72,7 @@ fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
         dual::tighten_epigraphs(form, &ranges, inexact);
         dual::push_concave_to_bounds(form, &mut changes, inexact);
     }
-    if crate::tune::tune("EL", 1.0) > 0.0 {
-        eliminate::eliminate(form, &ranges, &mut changes, inexact);
-    }
+    eliminate::eliminate(form, &ranges, &mut changes, inexact);
     (changes, rewritten)
 }
 

@@ -4,7 +4,6 @@ use crate::expr::ops::{Binary, Curvature, Monotonicity, Side, Unary};
 use crate::expr::{Bounds, Term};
 use crate::index::Col;
 use crate::reformulate::form::StandardForm;
-use crate::reformulate::monomial::monomial;
 
 /// Terms that one question may visit. It also bounds the depth of the recursion.
 const FUEL: usize = 200;
@@ -34,7 +33,7 @@ impl Analysis<'_> {
     /// The columns along each of which `col` is concave (for `Side::Under`) or convex, if that says more than its
     /// decomposition does.
     pub fn arguments_of_edge_concave(&self, col: Col, side: Side) -> Option<Vec<Col>> {
-        let factors = monomial(&self.form.terms, &self.form.bounds, col);
+        let factors = self.form.factors(col);
         let is_positive = factors.iter().all(|&(x, _)| self.form.bounds[x].lo >= 0.0);
         let fits = |&(_, a): &(Col, f64)| a == 1.0 || (is_positive && (0.0..1.0).contains(&a) == (side == Side::Under));
         let continuous = factors.iter().filter(|&&(x, _)| !self.form.is_binary(x)).count();
@@ -82,7 +81,7 @@ impl Analysis<'_> {
     /// On x ≥ 0, `Π x^a` is convex if no a is positive, or only one is and they sum to 1 or more. It is concave if
     /// none is negative and they sum to 1 or less. An even power of any sign counts as that of its absolute value.
     fn monomial(&self, col: Col, side: Side) -> Option<Vec<Col>> {
-        let factors = monomial(&self.form.terms, &self.form.bounds, col);
+        let factors = self.form.factors(col);
         let total: f64 = factors.iter().map(|&(_, a)| a).sum();
         let rising = factors.iter().filter(|&&(_, a)| a > 0.0).count();
         let has_sign =
