@@ -66,5 +66,5 @@ pub use ampl::ReadError;
 pub use cli::run_command_line;
 pub use library::{Cancellation, Expr, Variable};
 pub use model::{
-    Event, OptionError, Options, Outcome, Problem, Progress, Sense, Solution, Statistics, Status, StopReason,
+    Event, OptionError, Options, Outcome, Problem, Progress, Proof, Sense, Solution, Statistics, Status, StopReason,
 };

@@ -14,6 +14,7 @@ use super::language::{STACK_BYTES, Script};
 use super::{nl, sol, text};
 use crate::index::IdVec;
 use crate::model::{KEYWORDS, Options, Outcome, Problem};
+use crate::strategy::Plan;
 
 const QUICK_ROUNDS: usize = 3000;
 const NUMBERS: &str =
@@ -134,5 +135,15 @@ fn option_readers() {
         let words: Vec<_> = text.split(' ').map(String::from).collect();
         let mut assignments = Assignments::new(Options::default());
         assignments.read_words(&words).is_ok() | assignments.read_text(&text).is_ok()
+    });
+}
+
+#[test]
+fn strategy_reader() {
+    let words = "optimize search tolerance reduction options proof find all nat box newton slice fp lfp quad quadopt \
+        rlt_xn quad_left obbt rlt ipopt unewton period rand init rr strong ( ) [ ] , : ; + % # 1e 1e+ . é fp(1,";
+    fuzz("strategy", files(&["tests/strategies"], "cfg"), words, |input| {
+        let read = |text| Plan::new(&Problem::default(), &Options { strategy: Some(text), ..Options::default() });
+        read(text::decode(input)).inspect(|plan| assert_eq!(read(plan.to_string()).as_ref(), Ok(plan))).is_ok()
     });
 }

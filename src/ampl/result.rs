@@ -2,11 +2,12 @@
 
 use super::SOLVER;
 use crate::model::{Outcome, Status, StopReason};
-use crate::number::{counted, percent, rounded};
+use crate::number::{counted, percent, rounded, rounded_outward};
 
 /// Every `solve_result_num` that rsglob returns. JuMP looks for the exact words of 402.
 pub(crate) const CODES: &[(u16, &str)] = &[
     (0, "optimal solution"),
+    (101, "search finished, solution not proved rigorously"),
     (200, "infeasible problem"),
     (202, "infeasible problem, conflict found"),
     (300, "unbounded problem, feasible solution"),
@@ -44,6 +45,7 @@ pub(crate) fn code(outcome: &Outcome) -> u16 {
         Status::Stopped(StopReason::Cutoff) => (423, 475),
         Status::Stopped(StopReason::Unresolved) => (421, 491),
         Status::Stopped(StopReason::Heuristic) => (422, 492),
+        Status::Stopped(StopReason::Unproved) => (101, 491),
         Status::Failed(_) => (420, 500),
     };
     if outcome.solutions.is_empty() { without } else { with_solution }
@@ -89,7 +91,10 @@ pub(crate) fn message(outcome: &Outcome, has_objective: bool, digits: usize) -> 
         headline += &format!("; {cause}");
     }
     let mut lines = vec![headline];
-    if has_objective && outcome.bound.is_finite() {
+    if let Some(range) = outcome.enclosure().filter(|_| has_objective) {
+        let (least, most) = (rounded_outward(*range.start(), false), rounded_outward(*range.end(), true));
+        lines.push(format!("the optimum is proved to lie in [{least}, {most}]"));
+    } else if has_objective && outcome.bound.is_finite() {
         let (bound, gap) = (rounded(outcome.bound, digits), Gap::of(outcome));
         lines.push(match outcome.best() {
             None => format!("bound {bound}"),

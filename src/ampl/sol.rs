@@ -7,7 +7,7 @@ use super::plain;
 use super::result::{self, Gap};
 use super::suffix::Owner;
 use crate::index::Id;
-use crate::model::{Conflict, Options, Outcome};
+use crate::model::{Conflict, Options, Outcome, Proof, Solution};
 use crate::number::exact;
 
 /// What a client expects when its own file gave no options.
@@ -21,7 +21,7 @@ pub(crate) struct Sol<'a> {
     pub options: &'a Options,
     pub outcome: &'a Outcome,
     pub message: &'a [String],
-    /// Which of the outcome's solutions to write. Only the best one has duals and suffixes.
+    /// Which of the outcome's solutions to write. Only the best one has duals, and suffixes other than its box.
     pub rank: usize,
     /// False if the run ended before the objective's sense was read, when no bound can be stated.
     pub knows_sense: bool,
@@ -46,7 +46,24 @@ impl Sol<'_> {
         let mut numbers = header.bound_tolerance.iter().chain(duals).chain(primals);
         numbers.try_for_each(|&value| writeln!(out, "{}", exact(value)))?;
         writeln!(out, "objno {} {}", self.objective_index(), result::code(self.outcome))?;
-        if is_best { self.write_suffixes(out) } else { Ok(()) }
+        if is_best {
+            self.write_suffixes(out)?;
+        }
+        self.outcome.solutions.get(self.rank).map_or(Ok(()), |solution| self.write_proof(out, solution))
+    }
+
+    fn write_proof(&self, out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+        let ranges = solution.enclosure().map_or(&[][..], |enclosure| &enclosure.ranges);
+        let (lower, upper): (Vec<_>, Vec<_>) =
+            ranges.iter().zip(0..).map(|(range, k)| ((k, range.lo), (k, range.hi))).unzip();
+        write_suffix(out, "boxlb", Owner::Variable as u8 + REAL, &lower)?;
+        write_suffix(out, "boxub", Owner::Variable as u8 + REAL, &upper)?;
+        let level = match solution.proof() {
+            Proof::Unproved => 0.0,
+            Proof::Feasible => 1.0,
+            Proof::Unique => 2.0,
+        };
+        write_suffix(out, "proved", Owner::Problem as u8, self.outcome.is_rigorous.then_some((0, level)).as_slice())
     }
 
     fn objective_index(&self) -> usize {

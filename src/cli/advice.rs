@@ -18,7 +18,9 @@ pub(super) fn advice(problem: &Problem, options: &Options, outcome: &Outcome) ->
         StopReason::Nodes => "A larger nodelim may finish the proof.",
         StopReason::Memory => "A larger memlim may finish the proof.",
         StopReason::Unresolved => "Scaling variables and constraints to sizes near 1 may help.",
-        StopReason::ObjectiveTarget | StopReason::Cutoff | StopReason::Heuristic => return Vec::new(),
+        StopReason::ObjectiveTarget | StopReason::Cutoff | StopReason::Heuristic | StopReason::Unproved => {
+            return Vec::new();
+        }
     };
     let gap = Gap::of(outcome).relative;
     let second = if outcome.best().is_none() && reason != StopReason::Unresolved {

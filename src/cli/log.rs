@@ -7,8 +7,8 @@ use super::Failure;
 use super::monitor::Sample;
 use crate::ampl::result::Gap;
 use crate::ampl::{SOLVER, plain};
-use crate::model::{Options, Outcome, Problem, Sense, Solution};
-use crate::number::{counted, percent, rounded};
+use crate::model::{Options, Outcome, Problem, Proof, Sense, Solution};
+use crate::number::{counted, percent, rounded, rounded_outward};
 
 /// Without a new solution, the progress table gets a row after this many seconds or a tenth of the time so far.
 const ROW_INTERVAL: f64 = 1.0;
@@ -102,11 +102,19 @@ impl Log {
         if size == 0 || !(in_full || self.wants(1)) {
             return;
         }
+        let shown = |var, value| match solution.enclosure().map(|enclosure| enclosure.ranges[var]) {
+            Some(range) if !range.is_point() => {
+                format!("[{}, {}]", rounded_outward(range.lo, false), rounded_outward(range.hi, true))
+            }
+            _ => rounded(value, DIGITS),
+        };
         let limit = if in_full { size } else { SHORT_LISTING };
         let listed = solution.values().enumerate().filter(|&(_, &value)| size <= limit || value != 0.0).take(limit);
-        let rows: Vec<_> =
-            listed.map(|(var, &value)| (problem.variable_name(var).into(), rounded(value, DIGITS))).collect();
+        let rows: Vec<_> = listed.map(|(var, &value)| (problem.variable_name(var).into(), shown(var, value))).collect();
         let mut text = table(&rows);
+        if solution.enclosure().is_some() && solution.proof() == Proof::Unproved {
+            text += "\nThis box is unproved.";
+        }
         if rows.len() < size {
             let rest = if rows.len() < limit { "are 0" } else { "are left out" };
             text += &format!("\nThe other {} variables {rest}; wantsol=2 prints them all.", size - rows.len());

@@ -16,8 +16,9 @@ use super::supervisor::Supervisor;
 use crate::ampl::nl::Header;
 use crate::ampl::sol::Sol;
 use crate::ampl::{SOLVER, option_files, plain, result};
-use crate::model::{Options, Outcome, Problem, Show, Status};
+use crate::model::{Options, Outcome, Problem, Proof, Show, Status};
 use crate::stop::Stop;
+use crate::strategy::Plan;
 use crate::{library, number, reformulate};
 
 /// The bits of `wantsol`.
@@ -25,6 +26,8 @@ const WRITE_SOL: usize = 1;
 const PRINT_PRIMALS: usize = 2;
 const PRINT_DUALS: usize = 4;
 const OMIT_MESSAGE: usize = 8;
+/// How many of all the solutions are printed without `wantsol=2`.
+const LISTED_SOLUTIONS: usize = 50;
 
 pub(super) struct Run<'a> {
     pub options: Options,
@@ -80,6 +83,14 @@ impl<'a> Run<'a> {
         lists_solution: bool,
     ) -> Result<Option<Outcome>, Failure> {
         option_files::load(&mut self.options, problem)?;
+        // A mistake in the strategy is reported by the solve, like any other failure.
+        if let Ok(plan) = Plan::new(problem, &self.options) {
+            self.options = plan.govern(&self.options);
+            if self.options.show == Show::Strategy {
+                log::print(&plan.to_string());
+                return Ok(None);
+            }
+        }
         if self.options.show == Show::Standard {
             log::print(reformulate::show_standard_form(problem, &self.options).trim_end());
             return Ok(None);
@@ -95,8 +106,10 @@ impl<'a> Run<'a> {
         self.log.statistics(&outcome);
         let wanted = if self.arguments.for_client { 0 } else { self.options.want_solution };
         let in_full = wanted & PRINT_PRIMALS != 0;
-        if let Some(best) = outcome.best().filter(|_| in_full || (lists_solution && !self.arguments.for_client)) {
-            self.log.solution(problem, best, in_full);
+        if in_full || (lists_solution && !self.arguments.for_client) {
+            let listed =
+                if self.options.all_solutions { if in_full { usize::MAX } else { LISTED_SOLUTIONS } } else { 1 };
+            outcome.solutions.iter().take(listed).for_each(|solution| self.log.solution(problem, solution, in_full));
         }
         if let Some(duals) = outcome.duals().filter(|_| wanted & PRINT_DUALS != 0) {
             self.log.duals(problem, duals);
@@ -155,7 +168,8 @@ impl<'a> Run<'a> {
         if let Some(stub) = &options.solution_stub {
             for (rank, solution) in outcome.solutions.iter().enumerate() {
                 let (count, objective) = (outcome.solutions.len(), number::exact(solution.objective()));
-                let message = &[format!("{SOLVER}: solution {} of {count}; objective {objective}", rank + 1)];
+                let mark = if outcome.is_rigorous && solution.proof() == Proof::Unproved { "; unproved" } else { "" };
+                let message = &[format!("{SOLVER}: solution {} of {count}; objective {objective}{mark}", rank + 1)];
                 write_atomically(&appended(stub, &format!("{}.sol", rank + 1)), |out| {
                     Sol { rank, message, ..sol }.write(out)
                 })?;

@@ -43,6 +43,21 @@ impl Term {
         sum.iter().map(|entry| entry.0).chain(operands.into_iter().take(count))
     }
 
+    /// The same function of other columns. For a sum, `image` must keep their order.
+    pub fn with_arguments(&self, mut image: impl FnMut(Col) -> Col) -> Self {
+        match *self {
+            Self::Variable(var) => Self::Variable(var),
+            Self::Linear(Affine { ref entries, constant }) => {
+                Self::Linear(Affine { entries: entries.iter().map(|&(col, a)| (image(col), a)).collect(), constant })
+            }
+            Self::Unary(op, x) => Self::Unary(op, image(x)),
+            Self::Binary(op, a, b) => Self::Binary(op, image(a), image(b)),
+            Self::Select { condition, then, otherwise } => {
+                Self::Select { condition: image(condition), then: image(then), otherwise: image(otherwise) }
+            }
+        }
+    }
+
     /// NaN where the term is undefined, and for a variable.
     #[inline]
     pub fn value(&self, point: &Point) -> f64 {

@@ -2,11 +2,14 @@
 
 use crate::expr::Point;
 use crate::index::{IdVec, Var};
-use crate::model::{Options, Problem, Solution};
+use crate::model::{Options, Problem, Proof, Solution};
+use crate::prove::{Census, Certifier, Ledger};
 use crate::reformulate::{Integrality, StandardForm};
 
 /// The search aims at this share of the allowed gap, which leaves room for rounding.
 const GAP_SHARE: f64 = 0.98;
+/// In rigorous mode it also leaves room for what a proof costs the objective.
+const RIGOROUS_GAP_SHARE: f64 = 0.9;
 /// Two solutions are the same if no variable differs by more than this, relative to its size.
 const SAME_POINT: f64 = 1e-3;
 /// A point that misses a presolved row by more than this many tolerances is not worth the check on the model.
@@ -23,11 +26,42 @@ pub(crate) struct Incumbents<'a> {
     pub improvements: u64,
     /// The share of the allowed gap that this search may use.
     pub gap_share: f64,
+    /// In rigorous mode, the proofs.
+    pub ledger: Option<Ledger<'a>>,
+    /// The list, if all solutions are wanted.
+    pub census: Option<Census>,
 }
 
 impl<'a> Incumbents<'a> {
     pub fn new(problem: &'a Problem, options: &'a Options) -> Self {
-        Self { problem, options, solutions: Vec::new(), improvements: 0, gap_share: GAP_SHARE }
+        Self {
+            problem,
+            options,
+            solutions: Vec::new(),
+            improvements: 0,
+            gap_share: GAP_SHARE,
+            ledger: None,
+            census: None,
+        }
+    }
+
+    /// From now on candidates are proved. Given a `census`, the cutoff keeps every optimum.
+    pub fn make_rigorous(&mut self, certifier: Certifier<'a>, census: Option<Census>) {
+        self.ledger = Some(Ledger::new(certifier, self.problem.sense.sign(), census.is_some()));
+        self.gap_share = if census.is_some() { 0.0 } else { RIGOROUS_GAP_SHARE };
+        self.census = census;
+    }
+
+    /// In rigorous mode, drops the solutions without a proof and takes no more. Returns the best if it was one.
+    pub fn keep_proved(&mut self) -> Option<Solution> {
+        let ledger = self.ledger.as_mut()?;
+        ledger.insists = true;
+        let unproved = self.solutions.first().filter(|best| best.proof() == Proof::Unproved).cloned();
+        unproved.iter().for_each(|candidate| drop(ledger.prove(candidate)));
+        let proved = ledger.proved.clone();
+        self.solutions.retain(|solution| solution.proof() != Proof::Unproved);
+        proved.into_iter().for_each(|solution| _ = self.insert(solution));
+        unproved
     }
 
     pub fn best(&self) -> Option<&Solution> {
@@ -81,7 +115,13 @@ impl<'a> Incumbents<'a> {
         let check = |values| self.problem.check(values, self.options);
         check(&values)
             .or_else(|| (unclamped != values).then(|| check(&unclamped))?)
-            .is_some_and(|found| self.insert(found))
+            .is_some_and(|found| self.admit(found))
+    }
+
+    fn admit(&mut self, found: Solution) -> bool {
+        let gap = self.allowed_gap(found.objective());
+        let admitted = if let Some(ledger) = &mut self.ledger { ledger.review(found, gap) } else { Some(found) };
+        admitted.is_some_and(|solution| self.insert(solution))
     }
 
     /// Returns whether the solution is the best so far.
@@ -106,6 +146,9 @@ impl<'a> Incumbents<'a> {
     }
 
     pub fn merge(&mut self, other: &Incumbents) {
+        let cutoff = self.cutoff();
+        self.ledger.iter_mut().zip(&other.ledger).for_each(|(own, other)| own.merge(other));
+        self.census.iter_mut().zip(&other.census).for_each(|(own, other)| own.merge(other, cutoff));
         other.solutions.iter().for_each(|solution| _ = self.insert(solution.clone()));
     }
 }

@@ -1,6 +1,8 @@
 //! The one feasibility check, and so the only source of a [`Solution`].
 
-use super::{Constraint, Options, Problem, Sos};
+use std::ops::RangeInclusive;
+
+use super::{Constraint, Enclosure, Options, Problem, Proof, Sos};
 use crate::expr::{Graph, Node, NodeId, Op};
 use crate::index::{IdVec, Var};
 
@@ -13,9 +15,29 @@ pub struct Solution {
     values: IdVec<Var, f64>,
     objective: f64,
     violation: f64,
+    enclosure: Option<Enclosure>,
 }
 
 impl Solution {
+    /// With a box around it, and the objective's worst value at the point that the box is proved to hold.
+    pub(crate) fn enclosed(self, enclosure: Enclosure, objective: f64) -> Self {
+        Self { enclosure: Some(enclosure), objective, ..self }
+    }
+
+    pub(crate) fn enclosure(&self) -> Option<&Enclosure> {
+        self.enclosure.as_ref()
+    }
+
+    /// With `rigorous` or `allsolutions`, the box around the point that [`Solution::proof`] speaks of.
+    pub fn ranges(&self) -> Option<Vec<RangeInclusive<f64>>> {
+        Some(self.enclosure()?.ranges.iter().map(|range| range.lo..=range.hi).collect())
+    }
+
+    /// What is proved of [`Solution::ranges`].
+    pub fn proof(&self) -> Proof {
+        self.enclosure().map_or(Proof::Unproved, |enclosure| enclosure.proof)
+    }
+
     pub(crate) fn values(&self) -> &IdVec<Var, f64> {
         &self.values
     }
@@ -90,7 +112,7 @@ impl Problem {
             self.logical.iter().try_for_each(|&root| violation.allow(distances[root].to_true, 0.0))?;
         }
         let objective = self.objective.value(&values, &nodes) + 0.0;
-        objective.is_finite().then_some(Solution { values, objective, violation: violation.largest })
+        objective.is_finite().then_some(Solution { values, objective, violation: violation.largest, enclosure: None })
     }
 }
 

@@ -151,7 +151,7 @@ macro_rules! choice {
 choice!(Method { Global = "global", Multistart = "multistart", Vns = "vns", Local = "local" });
 choice!(Relaxation { Auto = "auto", McCormick = "mccormick", AlphaBb = "alphabb" });
 choice!(MilpSolver { Internal = "internal", Cbc = "cbc" });
-choice!(Show { Nothing = "nothing", Standard = "standard" });
+choice!(Show { Nothing = "nothing", Standard = "standard", Strategy = "strategy" });
 
 impl MilpSolver {
     pub(super) fn available(self) -> Result<Self, String> {

@@ -1,12 +1,15 @@
 //! What goes into a solve and what comes out.
 
 mod check;
+mod enclosure;
 mod keyword;
 mod options;
 mod outcome;
 mod problem;
 
 pub use check::Solution;
+pub(crate) use enclosure::Enclosure;
+pub use enclosure::Proof;
 pub use keyword::OptionError;
 pub(crate) use keyword::{Keyword, Method, MilpSolver, Relaxation, Show};
 pub(crate) use options::KEYWORDS;

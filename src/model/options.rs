@@ -109,7 +109,7 @@ options! {
     log_file: Option<PathBuf> = None, any, ["logfile", "tech:logfile"];
     /// Write a report of the run: data for scripts if the name ends in `.json`, a page if it ends in `.html`.
     report: Option<PathBuf> = None, report_name, ["report"];
-    /// `standard`: print the reformulated model and stop.
+    /// `standard`: print the reformulated model and stop. `strategy`: print the strategy in use and stop.
     show: Show = Show::Nothing, any, ["show"];
     /// Read further options from this file. A `#` starts a comment.
     option_file: Option<PathBuf> = None, any, ["optionfile", "tech:optionfile", "option:file"];

@@ -1,6 +1,8 @@
 //! What a solve reports while it runs and when it ends.
 
-use super::{Problem, Sense, Solution};
+use std::ops::RangeInclusive;
+
+use super::{Problem, Proof, Sense, Solution};
 use crate::index::Var;
 use crate::number::exact;
 
@@ -40,6 +42,8 @@ pub enum StopReason {
     Unresolved,
     /// The chosen `method` looks for solutions and proves nothing.
     Heuristic,
+    /// In rigorous mode: the search ended, but a solution could not be proved to be exactly feasible, or alone in its box.
+    Unproved,
 }
 
 /// The work that a solve did.
@@ -96,6 +100,9 @@ pub struct Outcome {
     pub(crate) statistics: Statistics,
     /// The variables whose wide bounds held the proof back, worst first.
     pub(crate) wide_variables: Vec<Var>,
+    /// The bound holds whatever the rounding.
+    pub(crate) is_rigorous: bool,
+    pub(crate) sense: Sense,
 }
 
 /// Nothing found and nothing proved, for a minimisation.
@@ -117,6 +124,8 @@ impl Outcome {
             iis: None,
             statistics: Statistics::default(),
             wide_variables: Vec::new(),
+            is_rigorous: false,
+            sense,
         }
     }
 
@@ -138,6 +147,15 @@ impl Outcome {
     /// No feasible point has a better objective than this. It is infinite if nothing was proved.
     pub fn bound(&self) -> f64 {
         self.bound
+    }
+
+    /// In rigorous mode, the range that holds the optimum whatever the rounding. An end is infinite if nothing was
+    /// proved of it.
+    pub fn enclosure(&self) -> Option<RangeInclusive<f64>> {
+        let proved = self.solutions.iter().find(|solution| solution.proof() != Proof::Unproved);
+        let worst = proved.map_or(-self.sense.trivial_bound(), Solution::objective);
+        let ends = if self.sense == Sense::Minimize { self.bound..=worst } else { worst..=self.bound };
+        (self.is_rigorous && !matches!(self.status, Status::Infeasible | Status::Unbounded)).then_some(ends)
     }
 
     /// For each constraint, the objective's rate of change at the best solution as the active side rises.

@@ -1,6 +1,6 @@
 //! Bound tightening on one linear inequality.
 
-use super::{Empty, MIN_PROGRESS, State};
+use super::{Empty, State};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::interval::round::{add_up, mul_up};
@@ -45,7 +45,7 @@ impl Inequality {
             return Ok(());
         }
         if let Some((col, a)) = unbounded {
-            return state.tighten(col, below(slack / a, a), MIN_PROGRESS, "a linear row");
+            return state.tighten(col, below(slack / a, a), state.min_progress, "a linear row");
         }
         if slack < -self.tolerance {
             if let Some(witness) = state.witness().filter(|w| w.violates(&self.entries, Interval::at_most(limit))) {
@@ -60,7 +60,7 @@ impl Inequality {
             let range = state.bounds[col];
             if a.abs() * range.width() > slack {
                 let end = if a > 0.0 { range.lo } else { range.hi };
-                state.tighten(col, below(end + slack / a, a), MIN_PROGRESS, "a linear row")?;
+                state.tighten(col, below(end + slack / a, a), state.min_progress, "a linear row")?;
             }
         }
         Ok(())

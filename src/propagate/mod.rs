@@ -77,6 +77,8 @@ struct State {
     queue: VecDeque<ConstraintId>,
     queued: IdVec<ConstraintId, bool>,
     cutoff: f64,
+    /// The share of a width that a constraint must remove for the bound to be kept.
+    min_progress: f64,
     rigour: Rigour,
     witness: Option<Witness>,
 }
@@ -98,6 +100,7 @@ impl Domain {
             queue: VecDeque::new(),
             queued: IdVec::default(),
             cutoff: f64::INFINITY,
+            min_progress: MIN_PROGRESS,
             rigour,
             witness,
         };
@@ -241,21 +244,42 @@ impl Domain {
     pub fn propagate(&mut self) -> Result<(), Empty> {
         for _ in 0..MAX_VISITS * (self.constraints.len() + 10) {
             let Some(id) = self.state.queue.pop_front() else { return Ok(()) };
-            let result = match &self.constraints[id] {
-                Constraint::Inequality(inequality) => {
-                    self.work += 20 + 4 * inequality.entries.len() as u64;
-                    inequality.propagate(&mut self.state)
-                }
-                Constraint::Definition(col, term) => {
-                    self.work += TERM_WORK;
-                    self.state.propagate_definition(*col, term)
-                }
-            };
             self.state.queued[id] = false;
-            result.inspect_err(|_| self.state.clear_queue())?;
+            self.visit(id)?;
         }
         self.state.clear_queue();
         Ok(())
+    }
+
+    /// Visits each queued constraint once, and keeps every gain. With `is_full` it visits them all, there and back.
+    pub fn sweep(&mut self, is_full: bool) -> Result<(), Empty> {
+        let mut order: Vec<ConstraintId> = self.state.queue.iter().copied().collect();
+        self.state.clear_queue();
+        if is_full {
+            order = self.constraints.ids().chain(self.constraints.ids().rev()).collect();
+        }
+        self.state.min_progress = 0.0;
+        let result = order.into_iter().try_for_each(|id| self.visit(id));
+        self.state.min_progress = MIN_PROGRESS;
+        result
+    }
+
+    #[inline]
+    fn visit(&mut self, id: ConstraintId) -> Result<(), Empty> {
+        // Its own changes do not queue it again.
+        let was_queued = std::mem::replace(&mut self.state.queued[id], true);
+        let result = match &self.constraints[id] {
+            Constraint::Inequality(inequality) => {
+                self.work += 20 + 4 * inequality.entries.len() as u64;
+                inequality.propagate(&mut self.state)
+            }
+            Constraint::Definition(col, term) => {
+                self.work += TERM_WORK;
+                self.state.propagate_definition(*col, term)
+            }
+        };
+        self.state.queued[id] = was_queued;
+        result.inspect_err(|_| self.state.clear_queue())
     }
 }
 
@@ -270,14 +294,14 @@ impl State {
 
     fn propagate_definition(&mut self, col: Col, term: &Term) -> Result<(), Empty> {
         let range = term.range(&self.bounds);
-        self.tighten(col, range, MIN_PROGRESS, "the range of a term")?;
+        self.tighten(col, range, self.min_progress, "the range of a term")?;
         let own = self.bounds[col];
         let is_informative = !own.encloses(range) || !range.is_bounded();
         if !is_informative || own.intersect(range).is_empty() {
             return Ok(());
         }
         for (argument, range) in term.invert(own, &self.bounds) {
-            self.tighten(argument, range, MIN_PROGRESS, "the inverse of a term")?;
+            self.tighten(argument, range, self.min_progress, "the inverse of a term")?;
         }
         Ok(())
     }

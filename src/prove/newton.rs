@@ -37,6 +37,24 @@ impl Newton {
         self.variables().iter().map(|&col| bounds[col]).collect()
     }
 
+    /// The work since the last call, in about nanoseconds.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.evaluator.work)
+    }
+
+    /// For each variable, its share `|slope| · width` of each equation's total, summed over the equations.
+    pub fn smears(&mut self, ranges: &[Interval]) -> Vec<f64> {
+        self.evaluator.enclose_slopes(ranges);
+        let mut smears = vec![0.0; ranges.len()];
+        for equation in &self.equations {
+            let part = |(j, slope): (usize, Interval)| (j, slope.magnitude().min(1e100) * ranges[j].width().min(1e100));
+            let parts = self.evaluator.slope_ranges(equation.row).map(part);
+            let total = parts.clone().map(|(_, part)| part).sum::<f64>().max(f64::MIN_POSITIVE);
+            parts.for_each(|(j, part)| smears[j] += part / total);
+        }
+        smears
+    }
+
     /// One preconditioned sweep, which keeps every solution. False if there is none. With more
     /// variables than equations, the widest are narrowed and the others act as parameters.
     pub fn contract(&mut self, ranges: &mut [Interval]) -> bool {

@@ -296,7 +296,7 @@ impl Builder {
         kept.iter().enumerate().for_each(|(position, &col)| renamed[col] = Col::new(position));
         roots.iter_mut().flat_map(|root| &mut root.entries).for_each(|(col, _)| *col = renamed[*col]);
         StandardForm {
-            terms: kept.iter().map(|&col| rename(&self.terms[col], &renamed)).collect(),
+            terms: kept.iter().map(|&col| self.terms[col].with_arguments(|argument| renamed[argument])).collect(),
             bounds: kept.iter().map(|&col| self.bounds[col]).collect(),
             integrality: kept.iter().map(|&col| self.integrality[col]).collect(),
             rows: self.rows,
@@ -304,20 +304,6 @@ impl Builder {
             objective,
             variables,
             rigour: self.rigour,
-        }
-    }
-}
-
-fn rename(term: &Term, to: &IdVec<Col, Col>) -> Term {
-    match *term {
-        Term::Variable(var) => Term::Variable(var),
-        Term::Linear(Affine { ref entries, constant }) => {
-            Term::Linear(Affine { entries: entries.iter().map(|&(col, a)| (to[col], a)).collect(), constant })
-        }
-        Term::Unary(function, x) => Term::Unary(function, to[x]),
-        Term::Binary(function, x, y) => Term::Binary(function, to[x], to[y]),
-        Term::Select { condition, then, otherwise } => {
-            Term::Select { condition: to[condition], then: to[then], otherwise: to[otherwise] }
         }
     }
 }

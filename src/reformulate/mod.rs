@@ -11,6 +11,7 @@ mod monomial;
 mod operators;
 mod presolve;
 mod products;
+mod quadrify;
 mod rebuild;
 mod show;
 mod stairs;
@@ -21,6 +22,7 @@ pub(crate) use form::{Integrality, LinearRow, StandardForm};
 pub(crate) use lattice::Lattice;
 pub(crate) use locks::{Locks, lock_arguments, lock_entries};
 pub(crate) use presolve::presolve;
+pub(crate) use quadrify::Quadrification;
 pub(crate) use show::show_standard_form;
 pub(crate) use structure::{Structure, Whole};
 pub(crate) use translate::translate;
@@ -39,6 +41,7 @@ use crate::technique::{Technique, Techniques};
 pub(crate) struct Settings {
     pub techniques: Techniques,
     pub relaxation: Relaxation,
+    pub quadrification: Quadrification,
     /// The absolute violation allowed on a row.
     pub tolerance: f64,
     pub stop: Stop,

@@ -43,6 +43,9 @@ impl Worker<'_> {
     /// Solves the node's relaxation and raises its bound. At the root, the first pass is a quick one, so that the
     /// heuristics can supply a gap to measure the families by.
     pub(super) fn relax(&mut self, node: &mut Node, pass: usize) -> Result<Solved, Empty> {
+        if !self.task.plan.relaxes() {
+            return Ok(Solved::Unfinished);
+        }
         self.relaxation.sync(&self.domain);
         let is_root = node.parent.is_none() && pass > 0 && self.task.budget.purpose != Purpose::Improvement;
         let mut solved = self.solve_lp()?;

@@ -7,6 +7,7 @@ pub(crate) mod cbc;
 mod checkpoint;
 mod components;
 mod duals;
+mod enumerate;
 pub(crate) mod iis;
 mod memory;
 mod methods;
@@ -15,7 +16,9 @@ mod node;
 mod parallel;
 mod primal;
 mod ray;
+mod rigorous;
 mod root;
+mod scripted;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -25,6 +28,7 @@ use crate::heuristics::Incumbents;
 use crate::index::{IdVec, Var};
 use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
 use crate::propagate::Verdict;
+use crate::prove::{Census, Certifier};
 use crate::reformulate::{Settings, translate};
 use crate::stop::Stop;
 use crate::strategy::Plan;
@@ -43,15 +47,19 @@ fn try_to_solve(
     stop: &Stop,
     observer: &mut dyn FnMut(Event<'_>),
 ) -> Result<Outcome, String> {
+    let plan = Plan::new(problem, options)?;
+    let options = &plan.govern(options);
     if options.all_solutions && (options.checkpoint.is_some() || options.resume.is_some()) {
         return Err("checkpoint and resume are not supported together with allsolutions".into());
     }
     let resumed = options.resume.as_ref().map(|path| Checkpoint::load(path, problem, options)).transpose()?;
-    let plan = Plan::new(options)?;
     let settings = settings(problem, options, &plan, stop);
     let mut monitor = Monitor::new(problem.sense, observer);
     let form = translate(problem, options)?;
     let mut incumbents = Incumbents::new(problem, options);
+    if let Some(certifier) = plan.proof.and_then(|test| Certifier::new(problem, options, &form, test, stop)) {
+        incumbents.make_rigorous(certifier, plan.listing_width().map(Census::new));
+    }
     incumbents.offer_values(start_point(problem));
 
     let mut searched = form.clone();
@@ -79,23 +87,27 @@ fn try_to_solve(
     if end.ending == Ending::Ray && incumbents.best().is_none() {
         end = ray::decide_feasibility(task, &form, &mut incumbents, &mut monitor);
     }
+    let unproved = rigorous::insist_on_proof(task, &form, &mut incumbents, &mut monitor, &mut end);
     let status = status(&end, &incumbents, options);
     let duals = match status {
-        Status::Optimal | Status::Stopped(StopReason::Heuristic) => {
+        Status::Optimal | Status::Stopped(StopReason::Heuristic) if !options.all_solutions => {
             duals::polish(task, &form, &mut incumbents, &mut monitor)
         }
         _ => None,
     };
     monitor.publish_solution(&incumbents);
-    Ok(Outcome {
+    let mut outcome = Outcome {
         solutions: incumbents.solutions().to_vec(),
         bound: problem.sense.sign() * end.bound.min(incumbents.value()) + 0.0,
         duals,
-        notes: notes(problem, &status, &end).into_iter().chain(monitor.warning.take()).collect(),
+        notes: notes(problem, options, &status, &end).into_iter().chain(monitor.warning.take()).collect(),
         statistics: monitor.finish(),
-        wide_variables: if status == Status::Optimal { Vec::new() } else { end.wide_variables },
+        wide_variables: if status == Status::Optimal { Vec::new() } else { end.wide_variables.clone() },
         ..Outcome::new(status, problem.sense)
-    })
+    };
+    enumerate::report(&mut outcome, task, &mut incumbents, &end);
+    rigorous::report(&mut outcome, task, &incumbents, unproved);
+    Ok(outcome)
 }
 
 fn settings(problem: &Problem, options: &Options, plan: &Plan, stop: &Stop) -> Settings {
@@ -103,6 +115,7 @@ fn settings(problem: &Problem, options: &Options, plan: &Plan, stop: &Stop) -> S
     Settings {
         techniques: plan.techniques,
         relaxation: options.relaxation,
+        quadrification: plan.quadrification,
         tolerance: options.feasibility_tolerance,
         stop: stop.clone(),
         seed: options.seed,
@@ -130,12 +143,12 @@ fn status(end: &End, incumbents: &Incumbents, options: &Options) -> Status {
     }
 }
 
-fn notes(problem: &Problem, status: &Status, end: &End) -> Vec<String> {
+fn notes(problem: &Problem, options: &Options, status: &Status, end: &End) -> Vec<String> {
     let mut notes = Vec::new();
-    if problem.variables.iter().any(|variable| variable.alpha.is_some()) {
+    if !options.rigorous && problem.variables.iter().any(|variable| variable.alpha.is_some()) {
         notes.push("the proof rests on the values of the suffix alpha".into());
     }
-    if problem.constraints.iter().any(|constraint| constraint.declared_convex) {
+    if !options.rigorous && problem.constraints.iter().any(|constraint| constraint.declared_convex) {
         notes.push("the proof rests on the constraints that the suffix convex declares convex".into());
     }
     let unbounded = end.wide_variables.iter().filter(|&&var| !problem.variables[var].bounds.is_bounded());

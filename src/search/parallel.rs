@@ -51,7 +51,9 @@ pub(super) fn explore(worker: &mut Worker, monitor: &mut Monitor) -> End {
             break ending;
         }
     };
-    let end = End { wide_variables: team.leader.wide_variables(), ..End::new(ending, team.bound()) };
+    let has_unresolved =
+        team.workers().any(|worker| worker.unresolved < f64::INFINITY && worker.unresolved <= worker.cutoff());
+    let end = End { wide_variables: team.leader.wide_variables(), has_unresolved, ..End::new(ending, team.bound()) };
     team.helpers.into_iter().for_each(|helper| helper.retire(&mut team.leader.incumbents, monitor));
     end
 }

@@ -50,12 +50,12 @@ const SCHEDULE: [(Heuristic, Technique, f64); 8] = [
 
 #[derive(Clone)]
 pub(super) struct Primal<'a> {
-    polisher: Polisher<'a>,
+    pub polisher: Polisher<'a>,
     flips: Option<FlipSearch<'a>>,
     linkage: Linkage,
     neighbourhoods: Neighbourhoods,
     allowances: [Allowance; SCHEDULE.len()],
-    random: fastrand::Rng,
+    pub random: fastrand::Rng,
     /// Fixing the integers leaves a nonlinear problem.
     needs_local_solves: bool,
     /// A local optimum whose tangents the LP has not seen yet.
@@ -101,6 +101,7 @@ impl<'a> Primal<'a> {
 impl Worker<'_> {
     /// A local solve from the user's start point, if there is one.
     pub(super) fn try_start_point(&mut self) {
+        self.run_initial_solvers();
         let Task { problem, settings, budget, .. } = self.task;
         let has_start = problem.variables.iter().any(|variable| variable.start.is_some_and(|start| start != 0.0));
         if has_start && budget.purpose != Purpose::Improvement && settings.uses(Technique::SubNlp) {
@@ -110,6 +111,10 @@ impl Worker<'_> {
 
     /// Runs the heuristics that are due. Returns whether that has added cuts, so that the LP needs solving again.
     pub(super) fn look_for_solutions(&mut self, node: &Node, solved: Solved) -> bool {
+        if !self.task.plan.relaxes() {
+            return false;
+        }
+        self.run_periodic_solvers();
         let is_integral = self.brancher.is_integral(self.relaxation.point());
         if is_integral {
             self.incumbents.offer(self.form, self.relaxation.point());

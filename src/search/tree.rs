@@ -1,6 +1,7 @@
 //! One search from presolve to the last node. Sub-problems of heuristics and components run through it too.
 
 use super::checkpoint::Checkpoint;
+use super::enumerate::MAX_LISTED;
 use super::monitor::Monitor;
 use super::parallel::explore;
 use super::root::Root;
@@ -59,6 +60,8 @@ impl Task<'_> {
             Some(if stop.is_cancelled() { StopReason::Interrupt } else { StopReason::Time })
         } else if value.is_finite() && (is_on_target || self.budget.purpose == Purpose::Feasibility) {
             Some(StopReason::ObjectiveTarget)
+        } else if incumbents.census.as_ref().is_some_and(|census| census.len() >= MAX_LISTED) {
+            Some(StopReason::Unresolved)
         } else {
             self.settings.known.as_ref().and_then(|(_, verdict)| verdict.get()).map(|_| StopReason::Unresolved)
         }
@@ -80,11 +83,13 @@ pub(super) struct End {
     pub bound: f64,
     pub work: u64,
     pub wide_variables: Vec<Var>,
+    /// Whether some node could be neither solved nor split.
+    pub has_unresolved: bool,
 }
 
 impl End {
     pub fn new(ending: Ending, bound: f64) -> Self {
-        Self { ending, bound, work: 0, wide_variables: Vec::new() }
+        Self { ending, bound, work: 0, wide_variables: Vec::new(), has_unresolved: false }
     }
 }
 

@@ -9,13 +9,14 @@ use super::node::{Change, Node, Queue, Step};
 use super::primal::Primal;
 use super::tree::{Ending, Task};
 use crate::heuristics::Incumbents;
+use crate::index::Col;
 use crate::model::{Statistics, StopReason};
 use crate::propagate::{Domain, Empty, Mark};
 use crate::ration::Backoff;
 use crate::reformulate::{Lattice, StandardForm, Structure};
 use crate::relax::Relaxation;
 use crate::technique::{Inexact, Technique};
-use crate::tighten::{Monotonicity, Obbt};
+use crate::tighten::{Monotonicity, Obbt, Reducer};
 
 /// A node is solved again at most this often after its box has shrunk.
 const MAX_PASSES: usize = 20;
@@ -44,6 +45,7 @@ pub(super) struct Worker<'a> {
     pub incumbents: Incumbents<'a>,
     pub brancher: Brancher,
     pub primal: Primal<'a>,
+    pub reducer: Reducer,
     pub obbt: Obbt,
     pub obbt_backoff: Backoff,
     monotonicity: Option<Monotonicity>,
@@ -56,6 +58,10 @@ pub(super) struct Worker<'a> {
     /// The node that was split last, if the LP has not been touched since.
     loaded: Option<Arc<Step>>,
     plunged: u64,
+    /// The column of the branch that made the present node.
+    pub last_branch: Option<Col>,
+    /// The last node at which the strategy's own local solves had their turn.
+    pub last_scripted: u64,
     /// The least bound of the nodes that could be neither solved nor split.
     pub unresolved: f64,
     pub nodes: u64,
@@ -76,6 +82,9 @@ impl<'a> Worker<'a> {
             primal: Primal::new(form, settings),
             obbt: if settings.uses(Technique::Obbt) { Obbt::new(form, structure) } else { Obbt::default() },
             obbt_backoff: Backoff::default(),
+            reducer: Reducer::new(settings.stop.clone()),
+            last_branch: None,
+            last_scripted: u64::MAX,
             monotonicity: monotonicity
                 .then(|| Monotonicity::new(form, settings.uses(Technique::DualReductions)))
                 .flatten(),
@@ -225,6 +234,7 @@ impl<'a> Worker<'a> {
     }
 
     fn visit(&mut self, mut node: Node) {
+        self.last_branch = node.origin.map(|origin| origin.change.0);
         let result = self.enter(&node).and_then(|()| self.process(&mut node));
         self.loaded = None;
         self.settle(node, result);
@@ -257,13 +267,13 @@ impl<'a> Worker<'a> {
 
     pub fn tighten(&mut self, node: &mut Node) -> Result<(), Empty> {
         self.domain.set_cutoff(self.cutoff());
-        self.domain.propagate()?;
+        self.reducer.apply(&self.task.plan.reduction, &mut self.domain, &mut self.relaxation)?;
         if let Some(monotonicity) = &mut self.monotonicity {
             monotonicity.tighten(&mut self.domain)?;
         }
         let least = self.form.objective.range(self.domain.bounds()).lo;
         node.bound = self.domain.bound_objective(node.bound.max(least), "propagation")?;
-        Ok(())
+        self.list_solutions(node)
     }
 
     /// No node is lost: it is proved empty, split, put back, or kept in the bound.

@@ -1,5 +1,11 @@
-//! Strategies: which parts of the solver run.
+//! The strategy language, after Lebbah's ICOS: text in, a plan of the solver's parts out, and back.
 
+mod lexer;
+mod parser;
 mod plan;
+mod printer;
+#[cfg(test)]
+mod tests;
+mod words;
 
-pub(crate) use plan::Plan;
+pub(crate) use plan::{BranchRule, LocalCall, LocalMethod, Plan, Start};

@@ -3,9 +3,13 @@
 mod growth;
 mod marginals;
 mod monotonicity;
+mod narrowing;
 mod obbt;
+mod quad;
+mod reducer;
 
 pub(crate) use growth::bound_by_growth;
 pub(crate) use marginals::{keep_marginals, tighten_by_reduced_costs};
 pub(crate) use monotonicity::Monotonicity;
 pub(crate) use obbt::Obbt;
+pub(crate) use reducer::{Amount, Reducer, Reduction};

@@ -5,5 +5,6 @@ mod fixtures;
 mod limits;
 mod protocol;
 mod reports;
+mod rigorous;
 mod scripts;
 mod support;

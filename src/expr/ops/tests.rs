@@ -155,7 +155,7 @@ fn convex_sides_have_usable_tangents_on_infinite_boxes() {
         (Unary::Exp, Side::Under, 700.0, 1e9),
         (Unary::Log, Side::Over, 3.0, -3f64.ln() - 1e-12),
         (Unary::Log, Side::Over, 0.0, 15.0),
-        (Unary::SQRT, Side::Over, 0.0, -1e-7),
+        (Unary::Power(0.5), Side::Over, 0.0, -1e-7),
         (Unary::XLogX, Side::Under, 0.0, -1e-7),
         (Unary::Power(4.0), Side::Under, -0.3, 0.0081 - 1e-12),
         (Unary::Power(-0.5), Side::Under, 0.0, 300.0),

@@ -27,8 +27,6 @@ pub(super) fn power(x: f64, p: f64) -> f64 {
 
 impl Unary {
     pub const SQUARE: Self = Self::Power(2.0);
-    pub const SQRT: Self = Self::Power(0.5);
-    pub const RECIPROCAL: Self = Self::Power(-1.0);
 
     pub fn name(self) -> &'static str {
         match self {

@@ -56,7 +56,7 @@ pub(crate) struct Structure {
 impl Structure {
     /// Presolves the form, rewrites and extends it where that shows convexity, and finds its structure.
     pub fn prepare(form: StandardForm, settings: &Settings, cutoff: f64) -> Result<(StandardForm, Self), Empty> {
-        let mut form = presolve(form, settings, cutoff)?;
+        let mut form = settings.quadrification.apply(presolve(form, settings, cutoff)?);
         let detects = settings.uses(Technique::Convexity) && settings.relaxation != Relaxation::AlphaBb;
         let inexact = Inexact::under(form.rigour).filter(|_| detects && !settings.stop.is_due());
         if let Some(inexact) = inexact {

@@ -77,7 +77,8 @@ impl Worker<'_> {
             brancher.integers.iter().copied().filter(|&col| fractionality(bounds[col].clamp(point[col])) > tolerance);
         let priority = fractional.clone().map(|col| brancher.priorities[col]).max();
         let candidate = |col: Col| {
-            let (x, costs) = (point[col], brancher.pseudocosts[0].of(col));
+            let (x, costs) =
+                (point[col], if brancher.uses_pseudocosts { brancher.pseudocosts[0].of(col) } else { [1.0; 2] });
             let distances = [x - x.floor(), x.ceil() - x];
             let sides = [Interval::at_most(x.floor()), Interval::at_least(x.ceil())];
             Candidate {

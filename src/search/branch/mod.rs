@@ -1,5 +1,6 @@
 //! Branching: on a fractional integer if there is one, else on a variable of a violated term.
 
+mod geometric;
 mod integer;
 mod pseudocost;
 mod spatial;
@@ -12,6 +13,7 @@ use crate::model::Problem;
 use crate::propagate::Empty;
 use crate::reformulate::StandardForm;
 use crate::relax::Solved;
+use crate::strategy::BranchRule;
 pub(super) use pseudocost::Pseudocosts;
 
 /// A value this near an integer is not branched on while there is anything else to do.
@@ -54,6 +56,7 @@ pub(super) struct Brancher {
     priorities: IdVec<Col, i32>,
     /// For integer and for spatial branches.
     pub pseudocosts: [Pseudocosts; 2],
+    uses_pseudocosts: bool,
     integer: integer::State,
     spatial: spatial::State,
     /// How often each column has been split spatially.
@@ -67,6 +70,7 @@ impl Brancher {
             integers: form.required_integers().collect(),
             priorities: form.terms.map(priority),
             pseudocosts: [(); 2].map(|()| Pseudocosts::new(form.terms.len())),
+            uses_pseudocosts: true,
             integer: integer::State::default(),
             spatial: spatial::State::new(form),
             splits: form.terms.map(|_| 0),
@@ -114,14 +118,16 @@ fn fractionality(value: f64) -> f64 {
 
 impl Worker<'_> {
     pub(super) fn choose_branch(&mut self, solved: Solved) -> Result<Decision, Empty> {
-        if let Solved::Optimal(value) = solved {
-            if let Some(decision) = self.branch_on_integer(value, INTEGRAL)? {
-                return Ok(decision);
-            }
-            if let Some(decision) = self.branch_on_violation(value)? {
-                return Ok(decision);
-            }
-            if let Some(decision) = self.branch_on_integer(value, 0.0)? {
+        for &rule in &self.task.plan.branching {
+            let decision = match (rule, solved) {
+                (BranchRule::Pseudocost | BranchRule::Violation, Solved::Optimal(value)) => {
+                    self.brancher.uses_pseudocosts = rule == BranchRule::Pseudocost;
+                    self.branch_on_lp_point(value)?
+                }
+                (BranchRule::Pseudocost | BranchRule::Violation, _) => None,
+                _ => self.bisect(rule).map(Decision::Split),
+            };
+            if let Some(decision) = decision {
                 return Ok(decision);
             }
         }
@@ -130,7 +136,20 @@ impl Worker<'_> {
         {
             return Ok(Decision::Split(split));
         }
-        Ok(self.branch_on_widest().map_or(Decision::GiveUp, Decision::Split))
+        let split =
+            if self.incumbents.census.is_some() { self.bisect(BranchRule::Widest) } else { self.branch_on_widest() };
+        Ok(split.map_or(Decision::GiveUp, Decision::Split))
+    }
+
+    fn branch_on_lp_point(&mut self, value: f64) -> Result<Option<Decision>, Empty> {
+        if let Some(decision) = self.branch_on_integer(value, INTEGRAL)? {
+            return Ok(Some(decision));
+        }
+        if self.only_needs_listing(value) {
+            return Ok(None);
+        }
+        self.branch_on_violation(value)?
+            .map_or_else(|| self.branch_on_integer(value, 0.0), |decision| Ok(Some(decision)))
     }
 
     /// The variables that were split most often, those without bounds first.

@@ -14,7 +14,7 @@ use crate::tune::tune;
 /// A range is not split below this width, relative to its size.
 const MIN_WIDTH: f64 = 1e-12;
 /// Nor is an infinite range split further out than this.
-const MAX_POINT: f64 = 1e30;
+pub(super) const MAX_POINT: f64 = 1e30;
 /// The split point lies this share of the way from the LP's value to the middle (SCIP and Couenne use 0.75).
 const PULL_TO_MIDDLE: f64 = 0.6;
 /// A range this many times wider than the LP's value is split geometrically.
@@ -33,7 +33,7 @@ pub(super) struct State {
     /// Whether a sum that is the argument of a violated term is split itself, in place of its variables.
     splits_sums: bool,
     /// The variables of nonlinear terms, and the integers.
-    candidates: Vec<Col>,
+    pub candidates: Vec<Col>,
     truth: Point,
     locks: IdVec<Col, Locks>,
     /// Blame to pass on to a column's arguments, and blame that stays with it.
@@ -136,6 +136,7 @@ impl Worker<'_> {
         let score = |col: Col| {
             let [down, up] = pseudocosts.of(col);
             let merit = (0.5 * (down + up) / pseudocosts.mean().max(1e-300)).clamp(0.1, 10.0);
+            let merit = if self.brancher.uses_pseudocosts { merit } else { 1.0 };
             (self.brancher.priorities[col], state.blame[col] * merit.powf(tune("PC", 0.5)))
         };
         let blamed = state.blame.ids().filter(|&col| state.blame[col] > 0.0);
@@ -242,10 +243,13 @@ impl Worker<'_> {
     }
 
     fn split_range(&mut self, col: Col, lesson: Option<Lesson>) -> Split {
+        self.split_near(col, self.relaxation.point()[col], lesson)
+    }
+
+    pub(super) fn split_near(&mut self, col: Col, value: f64, lesson: Option<Lesson>) -> Split {
         self.brancher.splits[col] += 1;
         let range = self.domain.bounds()[col];
-        let value =
-            range.clamp(Some(self.relaxation.point()[col]).filter(|value| value.abs() < MAX_POINT).unwrap_or(0.0));
+        let value = range.clamp(Some(value).filter(|value| value.abs() < MAX_POINT).unwrap_or(0.0));
         let point = self.breakpoint(col, value).unwrap_or_else(|| split_point(range, value));
         let sides = match self.form.is_integer(col) {
             true if point.abs() < 1e15 => {

@@ -1,6 +1,7 @@
 //! Soundness on random models. `RSGLOB_SEEDS=0..100000 cargo test --release random_models` is the long run.
 
 mod conditions;
+mod exact;
 mod generate;
 
 use fastrand::Rng;

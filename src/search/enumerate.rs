@@ -1,0 +1,148 @@
+//! `allsolutions`: a node ends only when it is empty or its box is accounted for in the list.
+
+use super::node::Node;
+use super::tree::{End, Ending, Purpose, Task};
+use super::worker::Worker;
+use crate::heuristics::Incumbents;
+use crate::index::{IdVec, Var};
+use crate::interval::Interval;
+use crate::model::{Enclosure, Outcome, Proof, Solution, Status, StopReason};
+use crate::number::counted;
+use crate::propagate::Empty;
+use crate::prove::{Certifier, Cluster};
+
+/// The search stops at this many solutions, since each node is compared with all of them.
+pub(super) const MAX_LISTED: usize = 10_000;
+
+impl Worker<'_> {
+    /// Fails if the list now accounts for the box, so that nothing is left to search in it.
+    pub(super) fn list_solutions(&mut self, node: &Node) -> Result<(), Empty> {
+        let Some(census) = self.incumbents.census.as_ref().filter(|_| self.task.budget.purpose == Purpose::Proof)
+        else {
+            return Ok(());
+        };
+        let (form, bounds) = (self.form, self.domain.bounds());
+        let ranges = form.variable_ranges(bounds);
+        if census.covers(&ranges) {
+            return Err(Empty);
+        }
+        if !census.is_small(&ranges)
+            || form.required_integers().any(|col| form.is_variable(col) && !bounds[col].is_point())
+        {
+            return Ok(());
+        }
+        let is_listed = self.isolate_root(&ranges).unwrap_or_else(|| self.add_to_cluster(ranges, node.bound));
+        if is_listed { Err(Empty) } else { Ok(()) }
+    }
+
+    /// Whether a regular root next to the box accounts for all of it. None if there is no such root.
+    fn isolate_root(&mut self, ranges: &IdVec<Var, Interval>) -> Option<bool> {
+        let Incumbents { ledger: Some(ledger), census: Some(census), .. } = &mut self.incumbents else { return None };
+        let root =
+            (!self.task.problem.has_objective).then(|| ledger.certifier.isolate(&ranges.map(|range| range.mid())))?;
+        self.domain.charge(ledger.certifier.take_work());
+        census.add_root(root?).then(|| census.covers(ranges))
+    }
+
+    /// A box joins a cluster once it is seen to hold a nearly feasible point that is nearly its best.
+    fn add_to_cluster(&mut self, hull: IdVec<Var, Interval>, bound: f64) -> bool {
+        let (Task { problem, options, .. }, bounds) = (self.task, self.domain.bounds());
+        let Some(point) = self.primal.polisher.repair(bounds, &bounds.map(|range| range.mid())) else { return false };
+        let Some(sample) = problem.check(&self.form.postsolve(&point), options) else { return false };
+        let value = problem.sense.sign() * sample.objective();
+        if value - bound > self.incumbents.allowed_gap(value) {
+            return false;
+        }
+        if problem.has_objective {
+            self.incumbents.offer_values(sample.values().clone());
+        }
+        let cutoff = self.cutoff();
+        let Some(census) = &mut self.incumbents.census else { return false };
+        census.add_cluster(Cluster { hull, sample: (sample, value), bound, boxes: 1 }, cutoff, |a, b| a + b);
+        true
+    }
+
+    /// Whether the node can neither be pruned nor improve on the best solution, so that it only needs to get small.
+    pub(super) fn only_needs_listing(&self, value: f64) -> bool {
+        let best = self.incumbents.value();
+        self.incumbents.census.is_some() && best.is_finite() && best - value <= 0.5 * self.incumbents.allowed_gap(best)
+    }
+}
+
+/// Replaces the outcome's solutions by the list, and sets the status by how complete and certain that is.
+pub(super) fn report(outcome: &mut Outcome, task: Task, incumbents: &mut Incumbents, end: &End) {
+    let (cutoff, sign, has_objective) = (incumbents.cutoff(), task.problem.sense.sign(), task.problem.has_objective);
+    let best = incumbents.best().cloned();
+    let Incumbents { ledger: Some(ledger), census: Some(census), .. } = incumbents else { return };
+    census.clusters.retain(|cluster| cluster.bound <= cutoff);
+    let bound = census.clusters.iter().map(|cluster| cluster.bound).fold(sign * outcome.bound, f64::min);
+    let clusters =
+        census.clusters.iter().map(|cluster| describe(cluster, has_objective, best.as_ref(), &mut ledger.certifier));
+    let mut listed: Vec<Solution> = census.roots.iter().map(|root| root.solution.clone()).chain(clusters).collect();
+    let key = |solution: &Solution| {
+        (solution.proof() == Proof::Unproved, sign * solution.objective(), solution.point().to_vec())
+    };
+    listed.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+
+    let unproved = listed.iter().filter(|solution| solution.proof() == Proof::Unproved).count();
+    outcome.status = match end.ending {
+        Ending::Ray => return,
+        Ending::Stopped(reason) => Status::Stopped(reason),
+        Ending::Exhausted if end.has_unresolved => Status::Stopped(StopReason::Unresolved),
+        Ending::Exhausted if listed.is_empty() => outcome.status.clone(),
+        Ending::Exhausted if unproved > 0 => Status::Stopped(StopReason::Unproved),
+        Ending::Exhausted => Status::Optimal,
+    };
+    let is_complete = end.ending == Ending::Exhausted && !end.has_unresolved;
+    outcome.notes.extend((!listed.is_empty()).then(|| summary(listed.len(), unproved, has_objective, is_complete)));
+    outcome
+        .notes
+        .extend((listed.len() >= MAX_LISTED).then(|| format!("the list is limited to {MAX_LISTED} solutions")));
+    outcome.bound = sign * if has_objective || listed.is_empty() { bound } else { 0.0 } + 0.0;
+    if !listed.is_empty() {
+        (outcome.solutions, outcome.duals) = (listed, None);
+    }
+}
+
+/// A cluster of minimisers counts as proved if it holds a feasible point. A cluster of roots never does.
+fn describe(cluster: &Cluster, has_objective: bool, best: Option<&Solution>, certifier: &mut Certifier) -> Solution {
+    let is_inside = |solution: &Solution| {
+        let ranges = solution.enclosure().map_or(&[][..], |enclosure| &enclosure.ranges);
+        ranges
+            .iter()
+            .zip(cluster.hull.iter())
+            .all(|(&own, hull)| hull.widen(1e-6 * hull.magnitude().max(1.0)).encloses(own))
+    };
+    let known = best.filter(|best| is_inside(best)).cloned();
+    let proved =
+        has_objective.then(|| known.or_else(|| certifier.certify(cluster.sample.0.values()).ok().filter(is_inside)));
+    let solution = proved.flatten().unwrap_or_else(|| cluster.sample.0.clone());
+    let (mut ranges, objective) = (cluster.hull.clone(), solution.objective());
+    for (range, &own) in
+        ranges.iter_mut().zip(solution.enclosure().iter().flat_map(|enclosure| enclosure.ranges.iter()))
+    {
+        *range = range.hull(own);
+    }
+    let proof = match solution.proof() {
+        Proof::Unproved => Proof::Unproved,
+        _ if ranges.iter().all(|range| range.is_point()) => Proof::Unique,
+        _ => Proof::Feasible,
+    };
+    solution.enclosed(Enclosure { ranges, proof }, objective)
+}
+
+fn summary(count: usize, unproved: usize, has_objective: bool, is_complete: bool) -> String {
+    let (noun, claim) = if has_objective { ("optimum", "a feasible point") } else { ("solution", "exactly one") };
+    let proved = format!("{}, each in a box proved to hold {claim}", counted(count - unproved, "solution"));
+    let doubtful = format!("{unproved} unproved {}", if unproved == 1 { "box" } else { "boxes" });
+    let found = match (count - unproved, unproved) {
+        (_, 0) => proved,
+        (0, _) => doubtful,
+        _ => format!("{proved}, and {doubtful}"),
+    };
+    if is_complete {
+        format!("{found}; there is no other {noun}")
+    } else {
+        format!("{found}; the list may be incomplete")
+    }
+}

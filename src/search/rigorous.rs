@@ -1,0 +1,74 @@
+//! The end of a rigorous search: only a proved solution may close the gap.
+
+use super::monitor::Monitor;
+use super::tree::{Budget, End, Ending, Task, search};
+use crate::heuristics::Incumbents;
+use crate::model::{Outcome, Proof, Solution, Status, StopReason};
+use crate::number::exact;
+use crate::reformulate::StandardForm;
+
+/// A second search, for a point that can be proved, may take this multiple of the first one's work, and this
+/// much more, in rough nanoseconds. Next to a degenerate optimum it would never end.
+const SECOND_EFFORT: u64 = 3;
+const SECOND_WORK: u64 = 1_000_000_000;
+
+/// Leaves only proved solutions among the incumbents. If the search relied on another, it is repeated without.
+/// Returns that other one, unless the second search has shown it to be spurious.
+pub(super) fn insist_on_proof(
+    task: Task,
+    form: &StandardForm,
+    incumbents: &mut Incumbents,
+    monitor: &mut Monitor,
+    end: &mut End,
+) -> Option<Solution> {
+    let unproved = incumbents.keep_proved()?;
+    let value = incumbents.value();
+    if value.is_finite() && (end.ending == Ending::Ray || value - end.bound <= incumbents.allowed_gap(value)) {
+        return None;
+    }
+    if end.ending == Ending::Exhausted {
+        let budget = Budget { work: SECOND_EFFORT * end.work + SECOND_WORK, ..task.budget };
+        let second = search(Task { budget, resumed: None, ..task }, form.clone(), incumbents, monitor);
+        let is_out_of_work =
+            second.ending == Ending::Stopped(StopReason::Nodes) && monitor.statistics.nodes < budget.nodes;
+        *end = End {
+            bound: second.bound.max(end.bound),
+            ending: if is_out_of_work { end.ending } else { second.ending },
+            ..second
+        };
+    }
+    let claimed = task.problem.sense.sign() * unproved.objective();
+    let value = incumbents.value();
+    if end.bound == f64::INFINITY || (value.is_finite() && value - end.bound <= incumbents.allowed_gap(value)) {
+        return None;
+    }
+    if !matches!(end.ending, Ending::Stopped(_)) {
+        end.ending = Ending::Stopped(StopReason::Unproved);
+    }
+    (claimed < value).then_some(unproved)
+}
+
+/// Puts `unproved` first among the solutions, and says what was proved and what was not.
+pub(super) fn report(outcome: &mut Outcome, task: Task, incumbents: &Incumbents, unproved: Option<Solution>) {
+    let Some(ledger) = &incumbents.ledger else { return };
+    outcome.is_rigorous = true;
+    outcome.solutions.splice(..0, unproved);
+    let slack = task.options.equation_tolerance;
+    if slack > 0.0 {
+        outcome
+            .notes
+            .push(format!("this is proved for the model with each equation h = 0 widened to |h| <= {}", exact(slack)));
+    }
+    if outcome.status == Status::Infeasible {
+        outcome
+            .notes
+            .push("no point satisfies the model exactly, with its numbers taken as the nearest doubles".into());
+    }
+    if !task.options.all_solutions && outcome.best().is_some_and(|best| best.proof() == Proof::Unproved) {
+        let cause = ledger.obstacle.map_or(String::new(), |obstacle| format!(": {obstacle}"));
+        outcome.notes.push(format!("the bound is proved; the point returned is feasible only within feastol{cause}"));
+        if slack == 0.0 && task.problem.constraints.iter().any(|row| row.sides.is_point()) {
+            outcome.notes.push("eqtol=1e-8 would widen the equations, which may allow a proof".into());
+        }
+    }
+}
