@@ -10,7 +10,7 @@ use crate::reformulate::StandardForm;
 /// A second search, for a point that can be proved, may take this multiple of the first one's work, and this
 /// much more, in rough nanoseconds. Next to a degenerate optimum it would never end.
 const SECOND_EFFORT: u64 = 3;
-const SECOND_WORK: u64 = 1_000_000_000;
+const SECOND_WORK: u64 = 100_000_000;
 
 /// Leaves only proved solutions among the incumbents. If the search relied on another, it is repeated without.
 /// Returns that other one, unless the second search has shown it to be spurious.
