@@ -103,7 +103,13 @@ impl LocalSolver {
             solution = self.minimise(&reduction, solution.x, settings, depth);
             reduction.recover_multipliers(&mut self.evaluator, &mut solution, settings.tolerance);
         }
-        self.finish(bounds, start, solution, settings.tolerance)
+        let result = self.finish(bounds, start, solution, settings.tolerance);
+        let LocalResult { converged, violation, iterations, work, .. } = result;
+        log::trace!(
+            "{} rows: converged {converged}, violation {violation:.1e}, {iterations} iterations, work {work}",
+            reduction.rows.len()
+        );
+        result
     }
 
     fn minimise(&mut self, reduction: &Reduction, start: Vec<f64>, settings: LocalSettings, depth: f64) -> Solution {

@@ -9,6 +9,8 @@ use crate::ration::Backoff;
 
 /// A candidate must beat the proved value by this share of the allowed gap to be worth a proof.
 const MIN_GAIN: f64 = 1e-3;
+/// Proofs are tried at every chance while one in this many improves the proved value.
+const PAYOFF: f64 = 5.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ledger<'a> {
@@ -50,7 +52,7 @@ impl<'a> Ledger<'a> {
         let result = self.certifier.certify(candidate.values());
         self.obstacle = result.as_ref().err().copied();
         let is_better = result.as_ref().is_ok_and(|proved| self.note(proved));
-        self.backoff.record(is_better);
+        self.backoff.record(f64::from(is_better) * PAYOFF);
         result.ok()
     }
 

@@ -116,11 +116,12 @@ impl Parser<'_> {
 
     fn reduction(&mut self, depth: usize) -> Result<Option<Reduction>> {
         let position = self.lexer.position();
-        let words = ["propagate", "nat", "quad", "box", "newton", "slice", "fp", "lfp"];
+        let words = ["propagate", "nat", "affine", "quad", "box", "newton", "slice", "fp", "lfp"];
         let word = match words.into_iter().find(|word| self.lexer.accept(word)) {
             None => return Ok(None),
             Some("propagate") => return Ok(Some(Reduction::Propagate)),
             Some("nat") => return Ok(Some(Reduction::Natural)),
+            Some("affine") => return Ok(Some(Reduction::Affine)),
             Some("quad") => return self.quad_options(None).map(|()| Some(Reduction::Linear)),
             Some("box") if self.lexer.token != "(" => return Ok(Some(Reduction::Narrow(Amount::Absolute(0.0)))),
             Some(word) => word,

@@ -9,7 +9,7 @@ use crate::tighten::Reduction;
 
 /// How a system is solved for all its solutions, unless a file says otherwise.
 pub(super) const DEFAULT_SEARCH: &str =
-    "search(tolerance: 1e-6, reduction: propagate + newton(1e-12), branching: [smear, pgd]);";
+    "search(tolerance: 1e-6, reduction: lfp(20%, propagate + affine), branching: [smear, pgd]);";
 /// The relative width of the boxes that cover the global optimisers. The objective cannot tell much closer points apart.
 const OPTIMISER_WIDTH: f64 = 1e-3;
 

@@ -43,6 +43,7 @@ impl Plan {
             |word: &str, given: Amount, steps| format!("{word}({}, {})", amount(given), self.steps(steps).join(" + "));
         let step = |step| match step {
             &Reduction::Propagate => "propagate".into(),
+            Reduction::Affine => "affine".into(),
             Reduction::Natural => "nat".into(),
             Reduction::Narrow(precision) => format!("box({})", amount(*precision)),
             Reduction::Newton(width) => format!("newton({})", amount(*width)),

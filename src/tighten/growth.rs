@@ -37,7 +37,8 @@ fn reaches(form: &StandardForm, domain: &Domain, body: &Affine, sign: f64, limit
     let mut room = limit - sign * body.constant;
     let mut tails: BTreeMap<Col, Tails> = BTreeMap::new();
     for &(col, a) in &body.entries {
-        let (free, bounded): (Vec<_>, Vec<_>) = form.factors(col).into_iter().partition(|&(x, _)| !bounds[x].is_bounded());
+        let (free, bounded): (Vec<_>, Vec<_>) =
+            form.factors(col).into_iter().partition(|&(x, _)| !bounds[x].is_bounded());
         let scale = bounded.iter().fold(Interval::point(sign * a), |scale, &(x, p)| scale * bounds[x].pow(p.into()));
         let degree: f64 = free.iter().map(|&(_, p)| p).sum();
         let is_power = |&(x, p): &(Col, f64)| form.is_variable(x) && p > 0.0 && p.fract() == 0.0;
@@ -51,7 +52,11 @@ fn reaches(form: &StandardForm, domain: &Domain, body: &Affine, sign: f64, limit
             }
             _ if least.is_finite() => room -= least,
             _ if is_monomial => free.iter().for_each(|&(x, p)| {
-                tails.entry(x).or_default().iter_mut().for_each(|tail| tail[degree as usize] -= scale.magnitude() * p / degree);
+                tails
+                    .entry(x)
+                    .or_default()
+                    .iter_mut()
+                    .for_each(|tail| tail[degree as usize] -= scale.magnitude() * p / degree);
             }),
             _ => return None,
         }
@@ -74,7 +79,9 @@ fn reaches(form: &StandardForm, domain: &Domain, body: &Affine, sign: f64, limit
 /// A t beyond which the polynomial exceeds `level` (Fujiwara), or infinity.
 fn root_bound(tail: &[f64], level: f64) -> f64 {
     let size = tail.iter().fold(0.0, |size: f64, c| size.max(c.abs()));
-    let Some(degree) = tail.iter().rposition(|&c| c != 0.0).filter(|&degree| tail[degree] > 1e-9 * size) else { return f64::INFINITY };
+    let Some(degree) = tail.iter().rposition(|&c| c != 0.0).filter(|&degree| tail[degree] > 1e-9 * size) else {
+        return f64::INFINITY;
+    };
     let deficit = |k: usize| (if k == 0 { level } else { -tail[k] }).max(0.0);
     2.0 * (0..degree).map(|k| (deficit(k) / tail[degree]).powf(1.0 / (degree - k) as f64)).fold(0.0, f64::max)
 }

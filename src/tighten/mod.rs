@@ -1,5 +1,6 @@
 //! Contractors beyond propagation: they shrink the box with the LP's help, or by derivatives.
 
+mod affine;
 mod growth;
 mod marginals;
 mod monotonicity;

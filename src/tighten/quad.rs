@@ -34,7 +34,7 @@ fn sweep(relaxation: &mut Relaxation, domain: &mut Domain, stop: &Stop) -> Resul
             if status != LpStatus::Optimal {
                 break;
             }
-            if relaxation.separate(domain) == 0 {
+            if relaxation.separate(domain, 0.0) == 0 {
                 goals.retain(|&(col, sign)| {
                     let range = domain.bounds()[col] * sign;
                     !range.is_bounded() || sign * relaxation.point()[col] - range.lo > FILTER * range.width()

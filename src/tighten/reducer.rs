@@ -1,5 +1,6 @@
 //! The contractors that a strategy can name, and their combinators.
 
+use super::affine::AffineFilter;
 use super::narrowing::Narrowing;
 use super::quad::contract_by_lp;
 use crate::expr::{Bounds, Point};
@@ -52,11 +53,14 @@ pub(crate) enum Reduction {
     FixedPoint { progress: Amount, is_lazy: bool, steps: Vec<Reduction> },
     /// Minimises and maximises each variable over the linear relaxation.
     Linear,
+    /// The same over the few dense equations that affine arithmetic gives.
+    Affine,
 }
 
 /// Applies reductions. Each tool is made on first use.
 #[derive(Clone)]
 pub(crate) struct Reducer {
+    affine: AffineFilter,
     narrowing: Option<Narrowing>,
     /// The inner `None` means that the form has no equations.
     newton: Option<Option<Newton>>,
@@ -65,7 +69,7 @@ pub(crate) struct Reducer {
 
 impl Reducer {
     pub fn new(stop: Stop) -> Self {
-        Self { narrowing: None, newton: None, stop }
+        Self { affine: AffineFilter::default(), narrowing: None, newton: None, stop }
     }
 
     pub fn apply(
@@ -95,6 +99,7 @@ impl Reducer {
                 .get_or_insert_with(|| Narrowing::new(form))
                 .contract(domain, *precision, since, &self.stop),
             Reduction::Newton(width) => self.contract_by_newton(form, domain, *width),
+            Reduction::Affine => self.affine.contract(form, domain),
             Reduction::Linear => contract_by_lp(relaxation, domain, &self.stop),
             Reduction::Slice(width, steps) => {
                 let mut ends = form.variable_columns().flat_map(|col| [(col, 1.0), (col, -1.0)]);

@@ -140,6 +140,7 @@ fn each_word_changes_the_search_and_not_the_answer() {
         "reduction: fp(1e-9, nat)",
         "reduction: nat + box(0)",
         "reduction: nat + newton(0)",
+        "reduction: nat + affine",
         "reduction: slice(10%, nat)",
         "reduction: quad(quad_left, rlt_xn)",
         "reduction: quad(quad_left)",

@@ -129,7 +129,7 @@ fn rigorous_rows_and_bounds_hold_exactly() {
                     "seed {seed}"
                 );
                 (0..relaxation.family_count()).for_each(|family| _ = relaxation.separate_family(family, &domain, true));
-                relaxation.separate(&domain);
+                relaxation.separate(&domain, 0.0);
             }
         }
         let lp = &relaxation.lp;

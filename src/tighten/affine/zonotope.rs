@@ -1,0 +1,180 @@
+//! The least and greatest values of symbols under a few dense equations.
+//!
+//! Every symbol is bounded on both sides, so any basis is dual feasible for any objective, and a dual simplex with bound
+//! flipping on a plain tableau needs a handful of pivots for each. It only proposes combinations of the equations;
+//! [`Zonotope::propagate`] proves what follows from them.
+
+use crate::interval::Interval;
+
+/// Smaller entries of the tableau, whose rows start with a size of 1, are not pivoted on.
+const MIN_PIVOT: f64 = 1e-11;
+const FEASIBLE: f64 = 1e-9;
+
+/// Rows `Σ a·symbol + slack + centre = 0`, stored in that order, with a slack for each row.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Zonotope {
+    symbols: usize,
+    width: usize,
+    rows: Vec<f64>,
+    tableau: Vec<f64>,
+    /// Of the symbols and the slacks.
+    ranges: Vec<Interval>,
+    basis: Vec<usize>,
+    /// For each column: the end that it rests at, 0 if it is basic, and 1 for the centre.
+    values: Vec<f64>,
+    /// −1 at the lower end, 1 at the upper, and 0 if basic.
+    places: Vec<f64>,
+    candidates: Vec<(f64, usize)>,
+    scratch: Vec<f64>,
+    work: u64,
+}
+
+impl Zonotope {
+    pub fn reset(&mut self, symbols: usize, rows: usize) {
+        (self.symbols, self.width) = (symbols, symbols + rows + 1);
+        self.rows.clear();
+        self.basis.clear();
+        self.ranges.clear();
+        self.ranges.resize(symbols, Interval::SIGNED_UNIT);
+    }
+
+    pub fn add_row(&mut self, coefficients: &[f64], centre: f64, error: f64) {
+        let size = coefficients.iter().map(|a| a.abs()).sum::<f64>() + centre.abs() + error;
+        // Scaling by a power of two is exact, apart from an underflow that the margins cover.
+        let scale = 0.5f64.powi(size.max(1e-100).log2().ceil() as i32);
+        let start = self.rows.len();
+        self.rows.extend(coefficients.iter().map(|a| a * scale));
+        self.rows.resize(start + self.width, 0.0);
+        (self.rows[start + self.ranges.len()], self.rows[start + self.width - 1]) = (1.0, centre * scale);
+        self.basis.push(self.ranges.len());
+        self.ranges.push(Interval::ZERO.widen(error * scale));
+    }
+
+    pub fn range(&self, symbol: usize) -> Interval {
+        self.ranges[symbol]
+    }
+
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
+    }
+
+    /// Narrows the first `count` symbols. False if the equations are proved to have no solution.
+    pub fn contract(&mut self, count: usize) -> bool {
+        self.tableau.clone_from(&self.rows);
+        self.places.clear();
+        self.places.resize(self.symbols, -1.0);
+        self.places.resize(self.width - 1, 0.0);
+        let mut goals = [-1.0, 1.0].into_iter().flat_map(|side| (0..count).map(move |symbol| (symbol, side)));
+        goals.all(|goal| self.optimise(goal).is_none_or(|row| self.propagate(row, count)))
+    }
+
+    /// Pushes a symbol to one side. Returns the row of the tableau that holds it back, or that cannot be satisfied.
+    fn optimise(&mut self, (goal, side): (usize, f64)) -> Option<usize> {
+        for _ in 0..2 * self.basis.len() + 5 {
+            let goal_row = self.basis.iter().position(|&basic| basic == goal);
+            self.rest_for_goal(goal, goal_row, side);
+            let violations = self.tableau.chunks(self.width).zip(&self.basis).map(|(row, &basic)| {
+                let value = -row.iter().zip(&self.values).map(|(a, value)| a * value).sum::<f64>();
+                value - self.ranges[basic].clamp(value)
+            });
+            let (row, violation) = violations.enumerate().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+            self.work += 2 * self.tableau.len() as u64 + 200;
+            if violation.abs() <= FEASIBLE {
+                return goal_row;
+            }
+            let Some(entering) = self.flip_towards(row, violation) else { return Some(row) };
+            self.places[self.basis[row]] = violation.signum();
+            self.pivot(row, entering);
+        }
+        self.basis.iter().position(|&basic| basic == goal)
+    }
+
+    /// Puts each nonbasic column at the end that helps the goal. `scratch` gets how much it helps.
+    fn rest_for_goal(&mut self, goal: usize, goal_row: Option<usize>, side: f64) {
+        self.scratch.clear();
+        match goal_row {
+            Some(row) => self.scratch.extend(self.tableau[row * self.width..][..self.width].iter().map(|a| -side * a)),
+            None => self.scratch.extend((0..self.width).map(|k| if k == goal { side } else { 0.0 })),
+        }
+        self.values.clear();
+        for ((place, gain), range) in self.places.iter_mut().zip(&self.scratch).zip(&self.ranges) {
+            if *place * gain < -MIN_PIVOT {
+                *place = -*place;
+            }
+            self.values.push(if *place == 0.0 {
+                0.0
+            } else if *place < 0.0 {
+                range.lo
+            } else {
+                range.hi
+            });
+        }
+        self.values.push(1.0);
+    }
+
+    /// Flips the cheapest columns that lessen the row's violation. Returns the one that would overshoot.
+    fn flip_towards(&mut self, row: usize, violation: f64) -> Option<usize> {
+        let entries = &self.tableau[row * self.width..][..self.width];
+        let helps = |&k: &usize| entries[k] * self.places[k] * violation.signum() < -MIN_PIVOT;
+        self.candidates.clear();
+        self.candidates.extend(
+            (0..self.places.len()).filter(helps).map(|k| ((self.scratch[k].abs() + MIN_PIVOT) / entries[k].abs(), k)),
+        );
+        let mut left = violation.abs();
+        loop {
+            let cheapest =
+                (0..self.candidates.len()).min_by(|&a, &b| self.candidates[a].0.total_cmp(&self.candidates[b].0))?;
+            let (_, k) = self.candidates.swap_remove(cheapest);
+            left -= entries[k].abs() * self.ranges[k].width();
+            if left <= 0.0 {
+                return Some(k);
+            }
+            self.places[k] = -self.places[k];
+        }
+    }
+
+    fn pivot(&mut self, row: usize, entering: usize) {
+        let entries = &self.tableau[row * self.width..][..self.width];
+        let scale = 1.0 / entries[entering];
+        self.scratch.clear();
+        self.scratch.extend(entries.iter().map(|a| a * scale));
+        for (index, entries) in self.tableau.chunks_mut(self.width).enumerate() {
+            let factor = entries[entering];
+            if index == row {
+                entries.copy_from_slice(&self.scratch);
+            } else if factor != 0.0 {
+                entries.iter_mut().zip(&self.scratch).for_each(|(entry, a)| *entry -= factor * a);
+            }
+        }
+        (self.basis[row], self.places[entering]) = (entering, 0.0);
+    }
+
+    /// Combines the original rows as a row of the tableau does, and narrows the first `count` symbols by the result.
+    fn propagate(&mut self, row: usize, count: usize) -> bool {
+        let multipliers = &self.tableau[row * self.width..][self.symbols..self.width - 1];
+        self.scratch.clear();
+        self.scratch.resize(self.width, 0.0);
+        for (&y, entries) in multipliers.iter().zip(self.rows.chunks(self.width)) {
+            self.scratch.iter_mut().zip(entries).for_each(|(sum, a)| *sum += y * a);
+        }
+        // Each row has a size of at most 1, and this counts every sum that its numbers pass through.
+        let margin = (2 * self.width + 8) as f64 * f64::EPSILON * multipliers.iter().map(|y| y.abs()).sum::<f64>();
+        if !margin.is_normal() {
+            return true;
+        }
+        let ends = |k: usize, ranges: &[Interval]| {
+            let (a, b) = (self.scratch[k] * ranges[k].lo, self.scratch[k] * ranges[k].hi);
+            if a < b { (a, b) } else { (b, a) }
+        };
+        let centre = self.scratch[self.width - 1];
+        let terms = (0..self.ranges.len()).map(|k| ends(k, &self.ranges));
+        let (least, most) =
+            terms.fold((centre - margin, centre + margin), |sums, term| (sums.0 + term.0, sums.1 + term.1));
+        for k in (0..count).filter(|&k| self.scratch[k].abs() > margin) {
+            let own = ends(k, &self.ranges);
+            let term = Interval::new(own.1 - most, own.0 - least);
+            self.ranges[k] = term.quotient_within(self.scratch[k].into(), self.ranges[k]);
+        }
+        !(least > 0.0 || most < 0.0 || self.ranges[..count].iter().any(|range| range.is_empty()))
+    }
+}
