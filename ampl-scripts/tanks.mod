@@ -1,6 +1,6 @@
 # How many cylindrical tanks should hold each liquid, and of what shape? Steel is paid by area, and each tank has a
 # fixed cost. The tanks share a yard. Indexed declarations, integers, defined variables and a data section.
-# Optimum: 0
+# Optimum: 600.95146
 
 set LIQUIDS;
 param volume{LIQUIDS} > 0;
@@ -25,4 +25,4 @@ param: LIQUIDS: volume steel_price max_height :=
        water      150       1          6
        acid        60       3          4 ;
 param fixed_cost := 20;
-param yard := 50;
+param yard := 55;

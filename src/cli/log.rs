@@ -34,9 +34,9 @@ pub(super) struct Log {
 }
 
 impl Log {
-    pub fn open(options: &Options) -> Result<Self, Failure> {
-        let file =
-            options.log_file.as_ref().map(|path| File::create(path).map_err(|error| Failure::output(path, &error)));
+    pub fn open(options: &Options, appends: bool) -> Result<Self, Failure> {
+        let open = |path| File::options().create(true).write(true).append(appends).truncate(!appends).open(path);
+        let file = options.log_file.as_ref().map(|path| open(path).map_err(|error| Failure::output(path, &error)));
         Ok(Self { level: options.output_level, file: file.transpose()?, samples_seen: 0, last_row: None })
     }
 

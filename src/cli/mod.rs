@@ -17,13 +17,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use arguments::{Arguments, Request};
-use run::Run;
+use run::{Invocation, Run};
 use supervisor::Supervisor;
 
 use crate::ampl::language::{self, Script};
 use crate::ampl::nl::{Header, NlFile};
 use crate::ampl::{ReadError, assignments};
-use crate::model::{OptionError, Status, StopReason};
+use crate::model::{OptionError, Status};
 
 /// Why the executable ends with a nonzero status. The statuses are those of AMPL's own solver library.
 struct Failure {
@@ -59,7 +59,7 @@ pub fn run_command_line() -> ExitCode {
     let started = Instant::now();
     let result = Arguments::parse(std::env::args_os().skip(1)).and_then(|request| {
         let text = match request {
-            Request::Solve(arguments) => return solve(&arguments, started),
+            Request::Solve(arguments) => return solve(arguments, started),
             Request::Version => assignments::version(),
             Request::Usage => help::USAGE.into(),
             Request::Keywords(filter) => help::keywords(&filter),
@@ -77,12 +77,13 @@ pub fn run_command_line() -> ExitCode {
     )
 }
 
-fn solve(arguments: &Arguments, started: Instant) -> Result<(), Failure> {
-    let supervisor = Supervisor::catching_signals();
-    if language::is_source(&arguments.files[0]) {
-        run_script(arguments, &supervisor, started)
+fn solve(arguments: Arguments, started: Instant) -> Result<(), Failure> {
+    let mut invocation =
+        Invocation { arguments, supervisor: Supervisor::catching_signals(), started, has_solved: false };
+    if language::is_source(&invocation.arguments.files[0]) {
+        run_script(&mut invocation)
     } else {
-        solve_nl_file(&arguments.files[0], Run::new(arguments, "", &supervisor, started)?)
+        solve_nl_file(&invocation.arguments.files[0], Run::new(&invocation, "")?)
     }
 }
 
@@ -99,32 +100,36 @@ fn solve_nl_file(path: &Path, run: Run<'_>) -> Result<(), Failure> {
 }
 
 /// Runs the statements of .mod, .dat and .run files. Each `solve` has its own options and its own time limit.
-fn run_script(arguments: &Arguments, supervisor: &Supervisor, mut started: Instant) -> Result<(), Failure> {
-    let (files, limit) = (arguments.files.clone(), arguments.options("")?.options.time_limit);
-    let unread = |status| match status {
-        Status::Stopped(StopReason::Time) => Failure::input("the time limit was reached while the model was read"),
-        Status::Failed(cause) => Failure::input(cause),
-        _ => Failure::input("interrupted while the model was read"),
+fn run_script(invocation: &mut Invocation) -> Result<(), Failure> {
+    let (files, limit) = (invocation.arguments.files.clone(), invocation.arguments.options("")?.options.time_limit);
+    let end_unread = |invocation: &Invocation, status| Run::new(invocation, "")?.end_unread(status, &Header::default());
+    let mut script = match invocation.supervisor.run(&invocation.stop(limit), move || Script::open(&files)) {
+        Ok(script) => script?,
+        Err(status) => return end_unread(invocation, status),
     };
-    let mut script =
-        supervisor.run(&supervisor.stop(started, limit), move || Script::open(&files)).map_err(unread)??;
     loop {
         let reached_solve;
-        let advance = move || (script.run_to_solve(), script);
-        (reached_solve, script) = supervisor.run(&supervisor.stop(started, limit), advance).map_err(unread)?;
+        (reached_solve, script) =
+            match invocation.supervisor.run(&invocation.stop(limit), move || (script.run_to_solve(), script)) {
+                Ok(advanced) => advanced,
+                Err(status) => return end_unread(invocation, status),
+            };
         script.take_output().iter().for_each(|line| log::print(line));
         if !reached_solve? {
             return Ok(());
         }
-        let run = Run::new(arguments, script.solver_options(), supervisor, started)?;
+        let run = Run::new(invocation, script.solver_options())?;
         let objective_number = run.options.objective_number;
         let problem;
-        (problem, script) = run.supervise(move || (script.problem(objective_number), script)).map_err(unread)?;
+        (problem, script) = match run.supervise(move || (script.problem(objective_number), script)) {
+            Ok(expanded) => expanded,
+            Err(status) => return run.end_unread(status, &Header::default()),
+        };
         let problem = Arc::new(problem?);
         match run.solve(&problem, &Header::describing(&problem), !script.has_more_displays())? {
             Some(outcome) => script.accept(&outcome),
             None => return Ok(()),
         }
-        started = Instant::now();
+        (invocation.started, invocation.has_solved) = (Instant::now(), true);
     }
 }

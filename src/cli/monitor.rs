@@ -6,6 +6,8 @@ use crate::model::{Event, Outcome, Progress, Sense, Solution, Status};
 
 /// Samples of the bound are this fraction of the elapsed time apart, so that a long run keeps only a few thousand.
 const SAMPLE_SPACING: f64 = 0.01;
+/// A solution that is better by less than this fraction gets no row of its own.
+const NOISE: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {
@@ -32,12 +34,14 @@ impl Monitor {
         let is_new_solution = match event {
             Event::Solution(solution) => {
                 let sign = self.sense.sign();
+                let earlier = self.latest.best;
                 let is_better =
                     self.best.as_ref().is_none_or(|best| sign * solution.objective() < sign * best.objective());
                 if is_better {
                     self.best = Some(solution.clone());
                 }
                 is_better
+                    && earlier.is_none_or(|earlier| (earlier - solution.objective()).abs() > NOISE * earlier.abs())
             }
             Event::Progress(progress) => {
                 self.latest = progress;

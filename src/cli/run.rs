@@ -29,6 +29,21 @@ const OMIT_MESSAGE: usize = 8;
 /// How many of all the solutions are printed without `wantsol=2`.
 const LISTED_SOLUTIONS: usize = 50;
 
+/// What the solves of one command line share.
+pub(super) struct Invocation {
+    pub arguments: Arguments,
+    pub supervisor: Supervisor,
+    /// The start of the process, or the end of the last solve.
+    pub started: Instant,
+    pub has_solved: bool,
+}
+
+impl Invocation {
+    pub fn stop(&self, seconds: f64) -> Stop {
+        self.supervisor.stop(self.started, seconds)
+    }
+}
+
 pub(super) struct Run<'a> {
     pub options: Options,
     arguments: &'a Arguments,
@@ -48,15 +63,11 @@ struct Ending<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(
-        arguments: &'a Arguments,
-        from_model: &str,
-        supervisor: &'a Supervisor,
-        started: Instant,
-    ) -> Result<Self, Failure> {
+    pub fn new(invocation: &'a Invocation, from_model: &str) -> Result<Self, Failure> {
+        let &Invocation { ref arguments, ref supervisor, started, has_solved } = invocation;
         let mut assignments = arguments.options(from_model)?;
         let options = assignments.options;
-        let mut log = Log::open(&options)?;
+        let mut log = Log::open(&options, has_solved)?;
         // Pyomo passes every option twice.
         let mut seen = rustc_hash::FxHashSet::default();
         assignments.echo.reverse();
@@ -68,7 +79,7 @@ impl<'a> Run<'a> {
             let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
             fs::metadata(folder).map_err(|error| Failure::output(path, &error))?;
         }
-        Ok(Self { stop: supervisor.stop(started, options.time_limit), options, arguments, supervisor, started, log })
+        Ok(Self { stop: invocation.stop(options.time_limit), options, arguments, supervisor, started, log })
     }
 
     pub fn supervise<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Status> {
@@ -92,7 +103,11 @@ impl<'a> Run<'a> {
             }
         }
         if self.options.show == Show::Standard {
-            log::print(reformulate::show_standard_form(problem, &self.options).trim_end());
+            let (problem, options) = (problem.clone(), self.options.clone());
+            match self.supervise(move || reformulate::show_standard_form(&problem, &options)) {
+                Ok(text) => log::print(text.trim_end()),
+                Err(status) => self.end_unread(status, header)?,
+            }
             return Ok(None);
         }
         self.log.model_size(problem);

@@ -1,9 +1,14 @@
 //! Conditions as columns that are 0 or 1. None needs a bound: where one is missing, the search branches.
 
+use std::collections::BTreeMap;
+
 use super::builder::Builder;
 use crate::expr::ops::Unary;
 use crate::expr::{Affine, Op, Term};
 use crate::interval::Interval;
+
+/// The most equality tests that one `alldiff` may take.
+const MAX_TESTS: usize = 200_000;
 
 impl Builder {
     /// `[x ≥ 0]`. The points less than `margin` below 0 are left out, unless x takes only isolated values.
@@ -84,6 +89,47 @@ impl Builder {
         let failures: Vec<_> = truths.iter().map(|truth| self.not(truth)).collect();
         let any_fails = self.any(&failures);
         self.not(&any_fails)
+    }
+
+    /// Integers with few values are counted by value, which gives the assignment polytope. Others are compared in pairs.
+    pub fn all_different(&mut self, values: &[&Affine]) -> Result<Affine, String> {
+        let choices = |value: &&Affine| match self.range(value) {
+            range if self.is_integer(value) && range.magnitude() < 1e15 => range.width() + 1.0,
+            _ => f64::INFINITY,
+        };
+        let (by_value, by_pairs) = (values.iter().map(choices).sum::<f64>(), values.len().pow(2) as f64);
+        let clashes = if by_value <= (4.0 * by_pairs).min(MAX_TESTS as f64) {
+            self.clashes_by_value(values)
+        } else if by_pairs <= MAX_TESTS as f64 {
+            let pairs =
+                values.iter().enumerate().flat_map(|(position, a)| values[..position].iter().map(move |b| (a, b)));
+            pairs.map(|(a, b)| self.compare(Op::Equal, a, b)).collect()
+        } else {
+            return Err(format!("an alldiff that takes over {MAX_TESTS} comparisons is not supported"));
+        };
+        let clash = self.any(&clashes);
+        Ok(self.not(&clash))
+    }
+
+    /// For each integer, whether two of the values equal it.
+    fn clashes_by_value(&mut self, values: &[&Affine]) -> Vec<Affine> {
+        let mut takers = BTreeMap::<i64, Vec<Affine>>::new();
+        for &value in values {
+            let range = self.range(value);
+            let mut steps = vec![Affine::constant(range.lo)];
+            for level in range.lo as i64..=range.hi as i64 {
+                let distance = self.subtract(value, &Affine::constant(level as f64));
+                takers.entry(level).or_default().push(self.is_zero(&distance, 0.0));
+                steps.extend((level as f64 > range.lo).then(|| self.step(&distance, 0.0)));
+            }
+            // value = lo + Σ [value ≥ level]
+            let climbed = self.total(&steps);
+            let difference = self.subtract(value, &climbed);
+            self.implied_rows.push(self.row(difference, Interval::ZERO));
+        }
+        let minus_two = Affine::constant(-2.0);
+        let surpluses: Vec<_> = takers.values().map(|takers| self.total(takers.iter().chain([&minus_two]))).collect();
+        surpluses.iter().map(|surplus| self.step(surplus, 0.0)).collect()
     }
 
     /// `max(min(F, x − lo), x − hi) = 0`, with an infinite bound left out. Each kink is one case of the condition.

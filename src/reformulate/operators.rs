@@ -4,9 +4,6 @@ use super::builder::Builder;
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Op};
 
-/// `alldiff` takes columns for each pair of its operands.
-const MAX_ALL_DIFFERENT: usize = 300;
-
 impl Builder {
     /// Fails with the name of what is not supported.
     pub fn operator(&mut self, op: Op, x: &[&Affine]) -> Result<Affine, String> {
@@ -72,14 +69,7 @@ impl Builder {
                 let matches: Vec<_> = x[1..].iter().map(|value| self.compare(Op::Equal, value, x[0])).collect();
                 self.total(&matches)
             }
-            Op::AllDifferent if x.len() > MAX_ALL_DIFFERENT => {
-                return Err(format!("alldiff with over {MAX_ALL_DIFFERENT} operands is not supported"));
-            }
-            Op::AllDifferent => {
-                let pairs = x.iter().enumerate().flat_map(|(position, a)| x[..position].iter().map(move |b| (a, b)));
-                let differences: Vec<_> = pairs.map(|(a, b)| self.compare(Op::NotEqual, a, b)).collect();
-                self.all(&differences)
-            }
+            Op::AllDifferent => self.all_different(x)?,
         })
     }
 
