@@ -110,7 +110,7 @@ impl Lp {
             bound = self.lagrangian(false, rigour);
         }
         self.proof.infeasibility = bound / self.cost_scale;
-self.proof.known = (bound > 0.0).then_some((rigour, f64::INFINITY));
+        self.proof.known = (bound > 0.0).then_some((rigour, f64::INFINITY));
         bound > 0.0
     }
 

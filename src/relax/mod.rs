@@ -25,8 +25,8 @@ pub(crate) use warm::WarmStart;
 use crate::expr::ops::{Binary, Curvature, Side};
 use crate::expr::{Affine, Bounds, Point, Term};
 use crate::index::{Col, Id};
-use crate::interval::{Interval, Rigour};
 use crate::interval::round::add_down;
+use crate::interval::{Interval, Rigour};
 use crate::lp::{Limits, Lp, LpStatus, Position, Row, Snapshot};
 use crate::model;
 use crate::propagate::{Domain, Empty};
@@ -120,7 +120,7 @@ impl<'a> Relaxation<'a> {
             form,
             structure,
             model_rows: lp.row_count(),
-looseness: LOOSENESS * settings.tolerance,
+            looseness: LOOSENESS * settings.tolerance,
             lp,
             cuts: Vec::new(),
             pool: Pool::default(),
@@ -210,7 +210,8 @@ looseness: LOOSENESS * settings.tolerance,
         if !(lp.proved_infeasibility() < self.looseness * weight) {
             return false;
         }
-        let loosened: Vec<Row> = tight.filter(|(_, multiplier)| multiplier.abs() > 1e-6 * weight).map(|&(row, _)| row).collect();
+        let loosened: Vec<Row> =
+            tight.filter(|(_, multiplier)| multiplier.abs() > 1e-6 * weight).map(|&(row, _)| row).collect();
         loosened.iter().for_each(|&row| self.lp.set_sides(row, self.lp.sides(row).widen(self.looseness)));
         !loosened.is_empty()
     }
