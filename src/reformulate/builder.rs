@@ -61,6 +61,11 @@ impl Builder {
             builder.push(term.clone(), form.bounds[col], form.integrality[col]);
             builder.known.extend(key.map(|key| (key, col)));
         }
+        for term in &form.postsolve_terms {
+            let key = builder.find(term).err();
+            let col = builder.push(term.clone(), term.range(&builder.bounds), builder.integrality_of(term));
+            builder.known.extend(key.map(|key| (key, col)));
+        }
         builder.rows.clone_from(&form.rows);
         builder
     }
@@ -282,19 +287,21 @@ impl Builder {
 
     /// The form, without the defined columns that nothing refers to.
     pub fn finish(mut self, mut objective: Affine, mut variables: IdVec<Var, Affine>) -> StandardForm {
-        let mut used: IdVec<Col, bool> = self.terms.map(|term| matches!(term, Term::Variable(_)));
+        let mut uses = self.terms.map(|term| if matches!(term, Term::Variable(_)) { Use::Search } else { Use::None });
         let bodies = self.rows.iter_mut().chain(&mut self.implied_rows).map(|row| &mut row.body);
-        let mut roots: Vec<&mut Affine> = bodies.chain([&mut objective]).chain(variables.iter_mut()).collect();
-        roots.iter().flat_map(|root| &root.entries).for_each(|&(col, _)| used[col] = true);
+        let searched = bodies.chain([&mut objective]).map(|root| (root, Use::Search));
+        let roots: Vec<_> = variables.iter_mut().map(|root| (root, Use::Postsolve)).chain(searched).collect();
+        roots.iter().for_each(|(root, how)| root.entries.iter().for_each(|&(col, _)| uses[col] = *how.max(&uses[col])));
         for (col, term) in self.terms.enumerate().rev() {
-            if used[col] {
-                term.arguments().for_each(|argument| used[argument] = true);
-            }
+            term.arguments().for_each(|argument| uses[argument] = uses[argument].max(uses[col]));
         }
-        let kept: Vec<Col> = used.ids().filter(|&col| used[col]).collect();
-        let mut renamed = IdVec::filled(used.len(), Col::new(0));
-        kept.iter().enumerate().for_each(|(position, &col)| renamed[col] = Col::new(position));
-        roots.iter_mut().flat_map(|root| &mut root.entries).for_each(|(col, _)| *col = renamed[*col]);
+        let [kept, extra]: [Vec<Col>; 2] = [Use::Search, Use::Postsolve].map(|how| uses.ids().filter(|&col| uses[col] == how).collect());
+        let mut renamed = IdVec::filled(uses.len(), Col::new(0));
+        kept.iter().chain(&extra).enumerate().for_each(|(position, &col)| renamed[col] = Col::new(position));
+        for (root, _) in roots {
+            root.entries.iter_mut().for_each(|(col, _)| *col = renamed[*col]);
+            root.entries.sort_by_key(|&(col, _)| col);
+        }
         StandardForm {
             terms: kept.iter().map(|&col| self.terms[col].with_arguments(|argument| renamed[argument])).collect(),
             bounds: kept.iter().map(|&col| self.bounds[col]).collect(),
@@ -303,9 +310,17 @@ impl Builder {
             implied_rows: self.implied_rows,
             objective,
             variables,
+            postsolve_terms: extra.iter().map(|&col| self.terms[col].with_arguments(|argument| renamed[argument])).collect(),
             rigour: self.rigour,
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Use {
+    None,
+    Postsolve,
+    Search,
 }
 
 fn hash(term: &Term) -> u64 {

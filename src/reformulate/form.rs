@@ -1,7 +1,7 @@
 //! Smith's standard form: linear rows over columns, each a variable or defined by one operator.
 
 use crate::expr::{Affine, Bounds, Point, Term};
-use crate::index::{Col, IdVec, Var};
+use crate::index::{Col, Id, IdVec, Var};
 use crate::interval::{Interval, Rigour};
 use crate::propagate::{Domain, Witness};
 
@@ -46,12 +46,14 @@ pub(crate) struct StandardForm {
     pub objective: Affine,
     /// Postsolve: each variable of the model in terms of the columns.
     pub variables: IdVec<Var, Affine>,
+    /// Further columns, numbered after the others, that only postsolve needs.
+    pub postsolve_terms: Vec<Term>,
     pub rigour: Rigour,
 }
 
 impl StandardForm {
     pub fn is_variable(&self, col: Col) -> bool {
-        matches!(self.terms[col], Term::Variable(_))
+        matches!(self.terms.get(col.index()), Some(Term::Variable(_)))
     }
 
     pub fn is_nonlinear(&self, col: Col) -> bool {
@@ -113,7 +115,9 @@ impl StandardForm {
 
     /// The model's variables at a completed point.
     pub fn postsolve(&self, point: &Point) -> IdVec<Var, f64> {
-        self.variables.map(|image| image.value(point))
+        let mut point = point.clone();
+        self.postsolve_terms.iter().for_each(|term| _ = point.push(term.value(&point)));
+        self.variables.map(|image| image.value(&point))
     }
 
     /// The largest violation of a row at a completed point.

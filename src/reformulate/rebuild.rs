@@ -97,6 +97,10 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
         builder.rows.push(row);
     }
     let objective = image_at(&mut builder, &images, Site::Objective, &form.objective);
+    for term in &form.postsolve_terms {
+        let image = builder.apply(term, |argument| &images[argument]);
+        images.push(builder.reusable(image));
+    }
     let variables = form.variables.map(|value| builder.substitute(value, &images));
     builder.finish(objective, variables)
 }

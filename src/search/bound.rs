@@ -49,7 +49,7 @@ impl Worker<'_> {
         self.relaxation.sync(&self.domain);
         let is_root = node.parent.is_none() && pass > 0 && self.task.budget.purpose != Purpose::Improvement;
         let mut solved = self.solve_lp()?;
-        solved = self.refine(solved, if is_root { ROOT_PROGRESS } else { tune("TP", TREE_PROGRESS) })?;
+        solved = self.refine(solved, if is_root { ROOT_PROGRESS } else { tune("TP", TREE_PROGRESS) }, is_root || node.parent.is_some())?;
         solved = match (node.parent.is_none(), pass) {
             (true, 1) => self.cut_root(solved)?,
             (true, 2..) | (false, 0) => self.cut_where_it_pays(solved)?,
@@ -106,7 +106,7 @@ impl Worker<'_> {
     }
 
     /// Rounds of estimators.
-    fn refine(&mut self, mut solved: Solved, min_progress: f64) -> Result<Solved, Empty> {
+    fn refine(&mut self, mut solved: Solved, min_progress: f64, may_insist: bool) -> Result<Solved, Empty> {
         let mut insists = false;
         for _ in 0..MAX_ROUNDS {
             let Solved::Optimal(value) = solved else { break };
@@ -120,7 +120,7 @@ impl Worker<'_> {
                 break;
             }
             if self.progress(value, Ok(solved)) < min_progress {
-                insists = is_convex && self.brancher.is_integral(self.relaxation.point()) && !self.accept_lp_point();
+                insists = may_insist && is_convex && self.brancher.is_integral(self.relaxation.point()) && !self.accept_lp_point();
                 if !insists {
                     break;
                 }
@@ -176,7 +176,7 @@ impl Worker<'_> {
             self.relaxation.truncate_pool(pooled);
             solved = self.solve_lp()?;
         }
-        self.refine(solved, ROOT_PROGRESS)
+        self.refine(solved, ROOT_PROGRESS, true)
     }
 
     fn cut_where_it_pays(&mut self, mut solved: Solved) -> Result<Solved, Empty> {

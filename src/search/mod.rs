@@ -29,12 +29,16 @@ use crate::index::{IdVec, Var};
 use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
 use crate::propagate::Verdict;
 use crate::prove::{Census, Certifier};
-use crate::reformulate::{Settings, translate};
+use crate::reformulate::{Settings, StandardForm, translate};
 use crate::stop::Stop;
 use crate::strategy::Plan;
+use crate::technique::Inexact;
 use checkpoint::Checkpoint;
 use monitor::Monitor;
 use tree::{Budget, End, Ending, Task, search};
+
+/// The share of the feasibility tolerance by which the rows of a seemingly infeasible model are widened.
+const WIDENING: f64 = 0.5;
 
 pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
     try_to_solve(problem, options, stop, observer)
@@ -77,7 +81,7 @@ fn try_to_solve(
         resumed: resumed.as_ref(),
     };
     let mut end = match options.method {
-        Method::Global => search(task, searched, &mut incumbents, &mut monitor),
+        Method::Global => search_within_tolerance(task, searched, &mut incumbents, &mut monitor),
         _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
     };
     end.bound = end.bound.min(resumed.as_ref().map_or(f64::INFINITY, |resumed| resumed.closed_bound));
@@ -108,6 +112,18 @@ fn try_to_solve(
     enumerate::report(&mut outcome, task, &mut incumbents, &end);
     rigorous::report(&mut outcome, task, &incumbents, unproved);
     Ok(outcome)
+}
+
+/// Rounded data can leave a model infeasible by far less than the tolerance, which presolve then proves at once.
+/// So a model that is infeasible without branching is searched again with its rows widened.
+fn search_within_tolerance(task: Task, mut form: StandardForm, incumbents: &mut Incumbents, monitor: &mut Monitor) -> End {
+    let end = search(task, form.clone(), incumbents, monitor);
+    if end.bound < f64::INFINITY || monitor.statistics.nodes > 1 || Inexact::under(form.rigour).is_none() {
+        return end;
+    }
+    form.rows.iter_mut().for_each(|row| row.sides = row.sides.widen(WIDENING * task.settings.tolerance));
+    monitor.statistics.nodes = 0;
+    search(task, form, incumbents, monitor)
 }
 
 fn settings(problem: &Problem, options: &Options, plan: &Plan, stop: &Stop) -> Settings {

@@ -36,7 +36,10 @@ pub(super) fn explore(worker: &mut Worker, monitor: &mut Monitor) -> End {
         epochs += 1;
         let ending = team.run_epoch(task.budget.nodes.saturating_sub(monitor.statistics.nodes + team.nodes()));
         team.synchronise();
-        monitor.publish(&team.leader.incumbents, team.bound(), team.nodes(), team.open_nodes());
+        // An infinite bound is a verdict, and only the outcome gives that.
+        if team.bound() < f64::INFINITY {
+            monitor.publish(&team.leader.incumbents, team.bound(), team.nodes(), team.open_nodes());
+        }
         let ending = ending.or_else(|| team.is_out_of_memory().then_some(Ending::Stopped(StopReason::Memory)));
         if let Some(path) =
             task.options.checkpoint.as_ref().filter(|_| task.budget.purpose == Purpose::Proof && !monitor.is_partial)

@@ -97,7 +97,9 @@ pub(super) fn search(task: Task, mut form: StandardForm, incumbents: &mut Incumb
     let mut bound = f64::NEG_INFINITY;
     let mut work = 0;
     for restarts in 0.. {
-        let cutoff = task.cutoff(incumbents);
+        // The first presolve ignores the cutoff, which would turn the bound of an objective variable into a dense row.
+        let is_first = restarts == 0 && task.budget.purpose != Purpose::Improvement;
+        let cutoff = if is_first { f64::INFINITY } else { task.cutoff(incumbents) };
         work += 2000 * (form.terms.len() + form.rows.len()) as u64;
         let Ok((prepared, structure)) = Structure::prepare(form, task.settings, cutoff) else { break };
         monitor.end_phase("presolve");

@@ -266,7 +266,9 @@ impl<'a> Worker<'a> {
     }
 
     pub fn tighten(&mut self, node: &mut Node) -> Result<(), Empty> {
-        self.domain.set_cutoff(self.cutoff());
+        if self.cutoff() < self.domain.cutoff() {
+            self.domain.set_cutoff(self.cutoff());
+        }
         self.reducer.apply(&self.task.plan.reduction, &mut self.domain, &mut self.relaxation)?;
         if let Some(monotonicity) = &mut self.monotonicity {
             monotonicity.tighten(&mut self.domain)?;

@@ -151,7 +151,7 @@ fn in_columns(form: &StandardForm, ranges: &[(Var, Interval)]) -> Vec<Change> {
         let image = &form.variables[var];
         let [(col, a)] = image.entries[..] else { return None };
         let range = (range - image.constant.into()) / a.into();
-        Some((col, if form.is_integer(col) { range.widen(1e-9).integers() } else { range }))
+        form.is_variable(col).then(|| (col, if form.is_integer(col) { range.widen(1e-9).integers() } else { range }))
     };
     ranges.iter().filter_map(convert).collect()
 }
