@@ -105,6 +105,10 @@ pub(crate) fn message(outcome: &Outcome, has_objective: bool, digits: usize) -> 
     // The plural even for one node: scripts search for these words.
     let work = &outcome.statistics;
     lines.push(format!("{} branching nodes, {}", work.nodes, counted(work.lp_iterations, "simplex iteration")));
+    if outcome.status == Status::Stopped(StopReason::Heuristic) && has_objective && outcome.solutions.len() > 1 {
+        let values: Vec<_> = outcome.solutions.iter().map(|solution| rounded(solution.objective(), digits)).collect();
+        lines.push(format!("the {} best distinct points have the objectives {}", values.len(), values.join(", ")));
+    }
     lines.extend(outcome.notes.iter().cloned());
     lines
 }

@@ -22,7 +22,7 @@ pub(super) fn advice(problem: &Problem, options: &Options, outcome: &Outcome) ->
             return Vec::new();
         }
     };
-    let gap = Gap::of(outcome).relative;
+    let (gap, wide) = (Gap::of(outcome).relative, &outcome.wide_variables);
     let second = if outcome.best().is_none() && reason != StopReason::Unresolved {
         "A feasible starting point would help; method=multistart may find one.".into()
     } else if gap < SMALL_GAP && gap > options.relative_gap {
@@ -30,14 +30,19 @@ pub(super) fn advice(problem: &Problem, options: &Options, outcome: &Outcome) ->
     } else {
         more.into()
     };
-    about_bounds(problem, &outcome.wide_variables).into_iter().chain([second]).collect()
+    let unbounded: Vec<_> = wide.iter().copied().filter(|&var| !problem.variables[var].bounds.is_bounded()).collect();
+    match (&wide[..], &unbounded[..], reason) {
+        ([], ..) => vec![second],
+        (_, [], _) => vec![about_bounds(problem, "Tighter", wide), second],
+        // The search has named them itself, and nothing else will help.
+        (.., StopReason::Unresolved) => Vec::new(),
+        _ => vec![about_bounds(problem, "Finite", &unbounded), second],
+    }
 }
 
-fn about_bounds(problem: &Problem, wide: &[Var]) -> Option<String> {
-    let unbounded: Vec<_> = wide.iter().copied().filter(|&var| !problem.variables[var].bounds.is_bounded()).collect();
-    let (kind, variables) = if unbounded.is_empty() { ("Tighter", wide) } else { ("Finite", &unbounded[..]) };
+fn about_bounds(problem: &Problem, kind: &str, variables: &[Var]) -> String {
     let names: Vec<_> = variables.iter().take(NAMED).map(|&var| problem.variable_name(var)).collect();
-    (!names.is_empty()).then(|| format!("{kind} bounds on {} would help most.", names.join(", ")))
+    format!("{kind} bounds on {} would help most.", names.join(", "))
 }
 
 /// The next number with one significant digit.

@@ -31,7 +31,7 @@ pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop) -> Option
     cbc.solve();
 
     let mut outcome = Outcome::new(status(&cbc)?, problem.sense);
-    outcome.notes.push(format!("Solved by Cbc {}.", raw::Model::version()));
+    outcome.notes.push(format!("Solved by Cbc {}, whose nodes are not counted.", raw::Model::version()));
     outcome.statistics.lp_iterations = cbc.iteration_count().try_into().unwrap_or(0);
     let sign = problem.sense.sign();
     if outcome.status == Status::Infeasible {

@@ -2,7 +2,7 @@
 
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
-use crate::model::{Complementarity, Conflict, Method, Options, Outcome, Problem, Status};
+use crate::model::{Complementarity, Conflict, Constraint, Method, Options, Outcome, Problem, Status};
 use crate::stop::Stop;
 
 /// A trial may take this many nodes, plus twice those of the proof for the whole model.
@@ -108,8 +108,7 @@ fn restricted(problem: &Problem, kept: &Conflict) -> Problem {
         .iter_mut()
         .zip(bounds.iter())
         .for_each(|(variable, &bounds)| (variable.bounds, variable.alpha) = (bounds, None));
-    let undeclared =
-        |&row: &usize| crate::model::Constraint { declared_convex: false, ..problem.constraints[row].clone() };
+    let undeclared = |&row: &usize| Constraint { declared_convex: false, ..problem.constraints[row].clone() };
     Problem {
         graph: problem.graph.clone(),
         variables,

@@ -154,3 +154,25 @@ fn a_conflict_is_named_and_returned_in_the_suffix_iis() {
     assert!(sol.code == 202 && sol.message.ends_with("\n  disc\n  far\n  y >= 1"), "{}", sol.message);
     assert_eq!((sol.suffix("iis", 0), sol.suffix("iis", 1)), (&[(1, 1.0)].into(), &[(0, 4.0), (1, 4.0)].into()));
 }
+
+#[test]
+fn cbc_takes_a_linear_integer_model_if_it_is_built_in() {
+    let folder = Folder::with(
+        "stub.mod",
+        "var k{1..2} integer >= 0; maximize f: 5*k[1] + 4*k[2] + 1; c: 6*k[1] + 4*k[2] <= 23;",
+    );
+    if cfg!(feature = "cbc") {
+        let sol = folder.solve(&["milpsolver=cbc"]);
+        assert!(sol.code == 0 && sol.message.contains("Solved by Cbc"), "{}", sol.message);
+        assert_eq!((sol.bound(), sol.primals), (22.0, vec![1.0, 4.0]));
+    } else {
+        folder.run(&["stub.mod", "milpsolver=cbc"]).fails_with("lacks the cargo feature cbc");
+    }
+}
+
+#[test]
+fn a_heuristic_method_lists_its_local_optima_and_claims_nothing() {
+    let folder = Folder::with("stub.mod", std::fs::read(repository("ampl-scripts/camel.mod")).unwrap());
+    let sol = folder.solve(&["method=multistart"]);
+    assert!(sol.code == 422 && sol.message.contains("distinct points have the objectives -1.03162"), "{}", sol.message);
+}

@@ -49,6 +49,13 @@ impl Evaluator<'_> {
         Ok(())
     }
 
+    /// A name that is kept. Its length counts as work, since long subscripts could otherwise fill the memory.
+    pub fn name(&mut self, (entity, key): &(Entity, Tuple)) -> Result<String> {
+        let declaration = &self.declarations[*entity];
+        let name = subscripted(&declaration.name, key);
+        self.spend(name.len() / 4, declaration.at).map(|()| name)
+    }
+
     fn value_of_kind(&mut self, expr: &Expr) -> Result<Value> {
         let at = expr.at;
         match &expr.kind {

@@ -3,7 +3,7 @@
 use super::evaluate::Evaluator;
 use super::sets::within_limit;
 use super::syntax::{Class, Declaration, Entity, Expr, Kind, Location, Restriction, Result};
-use super::value::{Atom, Tuple, Value, subscripted};
+use super::value::{Atom, Tuple, Value};
 use crate::ampl::suffix::{self, Inputs};
 use crate::expr::{NodeId, Op};
 use crate::index::{Id, Var};
@@ -77,10 +77,6 @@ pub(super) fn build(
     Ok((problem, origins))
 }
 
-fn name(evaluator: &Evaluator<'_>, (entity, key): &(Entity, Tuple)) -> String {
-    subscripted(&evaluator.declarations[*entity].name, key)
-}
-
 impl Instance {
     fn add_variable(
         &mut self,
@@ -90,7 +86,7 @@ impl Instance {
     ) -> Result<()> {
         let node = evaluator.graph.variable(Var::new(self.problem.variables.len()));
         let (mut variable, name, store) =
-            (Variable::new(Interval::ALL, false), name(evaluator, &slot), evaluator.store);
+            (Variable::new(Interval::ALL, false), evaluator.name(&slot)?, evaluator.store);
         if store.values.contains_key(&slot) || store.defaults.contains_key(&slot.0) || declaration.default.is_some() {
             variable.start = Some(start(evaluator, declaration, &slot)?);
         }
@@ -158,7 +154,7 @@ impl Instance {
             };
             let operands = [evaluator.look_up(slot.0, slot.1.clone(), declaration.at)?, evaluator.value(limit)?];
             let condition = evaluator.apply(*op, &operands, limit.at)?;
-            self.add_logical(evaluator.node(&condition, limit.at)?, name(evaluator, &slot));
+            self.add_logical(evaluator.node(&condition, limit.at)?, evaluator.name(&slot)?);
         }
         Ok(())
     }
@@ -169,7 +165,7 @@ impl Instance {
     }
 
     fn add_constraint(&mut self, evaluator: &mut Evaluator<'_>, formula: &Expr, slot: (Entity, Tuple)) -> Result<()> {
-        let (name, at) = (name(evaluator, &slot), formula.at);
+        let (name, at) = (evaluator.name(&slot)?, formula.at);
         let Some((body, sides)) = algebraic(evaluator, formula)? else {
             if !is_condition(formula) {
                 return Err(at.error("a constraint needs a comparison such as <=, = or >="));
@@ -194,7 +190,7 @@ impl Instance {
         let body = evaluator.value(formula)?;
         self.problem.objective = function(evaluator, &body, formula.at)?;
         (self.problem.sense, self.problem.has_objective) = (sense, true);
-        self.problem.names.objective = name(evaluator, slot);
+        self.problem.names.objective = evaluator.name(slot)?;
         Ok(())
     }
 }
@@ -204,7 +200,7 @@ const STRICT_BOUND: &str = "a variable's bound must use <= or >=";
 fn start(evaluator: &mut Evaluator<'_>, declaration: &Declaration, slot: &(Entity, Tuple)) -> Result<f64> {
     match evaluator.look_up(slot.0, slot.1.clone(), declaration.at)? {
         Value::Number(start) if start.is_finite() => Ok(start),
-        _ => Err(declaration.at.error(format_args!("the value of {} must be a finite number", name(evaluator, slot)))),
+        _ => Err(declaration.at.error(format_args!("the value of {} must be a finite number", evaluator.name(slot)?))),
     }
 }
 

@@ -225,8 +225,12 @@ impl State {
     fn display(&mut self, program: &Program, item: &Displayed, at: Location) -> Result<()> {
         let mut evaluator = self.evaluator(program);
         let line = |evaluator: &mut Evaluator<'_>, label: &str, value: Value| {
-            let size = if let Value::Set(set) = &value { set.len() } else { 1 };
-            evaluator.spend(size.saturating_mul(16), at)?;
+            let bytes = |value: &Value| if let Value::Text(text) = value { 16 + text.len() } else { 16 };
+            evaluator.spend(label.len() + bytes(&value), at)?;
+            if let Value::Set(set) = &value {
+                sets::within_limit(set.len(), at)?;
+                set.members().flatten().try_for_each(|atom| evaluator.spend(bytes(&atom.value()), at))?;
+            }
             Ok(match value {
                 Value::Number(value) => format!("{label} = {}", number::rounded(value, DISPLAY_DIGITS)),
                 value => format!("{label} = {value}"),

@@ -141,6 +141,8 @@ fn the_rest_of_ampl_and_oversized_models_are_refused_with_advice() {
         ("var x{1..1e5, 1..1e5};".into(), "over 10000000 combinations"),
         ("var x{1..2e6};".into(), "over 1000000 members"),
         ("var x; minimize f: sum{i in 1..1e5} sum{j in 1..1e5} x;".into(), "over 10000000 combinations"),
+        (format!("var {}{{1..1e6}};", "x".repeat(100_000)), "operations to expand"),
+        ("var x; display (1..1e9); solve;".into(), "over 1000000 members"),
         ("param a := a + 1; var x >= a;".into(), "circular"),
         ("set S{i in 1..2} := {j in S[i]}; var x{S[1]};".into(), "circular"),
         (format!("var x; minimize f: {}x;", "(".repeat(100_000)), "nested over 1000 deep"),
