@@ -35,6 +35,7 @@ impl Lp {
         if !self.state.factorised {
             self.refactorise();
         }
+        self.scratch.solves.fine = false;
         self.compute_pivot_row(col.index());
         let (cols, unit) = (self.col_count(), 1.0 / self.variables[col.index()].scale);
         for entry in self.scratch.pivot_row.iter().filter(|entry| entry.index() >= cols) {
@@ -222,21 +223,20 @@ impl Lp {
         self.compute_rates();
     }
 
-    fn compute_rates(&mut self) {
-        let Scratch { direction, rates, by_row, .. } = &mut self.scratch;
+    /// Finds the rates from the direction, a column at a time.
+    pub(super) fn compute_rates(&mut self) {
+        let Scratch { direction, rates, by_row, solves, .. } = &mut self.scratch;
         let cols = self.matrix.columns.len();
-        let mut flops = 0;
         rates.clear();
+        by_row.set_len(self.matrix.rows.len());
         for entry in direction.iter() {
-            let column = &self.matrix.columns[entry.index()];
-            by_row.add_multiple(column, entry.value);
-            flops += column.len();
+            by_row.add_multiple(&self.matrix.columns[entry.index()], entry.value);
             if self.variables[entry.index()].is_basic() {
                 rates.push(*entry);
             }
         }
-        by_row.drain(|row, rate| {
-            if self.variables[cols + row].is_basic() & (rate != 0.0) {
+        let flops = by_row.sweep_up(solves.drop_tolerance(), |_, row, rate| {
+            if self.variables[cols + row].is_basic() {
                 rates.push(Entry::new(cols + row, rate));
             }
         });

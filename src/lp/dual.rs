@@ -1,12 +1,14 @@
 //! The dual simplex with steepest-edge pricing.
 
 use super::solve::{DUAL_TOLERANCE, Exit, MIN_PIVOT, PERTURBATION, STALL_LIMIT, TINY_PIVOT};
-use super::sparse::{Entry, dot};
+use super::sparse::Entry;
 use super::{Lp, LpStatus, Position, Scratch};
 
 /// A row whose true weight is this many times its estimate has to win the pricing again.
 const WEIGHT_SURPRISE: f64 = 4.0;
 const MIN_WEIGHT: f64 = 1e-4;
+/// An edge whose columns hold more than one in this many of the matrix's entries reaches most rows.
+const DENSE_EDGE: usize = 3;
 /// A violation of up to this many tolerances is let stand if it can be neither removed nor proved.
 const EXCUSABLE: f64 = 1e3;
 
@@ -135,7 +137,7 @@ impl Lp {
         if self.proves_infeasibility() {
             return Err(Exit::Done(LpStatus::Infeasible));
         }
-        if self.factor.updates() > 0 {
+        if self.sharpen() {
             return self.renew_dual();
         }
         if self.variables[leaving].violation() > EXCUSABLE * self.variables[leaving].tolerance
@@ -161,9 +163,9 @@ impl Lp {
 
     fn dual_pivot(&mut self, leaving: usize, entering: usize) -> Result<(), Exit> {
         let sign = self.repair_sign(leaving);
-        self.compute_edge(entering);
+        self.compute_edge_and_overlaps(entering);
         let Some(pivot) = self.checked_pivot(leaving, entering) else {
-            return if self.factor.updates() > 0 { self.renew_dual() } else { self.excuse(leaving) };
+            return if self.sharpen() { self.renew_dual() } else { self.excuse(leaving) };
         };
         self.update_dual_weights(leaving, entering, pivot);
         if self.variables[entering].dual * sign * pivot < 0.0 {
@@ -199,31 +201,70 @@ impl Lp {
         change
     }
 
-    /// Forrest and Goldfarb's recurrence `w_i ← w_i − 2 r ρ_i'ρ + r² w`, where `ρ` is the leaving row of
-    /// the basis inverse, `w` its weight, and `r` the rate of variable `i` over the pivot.
-    fn update_dual_weights(&mut self, leaving: usize, entering: usize, pivot: f64) {
-        let Scratch { pivot_row, solves, direction, rates, by_col, .. } = &mut self.scratch;
+    /// Finds the rates along the edge of `entering`, and for each the overlap `ρ_i'ρ`, where `ρ_i` is the
+    /// variable's row of the usual basis inverse and `ρ` the leaving one.
+    fn compute_edge_and_overlaps(&mut self, entering: usize) {
+        let Scratch { pivot_row, solves, direction, col_overlaps, by_col, .. } = &mut self.scratch;
         let cols = by_col.len();
         let rows = pivot_row.iter().filter(|entry| entry.index() >= cols);
         let by_slot = rows.map(|entry| Entry { index: self.variables[entry.index()].slot, ..*entry });
-        self.factor.solve_transposed(by_slot, solves, direction);
-        for entry in direction.iter() {
-            by_col[entry.index()] = entry.value;
+        self.factor.solve_transposed(by_slot, solves, col_overlaps);
+        self.factor.solve_edge(self.variables[entering].slot as usize, solves, direction);
+        col_overlaps.iter().for_each(|entry| by_col[entry.index()][1] = entry.value);
+        direction.iter().for_each(|entry| by_col[entry.index()][0] = entry.value);
+        let reach: usize = direction.iter().map(|entry| self.matrix.columns[entry.index()].len()).sum();
+        if DENSE_EDGE * reach > self.matrix.rows.entries.len() {
+            self.multiply_basic_rows();
+        } else {
+            self.compute_rates();
+            let Scratch { rates, overlaps, by_col, .. } = &mut self.scratch;
+            overlaps.clear();
+            overlaps.extend(rates.iter().map(|rate| match rate.index().checked_sub(cols) {
+                None => by_col[rate.index()][1],
+                Some(row) => dot_pairs(self.matrix.rows.get(row), by_col)[1],
+            }));
         }
-        let (weight, inverse) = (self.variables[leaving].weight, 1.0 / pivot);
-        for rate in rates.iter() {
-            let (overlap, least) = match rate.index().checked_sub(cols) {
-                None => (by_col[rate.index()], MIN_WEIGHT),
-                Some(row) => (dot(self.matrix.rows.get(row), by_col), 1.0),
-            };
+        let Scratch { direction, col_overlaps, by_col, .. } = &mut self.scratch;
+        direction.iter().chain(col_overlaps.iter()).for_each(|entry| by_col[entry.index()] = [0.0; 2]);
+    }
+
+    /// Finds rates and overlaps together, in one pass over the basic rows.
+    fn multiply_basic_rows(&mut self) {
+        let Scratch { direction, rates, overlaps, by_col, solves, .. } = &mut self.scratch;
+        let (cols, drop) = (by_col.len(), solves.drop_tolerance());
+        rates.clear();
+        rates.extend(direction.iter().filter(|entry| self.variables[entry.index()].is_basic()));
+        overlaps.clear();
+        overlaps.extend(rates.iter().map(|rate| by_col[rate.index()][1]));
+        for (row, _) in self.variables[cols..].iter().enumerate().filter(|(_, variable)| variable.is_basic()) {
+            let [rate, overlap] = dot_pairs(self.matrix.rows.get(row), by_col);
+            if rate.abs() > drop {
+                rates.push(Entry::new(cols + row, rate));
+                overlaps.push(overlap);
+            }
+        }
+        self.work += (self.matrix.rows.entries.len() + 8 * self.matrix.rows.len() + 5 * direction.len()) as u64;
+    }
+
+    /// Forrest and Goldfarb's recurrence `w_i ← w_i − 2 r ρ_i'ρ + r² w`, where `w` is the leaving weight
+    /// and `r` the rate of variable `i` over the pivot.
+    fn update_dual_weights(&mut self, leaving: usize, entering: usize, pivot: f64) {
+        let (cols, weight, inverse) = (self.col_count(), self.variables[leaving].weight, 1.0 / pivot);
+        for (rate, overlap) in self.scratch.rates.iter().zip(&self.scratch.overlaps) {
+            let least = if rate.index() < cols { MIN_WEIGHT } else { 1.0 };
             let ratio = rate.value * inverse;
             let variable = &mut self.variables[rate.index()];
             variable.weight = (variable.weight + ratio * (ratio * weight - 2.0 * overlap)).max(least);
         }
-        for entry in direction.iter() {
-            by_col[entry.index()] = 0.0;
-        }
         self.variables[entering].weight = (weight * inverse * inverse).max(MIN_WEIGHT);
-        self.work += 12 * rates.len() as u64;
+        self.work += 12 * self.scratch.rates.len() as u64;
     }
+}
+
+#[inline]
+fn dot_pairs(entries: &[Entry], dense: &[[f64; 2]]) -> [f64; 2] {
+    entries.iter().fold([0.0; 2], |[first, second], entry| {
+        let [a, b] = dense[entry.index()];
+        [first + entry.value * a, second + entry.value * b]
+    })
 }

@@ -136,8 +136,13 @@ struct Scratch {
     /// A right-hand side by column.
     normal: Vec<Entry>,
     by_row: Scatter,
-    /// All zero between uses.
-    by_col: Vec<f64>,
+    /// For each column its rate along an edge, and its overlap. All zero between uses.
+    by_col: Vec<[f64; 2]>,
+    /// The inner products of rows of the usual basis inverse with the leaving one: for the columns, and for `rates`.
+    col_overlaps: Vec<Entry>,
+    overlaps: Vec<f64>,
+    /// The basic variables that may block a primal step, with their rates and their room.
+    blockers: Vec<(Entry, f64)>,
     /// The scaled value of each column.
     values: Vec<f64>,
     /// Includes every nonbasic variable that the primal simplex could move.
@@ -179,12 +184,7 @@ impl Lp {
             certificate: Vec::new(),
             proof: Proof::default(),
             run: Run::default(),
-            scratch: Scratch {
-                solves: Workspace::new(cols),
-                by_col: vec![0.0; cols],
-                values: vec![0.0; cols],
-                ..Scratch::default()
-            },
+            scratch: Scratch { by_col: vec![[0.0; 2]; cols], values: vec![0.0; cols], ..Scratch::default() },
             random: fastrand::Rng::with_seed(0),
             stop,
             iterations: 0,
@@ -289,7 +289,6 @@ impl Lp {
         self.state.empty_ranges += usize::from(sides.is_empty());
         self.suspects.grow(self.variables.len());
         self.suspects.insert(self.variables.len() - 1);
-        self.scratch.by_row.grow(row + 1);
         self.work += 30 + 10 * entries.len() as u64;
         Row::new(row)
     }

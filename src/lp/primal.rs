@@ -45,7 +45,7 @@ impl Lp {
                 variable.position = if sign > 0.0 { Position::Upper } else { Position::Lower };
                 variable.value = variable.resting_value();
                 self.iterations += 1;
-            } else if self.factor.updates() > 0 {
+            } else if self.sharpen() {
                 self.renew_primal()?;
             } else {
                 self.certificate.clear();
@@ -98,29 +98,23 @@ impl Lp {
     /// The basic variable that blocks a step of less than `room` along `sign` times the edge, and that
     /// step. Among those that block within the tolerances it has the largest rate.
     fn choose_leaving(&mut self, sign: f64, room: f64) -> Option<(Entry, f64)> {
-        let rates = &self.scratch.rates;
-        self.work += 10 * rates.len() as u64;
-        let noise = TINY_PIVOT
-            * rates.iter().fold(0.0, |largest, rate| rate.value.abs().max(largest)).min(MIN_PIVOT / TINY_PIVOT);
+        let Scratch { rates, blockers, .. } = &mut self.scratch;
+        self.work += 6 * rates.len() as u64;
+        let largest =
+            rates.iter().fold(0.0, |most, rate| if rate.value.abs() > most { rate.value.abs() } else { most });
+        let noise = (TINY_PIVOT * largest).min(MIN_PIVOT);
         let mut limit = room;
-        for rate in rates.iter().filter(|rate| rate.value.abs() > noise) {
-            let variable = &self.variables[rate.index()];
-            let slack = (variable.room(sign * rate.value) + 0.5 * variable.tolerance).max(0.1 * variable.tolerance);
-            if slack < limit * rate.value.abs() {
-                limit = slack / rate.value.abs();
+        blockers.clear();
+        for rate in rates.iter() {
+            let (variable, size) = (&self.variables[rate.index()], rate.value.abs());
+            let slack = variable.room(sign * rate.value);
+            if (slack < limit * size) & (size > noise) {
+                limit = limit.min((slack + 0.5 * variable.tolerance).max(0.1 * variable.tolerance) / size);
+                blockers.push((Entry { value: sign * rate.value, ..*rate }, slack.max(0.0) / size));
             }
         }
-        if limit >= room {
-            return None;
-        }
-        let (mut best, mut largest) = (None, noise);
-        for rate in rates {
-            let (size, slack) = (rate.value.abs(), self.variables[rate.index()].room(sign * rate.value));
-            if (size > largest) & (slack <= limit * size * (1.0 + 4.0 * f64::EPSILON)) {
-                (best, largest) = (Some((Entry { value: sign * rate.value, ..*rate }, slack.max(0.0) / size)), size);
-            }
-        }
-        best
+        let in_time = blockers.iter().filter(|&&(_, step)| step <= limit && limit < room);
+        in_time.max_by(|a, b| a.0.value.abs().total_cmp(&b.0.value.abs())).copied()
     }
 
     /// `leaving` carries its rate along the step.
@@ -129,7 +123,7 @@ impl Lp {
         let leaving = leaving.index();
         self.compute_pivot_row(leaving);
         let Some(pivot) = self.checked_pivot(leaving, entering) else {
-            if self.factor.updates() > 0 {
+            if self.sharpen() {
                 return self.renew_primal();
             }
             // The edge cannot be trusted, so this variable is passed over.

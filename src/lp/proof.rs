@@ -130,13 +130,15 @@ impl Lp {
     fn tilt_ray(&mut self) {
         let (cols, margins) = (self.col_count(), self.margins());
         let Scratch { solves, pivot_row, by_row, .. } = &mut self.scratch;
+        solves.fine = true;
         self.factor.solve(&margins, solves, pivot_row);
+        by_row.set_len(self.matrix.rows.len());
         by_row.add_multiple(&self.certificate, 1.0);
         for entry in pivot_row.iter().filter(|entry| entry.index() >= cols) {
             by_row.add(entry.index() - cols, entry.value);
         }
         self.proof.multipliers.clear();
-        by_row.drain(|row, multiplier| self.proof.multipliers.push(Entry::new(row, multiplier)));
+        by_row.sweep_up(0.0, |_, row, multiplier| self.proof.multipliers.push(Entry::new(row, multiplier)));
     }
 
     /// Solves again with the margins in the costs, and proves a bound on the true costs from those duals.

@@ -124,6 +124,7 @@ impl Lp {
     fn attempt(&mut self) -> Option<LpStatus> {
         self.run.patience = self.iterations + 1000 + 20 * self.variables.len() as u64;
         self.run.strict = false;
+        self.scratch.solves.fine = self.run.careful;
         self.run.repairs = 0;
         self.run.excused.clear();
         for round in 0..MAX_ROUNDS {
@@ -168,7 +169,7 @@ impl Lp {
 
     fn check_point(&mut self) -> Result<(), Exit> {
         if !self.refresh_values() {
-            if self.factor.updates() == 0 && self.run.careful {
+            if !self.sharpen() && self.run.careful {
                 return Err(Exit::Trouble);
             }
             self.run.careful = true;
@@ -243,12 +244,19 @@ impl Lp {
     /// Tells whether a few pivots with the strict dual tolerance reach an optimum.
     pub(super) fn solve_strictly(&mut self) -> bool {
         self.run.strict = true;
+        self.scratch.solves.fine = true;
+        self.state.priced = false;
         self.run.patience = self.iterations + POLISH_ITERATIONS;
         self.run.trigger = f64::INFINITY;
         self.state.factorised &= self.factor.updates() == 0;
         let outcome = (0..3).map(|_| self.round(false)).find(|outcome| !matches!(outcome, Err(Exit::Again)));
         self.remove_shifts();
         matches!(outcome, Some(Ok(())))
+    }
+
+    /// Keeps tiny entries for the rest of the solve, and tells whether that or fresh factors can change anything.
+    pub(super) fn sharpen(&mut self) -> bool {
+        !std::mem::replace(&mut self.scratch.solves.fine, true) || self.factor.updates() > 0
     }
 
     pub(super) fn check_limits(&mut self) -> Result<(), Exit> {

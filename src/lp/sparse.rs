@@ -1,5 +1,5 @@
 //! Sparse containers. A bit per index tells where a vector may be nonzero, so a triangular solve
-//! visits only those places, in order, with no graph search and at any density.
+//! visits only those places, in order, with no graph search.
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
@@ -19,9 +19,14 @@ impl Entry {
     }
 }
 
+/// Keeps two sums, so that an addition need not wait for the one before.
 #[inline]
 pub(super) fn dot(entries: &[Entry], dense: &[f64]) -> f64 {
-    entries.iter().fold(0.0, |sum, entry| sum + entry.value * dense[entry.index()])
+    let term = |entry: &Entry| entry.value * dense[entry.index()];
+    let (pairs, rest) = entries.as_chunks::<2>();
+    let start = (rest.first().map_or(0.0, term), 0.0);
+    let (even, odd) = pairs.iter().fold(start, |(even, odd), [a, b]| (even + term(a), odd + term(b)));
+    even + odd
 }
 
 /// Sparse vectors stored end to end.
@@ -155,17 +160,30 @@ impl Marks {
     }
 }
 
-/// A dense vector that knows where it may be nonzero. It is all zero between uses.
+/// A dense vector that marks where it may be nonzero, until that has cost more than a scan of it
+/// would. It is all zero between uses.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scatter {
     pub values: Vec<f64>,
     marks: Marks,
+    /// The length in use, and the additions since the last sweep.
+    len: usize,
+    additions: usize,
 }
 
 impl Scatter {
-    pub fn grow(&mut self, len: usize) {
-        self.values.resize(self.values.len().max(len), 0.0);
-        self.marks.grow(len);
+    #[inline]
+    pub fn set_len(&mut self, len: usize) {
+        self.len = len;
+        if len > self.values.len() {
+            self.values.resize(len, 0.0);
+            self.marks.grow(len);
+        }
+    }
+
+    #[inline]
+    fn is_marked(&self) -> bool {
+        2 * self.additions <= self.len
     }
 
     #[inline]
@@ -176,48 +194,71 @@ impl Scatter {
 
     #[inline]
     pub fn add_multiple(&mut self, entries: &[Entry], factor: f64) {
+        self.additions += entries.len();
+        let is_marked = self.is_marked();
         let (values, words) = (&mut self.values[..], &mut self.marks.words[..]);
-        for entry in entries {
-            let index = entry.index();
-            values[index] += factor * entry.value;
-            words[index / 64] |= 1 << (index % 64);
-        }
-    }
-
-    /// Hands out the marked entries in rising order and leaves zeros.
-    #[inline]
-    pub fn drain(&mut self, mut visit: impl FnMut(usize, f64)) {
-        let values = &mut self.values[..];
-        self.marks.retain(|index| {
-            visit(index, std::mem::take(&mut values[index]));
-            false
-        });
-    }
-
-    /// Takes out the marked entries in rising order. `visit` may add to later ones.
-    #[inline]
-    pub fn sweep_up(&mut self, mut visit: impl FnMut(&mut Self, usize, f64)) {
-        for position in 0..self.marks.words.len() {
-            while let word @ 1.. = self.marks.words[position] {
-                self.marks.words[position] = word & (word - 1);
-                let index = 64 * position + word.trailing_zeros() as usize;
-                let value = std::mem::take(&mut self.values[index]);
-                visit(self, index, value);
+        if is_marked {
+            for entry in entries {
+                values[entry.index()] += factor * entry.value;
+                words[entry.index() / 64] |= 1 << (entry.index() % 64);
+            }
+        } else {
+            for entry in entries {
+                values[entry.index()] += factor * entry.value;
             }
         }
     }
 
-    /// Takes out the marked entries in falling order. `visit` may add to earlier ones.
+    /// Takes out the entries in rising order, visits those above `drop`, and returns the number of
+    /// additions. `visit` may add to later entries.
     #[inline]
-    pub fn sweep_down(&mut self, mut visit: impl FnMut(&mut Self, usize, f64)) {
-        for position in (0..self.marks.words.len()).rev() {
-            while let word @ 1.. = self.marks.words[position] {
-                let bit = word.ilog2();
-                self.marks.words[position] = word ^ (1 << bit);
-                let index = 64 * position + bit as usize;
-                let value = std::mem::take(&mut self.values[index]);
+    pub fn sweep_up(&mut self, drop: f64, mut visit: impl FnMut(&mut Self, usize, f64)) -> usize {
+        let mut next = 0;
+        while next < self.len {
+            let mut index = next;
+            if self.is_marked() {
+                let word = &mut self.marks.words[next / 64];
+                if *word == 0 {
+                    next = (next | 63) + 1;
+                    continue;
+                }
+                index = (next & !63) + word.trailing_zeros() as usize;
+                *word &= *word - 1;
+            }
+            next = index + 1;
+            let value = std::mem::take(&mut self.values[index]);
+            if value.abs() > drop {
                 visit(self, index, value);
             }
         }
+        self.finish_sweep()
+    }
+
+    /// The same in falling order. `visit` may add to earlier entries.
+    #[inline]
+    pub fn sweep_down(&mut self, drop: f64, mut visit: impl FnMut(&mut Self, usize, f64)) -> usize {
+        let mut index = self.len;
+        while index > 0 {
+            index -= 1;
+            if self.is_marked() {
+                let word = &mut self.marks.words[index / 64];
+                index &= !63;
+                let Some(bit) = word.checked_ilog2() else { continue };
+                *word ^= 1 << bit;
+                index += bit as usize;
+            }
+            let value = std::mem::take(&mut self.values[index]);
+            if value.abs() > drop {
+                visit(self, index, value);
+            }
+        }
+        self.finish_sweep()
+    }
+
+    fn finish_sweep(&mut self) -> usize {
+        if !self.is_marked() {
+            self.marks.clear();
+        }
+        std::mem::take(&mut self.additions)
     }
 }

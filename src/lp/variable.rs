@@ -90,7 +90,8 @@ impl Variable {
     /// How far a nonbasic variable can move in the direction of `sign`.
     #[inline]
     pub fn room(&self, sign: f64) -> f64 {
-        if sign > 0.0 { self.upper - self.value } else { self.value - self.lower }
+        // Indexing, since a branch on the sign would be mispredicted half the time.
+        [self.value - self.lower, self.upper - self.value][usize::from(sign > 0.0)]
     }
 
     /// Whether moving it lowers the objective at a rate above `tolerance`.

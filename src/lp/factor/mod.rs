@@ -14,8 +14,12 @@ pub(super) use build::Builder;
 
 use super::sparse::{Entry, Packed, Scatter, dot};
 
-/// Entries of a solution below this are rounding noise, given rows and costs scaled to about 1.
-const DROP: f64 = 1e-17;
+/// Entries of a solution below this are taken for rounding noise, as in HiGHS, which keeps it sparse.
+const DROP: f64 = 1e-14;
+/// The same once an answer is in doubt.
+const FINE_DROP: f64 = 1e-20;
+/// The work that one entry of an update causes in the two or three solves of a pivot.
+const UPDATE_ENTRY_WORK: usize = 4;
 const MAX_UPDATES: usize = 128;
 /// The variable of a retired slot, and the slot of a variable that has none.
 pub(super) const NONE: u32 = u32::MAX;
@@ -56,14 +60,14 @@ pub(super) struct Workspace {
     spike: Vec<Entry>,
     eta: Vec<Entry>,
     partial: Vec<Entry>,
+    /// Tiny entries are kept.
+    pub fine: bool,
     pub work: u64,
 }
 
 impl Workspace {
-    pub fn new(cols: usize) -> Self {
-        let mut workspace = Self::default();
-        workspace.vector.grow(cols + MAX_UPDATES);
-        workspace
+    pub fn drop_tolerance(&self) -> f64 {
+        if self.fine { FINE_DROP } else { DROP }
     }
 }
 
@@ -95,37 +99,32 @@ impl Factor {
     /// Writes `normal` as a combination of the nonbasic variables' normals: `M⁻¹ normal`, by variable.
     pub fn solve(&self, normal: &[Entry], space: &mut Workspace, out: &mut Vec<Entry>) {
         let Triangles { lower_columns, upper_columns, slots, .. } = &*self.triangles;
+        let (size, drop) = (slots.len(), space.drop_tolerance());
         let Workspace { vector, spike, .. } = space;
-        let size = slots.len();
-        let mut flops = 0;
+        vector.set_len(self.variables.len());
         for entry in normal {
             vector.add(slots[entry.index()] as usize, entry.value);
         }
         spike.clear();
-        vector.sweep_up(|vector, slot, value| {
-            if value.abs() > DROP {
-                spike.push(Entry::new(slot, value));
-                let column = lower_columns.get(slot);
-                vector.add_multiple(column, -value);
-                flops += column.len();
-            }
+        let mut flops = vector.sweep_up(drop, |vector, slot, value| {
+            spike.push(Entry::new(slot, value));
+            vector.add_multiple(lower_columns.get(slot), -value);
         });
         vector.add_multiple(spike, 1.0);
         for update in 0..self.updates() {
             let value = dot(self.etas.get(update), &vector.values);
-            if value.abs() > DROP {
+            if value.abs() > drop {
                 vector.add(size + update, value);
                 spike.push(Entry::new(size + update, value));
             }
         }
         out.clear();
-        vector.sweep_down(|vector, slot, value| {
+        flops += vector.sweep_down(drop, |vector, slot, value| {
             let value = value * self.inverse_pivots[slot];
-            if value.abs() > DROP {
+            if value != 0.0 {
                 out.push(Entry { index: self.variables[slot], value });
                 let column = if slot < size { upper_columns.get(slot) } else { self.spikes.get(slot - size) };
                 vector.add_multiple(column, -value);
-                flops += column.len();
             }
         });
         space.work += solve_work(size, spike.len() + out.len(), flops + self.etas.entries.len() + self.updates());
@@ -133,63 +132,63 @@ impl Factor {
 
     /// The change of the LP's columns when the nonbasic variables change by `moves`, given by slot: `M⁻ᵀ moves`.
     pub fn solve_transposed(&self, moves: impl Iterator<Item = Entry>, space: &mut Workspace, out: &mut Vec<Entry>) {
-        for entry in moves {
-            space.vector.add(entry.index(), entry.value);
-        }
+        space.vector.set_len(self.variables.len());
+        moves.for_each(|entry| self.load(entry, space));
         self.solve_loaded(space, out);
     }
 
     /// The edge along which the variable in `slot` alone rises at unit rate.
     pub fn solve_edge(&self, slot: usize, space: &mut Workspace, out: &mut Vec<Entry>) {
-        space.vector.add(slot, 1.0);
+        space.vector.set_len(self.variables.len());
+        self.load(Entry::new(slot, 1.0), space);
         self.solve_loaded(space, out);
         std::mem::swap(&mut space.eta, &mut space.partial);
     }
 
+    /// The slots of the updates stay unmarked, as the sweep over the triangles must not meet them.
+    #[inline]
+    fn load(&self, entry: Entry, space: &mut Workspace) {
+        if entry.index() < self.triangles.slots.len() {
+            space.vector.add(entry.index(), entry.value);
+        } else {
+            space.vector.values[entry.index()] += entry.value;
+        }
+    }
+
     fn solve_loaded(&self, space: &mut Workspace, out: &mut Vec<Entry>) {
         let Triangles { lower_rows, upper_rows, coordinates, .. } = &*self.triangles;
+        let (size, drop) = (coordinates.len(), space.drop_tolerance());
         let Workspace { vector, partial, .. } = space;
-        let size = coordinates.len();
-        let mut flops = 0;
-        let mut late = [0.0; MAX_UPDATES];
+        vector.set_len(size);
         partial.clear();
-        vector.sweep_up(|vector, slot, value| {
-            if slot >= size {
-                late[slot - size] = value;
-                return;
-            }
+        let mut flops = vector.sweep_up(drop, |vector, slot, value| {
             let value = value * self.inverse_pivots[slot];
-            if value.abs() > DROP {
+            if value != 0.0 {
                 partial.push(Entry::new(slot, value));
-                let row = upper_rows.get(slot);
-                vector.add_multiple(row, -value);
-                flops += row.len();
+                vector.add_multiple(upper_rows.get(slot), -value);
             }
         });
+        vector.set_len(self.variables.len());
         vector.add_multiple(partial, 1.0);
-        let early = partial.len();
-        for (update, (late, inverse)) in late.iter().zip(&self.inverse_pivots[size..]).enumerate() {
-            let value = (late - dot(self.spikes.get(update), &vector.values)) * inverse;
-            if value.abs() > DROP {
-                vector.add(size + update, value);
-                partial.push(Entry::new(size + update, value));
+        for slot in size..self.variables.len() {
+            let rest = std::mem::take(&mut vector.values[slot]) - dot(self.spikes.get(slot - size), &vector.values);
+            let value = rest * self.inverse_pivots[slot];
+            if (rest.abs() > drop) & (value != 0.0) {
+                vector.add(slot, value);
+                partial.push(Entry::new(slot, value));
             }
         }
-        let visits = 2 * partial.len() - early;
         out.clear();
-        vector.sweep_down(|vector, slot, value| {
-            if value.abs() > DROP {
-                let (row, factor) = if slot < size {
-                    out.push(Entry { index: coordinates[slot], value });
-                    (lower_rows.get(slot), -value)
-                } else {
-                    (self.etas.get(slot - size), value)
-                };
-                vector.add_multiple(row, factor);
-                flops += row.len();
-            }
+        flops += vector.sweep_down(drop, |vector, slot, value| {
+            let (row, factor) = if slot < size {
+                out.push(Entry { index: coordinates[slot], value });
+                (lower_rows.get(slot), -value)
+            } else {
+                (self.etas.get(slot - size), value)
+            };
+            vector.add_multiple(row, factor);
         });
-        space.work += solve_work(size, visits + out.len(), flops + self.spikes.entries.len() + self.updates());
+        space.work += solve_work(size, partial.len() + out.len(), flops + self.spikes.entries.len() + self.updates());
     }
 
     /// Replaces the variable in `slot` by `variable`, and returns the new slot. The last `solve` must
@@ -204,7 +203,8 @@ impl Factor {
         self.inverse_pivots.push(inverse / pivot);
         self.variables[slot] = NONE;
         self.variables.push(variable as u32);
-        self.overhead += (2 * self.etas.entries.len() + 3 * self.spikes.entries.len() + 12 * self.updates()) as u64;
+        let entries = self.etas.entries.len() + self.spikes.entries.len() + 6 * self.updates();
+        self.overhead += (UPDATE_ENTRY_WORK * entries) as u64;
         self.variables.len() as u32 - 1
     }
 }
