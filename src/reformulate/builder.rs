@@ -295,7 +295,8 @@ impl Builder {
         for (col, term) in self.terms.enumerate().rev() {
             term.arguments().for_each(|argument| uses[argument] = uses[argument].max(uses[col]));
         }
-        let [kept, extra]: [Vec<Col>; 2] = [Use::Search, Use::Postsolve].map(|how| uses.ids().filter(|&col| uses[col] == how).collect());
+        let [kept, extra]: [Vec<Col>; 2] =
+            [Use::Search, Use::Postsolve].map(|how| uses.ids().filter(|&col| uses[col] == how).collect());
         let mut renamed = IdVec::filled(uses.len(), Col::new(0));
         kept.iter().chain(&extra).enumerate().for_each(|(position, &col)| renamed[col] = Col::new(position));
         for (root, _) in roots {
@@ -310,7 +311,10 @@ impl Builder {
             implied_rows: self.implied_rows,
             objective,
             variables,
-            postsolve_terms: extra.iter().map(|&col| self.terms[col].with_arguments(|argument| renamed[argument])).collect(),
+            postsolve_terms: extra
+                .iter()
+                .map(|&col| self.terms[col].with_arguments(|argument| renamed[argument]))
+                .collect(),
             rigour: self.rigour,
         }
     }

@@ -49,7 +49,11 @@ impl Worker<'_> {
         self.relaxation.sync(&self.domain);
         let is_root = node.parent.is_none() && pass > 0 && self.task.budget.purpose != Purpose::Improvement;
         let mut solved = self.solve_lp()?;
-        solved = self.refine(solved, if is_root { ROOT_PROGRESS } else { tune("TP", TREE_PROGRESS) }, is_root || node.parent.is_some())?;
+        solved = self.refine(
+            solved,
+            if is_root { ROOT_PROGRESS } else { tune("TP", TREE_PROGRESS) },
+            is_root || node.parent.is_some(),
+        )?;
         solved = match (node.parent.is_none(), pass) {
             (true, 1) => self.cut_root(solved)?,
             (true, 2..) | (false, 0) => self.cut_where_it_pays(solved)?,
@@ -120,7 +124,10 @@ impl Worker<'_> {
                 break;
             }
             if self.progress(value, Ok(solved)) < min_progress {
-                insists = may_insist && is_convex && self.brancher.is_integral(self.relaxation.point()) && !self.accept_lp_point();
+                insists = may_insist
+                    && is_convex
+                    && self.brancher.is_integral(self.relaxation.point())
+                    && !self.accept_lp_point();
                 if !insists {
                     break;
                 }

@@ -116,7 +116,12 @@ fn try_to_solve(
 
 /// Rounded data can leave a model infeasible by far less than the tolerance, which presolve then proves at once.
 /// So a model that is infeasible without branching is searched again with its rows widened.
-fn search_within_tolerance(task: Task, mut form: StandardForm, incumbents: &mut Incumbents, monitor: &mut Monitor) -> End {
+fn search_within_tolerance(
+    task: Task,
+    mut form: StandardForm,
+    incumbents: &mut Incumbents,
+    monitor: &mut Monitor,
+) -> End {
     let end = search(task, form.clone(), incumbents, monitor);
     if end.bound < f64::INFINITY || monitor.statistics.nodes > 1 || Inexact::under(form.rigour).is_none() {
         return end;

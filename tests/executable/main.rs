@@ -3,8 +3,10 @@
 mod bad_input;
 mod fixtures;
 mod limits;
+mod long_runs;
 mod protocol;
 mod reports;
 mod rigorous;
 mod scripts;
 mod support;
+mod techniques;

@@ -1,0 +1,91 @@
+//! Threads, the memory limit, and checkpoints.
+
+use std::fs;
+
+use crate::support::{Folder, assert_close, repository};
+
+/// Seven points on a circle, as far apart as they can be. The proof takes thousands of nodes.
+const MODEL: &str = "papers/kissing_d2_n7";
+const OPTIMUM: f64 = 0.753_020_396;
+
+#[test]
+fn threads_repeat_their_run_exactly() {
+    let folder = Folder::with_stub(MODEL);
+    let [first, second] = [(); 2].map(|()| folder.solve(&["threads=3", "nodelim=1500"]));
+    assert!(first.code == 404 && first.message.contains("1500 branching nodes"), "{}", first.message);
+    assert_eq!((&first.message, &first.primals), (&second.message, &second.primals));
+    assert_ne!(first.message, folder.solve(&["threads=1", "nodelim=1500"]).message);
+    assert!(first.bound() >= OPTIMUM);
+}
+
+#[test]
+fn threads_reach_the_same_optimum() {
+    let sol = Folder::with_stub("papers/rump3").solve(&["threads=2", "mipgap=0.01"]);
+    assert!(sol.code == 0 && sol.bound() <= 1.0 / 9.0, "{}", sol.message);
+    assert_close(&[sol.objective()], &[1.0 / 9.0]);
+}
+
+#[test]
+fn the_memory_limit_ends_the_search_with_a_bound() {
+    let sol = Folder::with_stub(MODEL).solve(&["threads=1", "memlim=1"]);
+    assert!(sol.code == 410 && sol.bound() >= OPTIMUM && sol.bound().is_finite(), "{}", sol.message);
+}
+
+/// A knapsack on which rounding and cuts leave a tree of some hundred nodes. Enumeration gives its optimum.
+const KNAPSACK: &str = "
+var x{1..14} binary;
+minimize miss: abs(sum{i in 1..14} (1000 + 37*i^2 + 11*i^3) * x[i] - 70001) + abs(sum{i in 1..14} (5000 - 19*i^2) * x[i] - 25003);";
+
+fn knapsack_optimum() -> f64 {
+    let miss = |chosen: i32| {
+        let total = |weight: fn(i32) -> i32| (1..=14).filter(|i| chosen >> (i - 1) & 1 == 1).map(weight).sum::<i32>();
+        (total(|i| 1000 + 37 * i * i + 11 * i * i * i) - 70001).abs() + (total(|i| 5000 - 19 * i * i) - 25003).abs()
+    };
+    (0..1 << 14).map(miss).min().unwrap().into()
+}
+
+#[test]
+fn a_search_resumed_again_and_again_ends_at_the_optimum() {
+    let folder = Folder::with("stub.mod", KNAPSACK);
+    let mut sol = folder.solve(&["threads=1", "nodelim=20", "checkpoint=state"]);
+    assert_eq!(sol.code, 404);
+    for limit in [40, 80, 160, 1_000_000] {
+        let bound = sol.bound();
+        sol = folder.solve(&["threads=1", &format!("nodelim={limit}"), "checkpoint=state", "resume=state"]);
+        assert!(bound <= sol.bound() && sol.bound() <= knapsack_optimum(), "{}", sol.message);
+    }
+    assert_eq!((sol.code, sol.objective()), (0, knapsack_optimum()));
+    assert_eq!(folder.files(), ["state", "stub.mod", "stub.sol"]);
+}
+
+#[test]
+fn a_checkpoint_of_format_1_opens() {
+    let folder = Folder::with("stub.mod", KNAPSACK);
+    folder.write("state", fs::read(repository("tests/stored/knapsack-v1.checkpoint")).unwrap());
+    let stopped = folder.solve(&["nodelim=0", "resume=state"]);
+    assert!(stopped.code == 404 && stopped.message.contains("20 branching nodes"), "{}", stopped.message);
+    let sol = folder.solve(&["threads=1", "resume=state"]);
+    assert_eq!((sol.code, sol.objective()), (0, knapsack_optimum()));
+}
+
+#[test]
+fn a_damaged_or_foreign_checkpoint_is_refused() {
+    let whole = fs::read(repository("tests/stored/knapsack-v1.checkpoint")).unwrap();
+    let mut flipped = whole.clone();
+    flipped[whole.len() / 2] ^= 1;
+    let other_model = KNAPSACK.replace("70001", "70002");
+    for (model, bytes, cause) in [
+        (KNAPSACK, &flipped[..], "damaged"),
+        (KNAPSACK, &whole[..whole.len() - 8], "damaged"),
+        (KNAPSACK, &whole[..whole.len() - 3], "damaged"),
+        (KNAPSACK, b"", "not a checkpoint"),
+        (&other_model, &whole[..], "another model"),
+    ] {
+        let folder = Folder::with("stub.mod", model);
+        folder.write("state", bytes);
+        folder.run(&["stub.mod", "-AMPL", "resume=state", "checkpoint=state"]);
+        let sol = folder.sol("stub.sol");
+        assert!(sol.code == 500 && sol.message.contains(cause), "{}", sol.message);
+        assert_eq!(fs::read(folder.path("state")).unwrap(), bytes);
+    }
+}
