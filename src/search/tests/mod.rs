@@ -1,4 +1,5 @@
-//! Soundness on random models. `RSGLOB_SEEDS=0..100000 cargo test --release random_models` is the long run.
+//! Soundness on random models. `RSGLOB_SEEDS=0..100000 cargo test --release random_models` is the long run,
+//! and `RSGLOB_SHOW=1` prints each model with its outcomes.
 
 mod conditions;
 mod exact;
@@ -9,6 +10,7 @@ use fastrand::Rng;
 use super::solve;
 use crate::interval::Interval;
 use crate::model::{Options, Outcome, Problem, Status};
+use crate::reformulate::show_standard_form;
 use crate::stop::Stop;
 use generate::{Model, View};
 
@@ -51,6 +53,10 @@ fn check(seed: u64) -> Result<bool, String> {
     let exact_values = outcomes.iter().filter_map(Outcome::best).filter(|best| best.violation() == 0.0);
     let best =
         exact_values.map(|best| sign * best.objective()).filter(|value| value.abs() < 1e6).fold(sampled, f64::min);
+    if std::env::var_os("RSGLOB_SHOW").is_some() {
+        println!("{}{model:?}\nsampled {sampled} at {point:?}", show_standard_form(&plain, &Options::default()));
+        outcomes.iter().for_each(|outcome| println!("{:?} {} {:?}", outcome.status(), outcome.bound(), outcome.best()));
+    }
     for outcome in &outcomes {
         if let Status::Failed(cause) = outcome.status() {
             return Err(cause.clone());
