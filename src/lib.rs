@@ -25,7 +25,6 @@ mod index;
 mod number;
 mod ration;
 mod stop;
-mod tune;
 
 // Each of these uses only those before it.
 mod interval;

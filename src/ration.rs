@@ -55,8 +55,4 @@ impl Allowance {
         self.runs += 1;
         self.successes += u32::from(success);
     }
-
-    pub fn spent(&self) -> u64 {
-        self.spent
-    }
 }

@@ -126,7 +126,7 @@ impl Op {
             Self::Asin => x[0].asin(),
             Self::Acos => x[0].acos(),
             Self::Atan => x[0].atan(),
-            Self::Atan2 => x[0].atan2(x[1]),
+            Self::Atan2 => (x[0] + 0.0).atan2(x[1] + 0.0),
             Self::Sinh => x[0].sinh(),
             Self::Cosh => x[0].cosh(),
             Self::Tanh => x[0].tanh(),

@@ -13,6 +13,8 @@ use crate::interval::{Interval, Rigour};
 const NOISE: f64 = 1e-9;
 /// or if errors of this share of the largest multiplier explain it.
 const MULTIPLIER_NOISE: f64 = 1e-12;
+/// The latter only if its term at the present point is below this share of the largest multiplier.
+const HARMLESS: f64 = 1e-5;
 /// On a finite bound it does so only beyond this scaled distance, and within this share of the terms.
 const FAR: f64 = 1e5;
 const FAR_NOISE: f64 = 1e-13;
@@ -262,7 +264,9 @@ impl Lp {
             let active = self.matrix.columns[col].iter().filter(|entry| !rows[entry.index()].is_basic());
             sum.abs() <= share * largest_multiplier * active.map(|entry| entry.value.abs()).sum::<f64>()
         };
-        explained(if reach.is_finite() { f64::EPSILON } else { MULTIPLIER_NOISE })
+        // A slope such as that of log x at 1e13 is as small as noise, but its product with the value is not.
+        let is_harmless = (sum * self.variables[col].value).abs() <= HARMLESS * largest_multiplier;
+        is_harmless && explained(if reach.is_finite() { f64::EPSILON } else { MULTIPLIER_NOISE })
     }
 
     /// The reduced cost in interval arithmetic, which is a point if no operation rounds.

@@ -49,7 +49,15 @@ pub(crate) struct Settings {
     /// The user's own αBB values.
     pub alphas: FxHashMap<Var, f64>,
     /// The solution given by `debugsol`.
-    pub known: Option<(IdVec<Var, f64>, Verdict)>,
+    pub known: Option<KnownSolution>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct KnownSolution {
+    pub values: IdVec<Var, f64>,
+    /// The objective to minimise. A presolved form would give another, if it has fixed a variable elsewhere.
+    pub objective: f64,
+    pub verdict: Verdict,
 }
 
 impl Settings {
@@ -57,11 +65,17 @@ impl Settings {
         self.techniques.has(technique)
     }
 
+    /// The step that lost the known solution, if one has.
+    pub fn verdict(&self) -> Option<&String> {
+        self.known.as_ref()?.verdict.get()
+    }
+
     /// A domain for `form`. If the form has lost a known solution below `cutoff`, that is reported first.
     pub fn domain(&self, form: &StandardForm, cutoff: f64) -> Domain {
-        let witness = self.known.as_ref().map(|(values, verdict)| {
-            let point = form.lift(values);
-            Witness { objective: form.objective.value(&point), point, verdict: verdict.clone() }
+        let witness = self.known.as_ref().map(|known| Witness {
+            point: form.lift(&known.values),
+            objective: known.objective,
+            verdict: known.verdict.clone(),
         });
         let witness = witness.inspect(|witness| {
             if !witness.is_wanted(&IdVec::default(), cutoff) {

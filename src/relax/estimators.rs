@@ -11,7 +11,7 @@ use crate::technique::Inexact;
 /// A term is satisfied if its column is off by less than this, relative to its value.
 const SATISFIED: f64 = 1e-10;
 /// A cut must remove this share of its term's error. Weaker ones only fill the LP.
-const MIN_STRENGTH: f64 = 0.02;
+pub(super) const MIN_STRENGTH: f64 = 0.02;
 /// A perspective cut is not taken further out than this many times the point's distance from the off value.
 const MAX_STRETCH: f64 = 1e4;
 

@@ -18,6 +18,9 @@ use crate::technique::{Inexact, Technique};
 /// Cuts per round and family.
 const ROOT_CUTS: usize = 500;
 const TREE_CUTS: usize = 50;
+/// An integer cut may have this many entries, and one more for so many columns. Dense ones slow every pivot.
+const BASE_LENGTH: usize = 20;
+const COLUMNS_PER_ENTRY: usize = 8;
 /// How parallel two cuts of one round may be, as a cosine.
 const INTEGER_COSINE: f64 = 0.6;
 const OTHER_COSINE: f64 = 0.98;
@@ -111,9 +114,7 @@ impl Relaxation<'_> {
                 let effort = if is_root { Effort::Root } else { Effort::Tree };
                 let context =
                     Context { bounds: domain.bounds(), usable: &|_| true, implications, families: *families, effort };
-                let longest = (crate::tune::tune("CL", 20.0)
-                    + crate::tune::tune("CD", 0.15) * domain.bounds().len() as f64)
-                    as usize;
+                let longest = BASE_LENGTH + domain.bounds().len() / COLUMNS_PER_ENTRY;
                 let (before, mut cuts) = (separator.work(), Vec::new());
                 separator.separate(&mut self.lp, &context, &mut cuts);
                 for (entries, limit) in cuts {
@@ -123,15 +124,10 @@ impl Relaxation<'_> {
                     }
                 }
                 self.work += separator.work() - before;
-                cosine = crate::tune::tune("COS", INTEGER_COSINE);
+                cosine = INTEGER_COSINE;
             }
         }
-        select(
-            &mut self.scratch.found,
-            if is_root { crate::tune::tune("RC", ROOT_CUTS as f64) as usize } else { TREE_CUTS },
-            cosine,
-            &mut self.scratch.dense,
-        );
+        select(&mut self.scratch.found, if is_root { ROOT_CUTS } else { TREE_CUTS }, cosine, &mut self.scratch.dense);
         if is_root {
             self.scratch.found.iter().for_each(|(_, cut)| self.pool.add(cut.clone()));
         }

@@ -37,8 +37,9 @@ use families::Family;
 use pool::Pool;
 use whole::Alpha;
 
-/// A cut leaves the LP after it has been slack in this many solves in a row (10 in SCIP and HiGHS).
-const MAX_AGE: u32 = 5;
+/// A cut leaves the LP after it has been slack in this many solves in a row. SCIP waits for 10, but here a
+/// slack row slows every pivot and an estimator is cheap to find again.
+const MAX_AGE: u32 = 4;
 /// Cuts that may return from the pool in one round.
 const POOL_CUTS: usize = 50;
 /// The share of the feasibility tolerance that a row may be loosened by.
@@ -207,7 +208,7 @@ impl<'a> Relaxation<'a> {
         let is_tight = |row: Row| rows.get(row.index()).is_some_and(|original| original.limits() == lp.sides(row));
         let tight = lp.proved_duals().iter().filter(|&&(row, _)| is_tight(row));
         let weight: f64 = tight.clone().map(|(_, multiplier)| multiplier.abs()).sum();
-        if !(lp.proved_infeasibility() < self.looseness * weight) {
+        if lp.proved_infeasibility() >= self.looseness * weight {
             return false;
         }
         let loosened: Vec<Row> =
@@ -257,13 +258,13 @@ impl<'a> Relaxation<'a> {
     /// Call after a solve. Old cuts leave in batches, since each removal renumbers the rows.
     pub fn age_cuts(&mut self) {
         let mut old = 0;
-        let max_age = crate::tune::tune("AGE", MAX_AGE as f64) as u32;
+
         for (row, held) in self.lp.rows().skip(self.model_rows).zip(&mut self.cuts) {
             held.age = if self.lp.row_position(row) == Position::Basic { held.age + 1 } else { 0 };
-            old += usize::from(held.age > max_age);
+            old += usize::from(held.age > MAX_AGE);
         }
         if old > 5 + self.cuts.len() / 5 {
-            self.retain_cuts(|_, held| held.age <= max_age / 2);
+            self.retain_cuts(|_, held| held.age <= MAX_AGE / 2);
         }
     }
 

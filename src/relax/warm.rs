@@ -8,7 +8,7 @@ use crate::index::Id;
 use crate::lp::Position;
 
 /// Slack cuts up to this age are kept too, since the children tend to need them again.
-const MAX_KEPT_AGE: u32 = 2;
+const MAX_KEPT_AGE: u32 = 1;
 const POSITIONS: [Position; 4] = [Position::Basic, Position::Lower, Position::Upper, Position::Free];
 
 #[derive(Debug, Default)]
@@ -33,9 +33,9 @@ impl WarmStart {
 impl Relaxation<'_> {
     pub fn warm_start(&self) -> WarmStart {
         let lp = &self.lp;
-        let kept_age = crate::tune::tune("KA", MAX_KEPT_AGE as f64) as u32;
+
         let kept =
-            self.cut_rows().filter(|&(row, held)| held.age <= kept_age || lp.row_position(row) != Position::Basic);
+            self.cut_rows().filter(|&(row, held)| held.age <= MAX_KEPT_AGE || lp.row_position(row) != Position::Basic);
         let rows = lp.rows().take(self.model_rows).chain(kept.clone().map(|(row, _)| row));
         let all = self.form.terms.ids().map(|col| lp.col_position(col)).chain(rows.map(|row| lp.row_position(row)));
         let mut positions = Vec::with_capacity((lp.col_count() + lp.row_count()).div_ceil(4));

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::cut::Sieve;
-use super::estimators::Gap;
+use super::estimators::{Gap, MIN_STRENGTH};
 use crate::expr::ops::Smoothness;
 use crate::expr::{Bounds, Point, TapeWork};
 use crate::index::Col;
@@ -106,7 +106,7 @@ impl Alpha {
         let Some(alphas) = &self.alphas else { return gap(whole, error, 0.0) };
         let inputs = whole.tape.inputs().iter().zip(alphas);
         let sag: f64 = inputs.clone().map(|(&x, alpha)| alpha * (at(x) - bounds[x].lo) * (bounds[x].hi - at(x))).sum();
-        if !(error - sag > 0.02 * error) {
+        if !error.is_finite() || error - sag <= MIN_STRENGTH * error {
             return gap(whole, error, 0.0);
         }
         scratch.work += 60 * whole.tape.cost();

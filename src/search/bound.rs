@@ -11,7 +11,6 @@ use crate::propagate::Empty;
 use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::tighten::tighten_by_reduced_costs;
-use crate::tune::tune;
 
 /// A round of cuts stalls if it closes less than this share of the gap.
 const ROOT_PROGRESS: f64 = 0.005;
@@ -31,7 +30,7 @@ const MIN_ROOT_GAIN: f64 = 0.02;
 /// Rounds of one family at a node below the root.
 const FAMILY_ROUNDS: usize = 4;
 /// The share of the gap that a node's worth of work has to close.
-const NODE_PROGRESS: f64 = 0.1;
+const NODE_PROGRESS: f64 = 0.2;
 /// Rounds of cuts against an unbounded LP.
 const RAY_ROUNDS: i32 = 12;
 /// A node is solved again if a bound has moved past the LP's point by this share of the old width.
@@ -49,11 +48,8 @@ impl Worker<'_> {
         self.relaxation.sync(&self.domain);
         let is_root = node.parent.is_none() && pass > 0 && self.task.budget.purpose != Purpose::Improvement;
         let mut solved = self.solve_lp()?;
-        solved = self.refine(
-            solved,
-            if is_root { ROOT_PROGRESS } else { tune("TP", TREE_PROGRESS) },
-            is_root || node.parent.is_some(),
-        )?;
+        solved =
+            self.refine(solved, if is_root { ROOT_PROGRESS } else { TREE_PROGRESS }, is_root || node.parent.is_some())?;
         solved = match (node.parent.is_none(), pass) {
             (true, 1) => self.cut_root(solved)?,
             (true, 2..) | (false, 0) => self.cut_where_it_pays(solved)?,
@@ -101,7 +97,7 @@ impl Worker<'_> {
 
     /// 1 if a step that began at the work count `start` has just paid for itself.
     fn payoff(&self, progress: f64, start: u64) -> f64 {
-        progress * self.node_work() / (tune("NP", NODE_PROGRESS) * (self.work() - start + 1) as f64)
+        progress * self.node_work() / (NODE_PROGRESS * (self.work() - start + 1) as f64)
     }
 
     /// The mean work of a node, without its optional steps.
@@ -114,8 +110,7 @@ impl Worker<'_> {
         let mut insists = false;
         for _ in 0..MAX_ROUNDS {
             let Solved::Optimal(value) = solved else { break };
-            let min_gain =
-                if insists { 0.0 } else { tune("SC", SINGLE_CUT_SHARE) * min_progress * self.gap_above(value) };
+            let min_gain = if insists { 0.0 } else { SINGLE_CUT_SHARE * min_progress * self.gap_above(value) };
             let has_cuts = self.relaxation.separate(&self.domain, min_gain) > 0;
             let is_convex = self.cuts_suffice();
             if has_cuts {
@@ -163,22 +158,22 @@ impl Worker<'_> {
         let is_brief = self.task.budget.purpose == Purpose::Improvement;
         let end = self.work() + if is_brief { self.work() } else { ROOT_FAMILY_WORK };
         let mut stalls = vec![0; self.relaxation.family_count()];
-        let max_stalls = tune("FS", FAMILY_STALLS as f64) as usize;
+
         for family in (0..stalls.len()).cycle() {
             let Solved::Optimal(value) = solved else { break };
-            if stalls.iter().all(|&count| count >= max_stalls) || self.work() > end {
+            if stalls.iter().all(|&count| count >= FAMILY_STALLS) || self.work() > end {
                 break;
             }
-            if stalls[family] < max_stalls {
+            if stalls[family] < FAMILY_STALLS {
                 solved = self.family_round(family, value, true).unwrap_or(Ok(solved))?;
                 // A poor incumbent must not make good progress look small.
                 let progress = self.progress(value, Ok(solved))
                     * (self.gap_above(value) / value.abs().max(value - first).max(1e-3)).max(1.0);
-                stalls[family] = if progress < tune("RP", ROOT_PROGRESS) { stalls[family] + 1 } else { 0 };
+                stalls[family] = if progress < ROOT_PROGRESS { stalls[family] + 1 } else { 0 };
                 log::trace!("family {family}: {solved:?} with {} rows", self.relaxation.lp.row_count());
             }
         }
-        if !stalls.is_empty() && self.progress(first, Ok(solved)) < tune("RG", MIN_ROOT_GAIN) {
+        if !stalls.is_empty() && self.progress(first, Ok(solved)) < MIN_ROOT_GAIN {
             self.relaxation.restore(&plain);
             self.relaxation.truncate_pool(pooled);
             solved = self.solve_lp()?;
@@ -230,8 +225,7 @@ impl Worker<'_> {
         let point = self.relaxation.point();
         let cuts_off = |&(col, before): &(_, Interval)| {
             let distance = self.domain.bounds()[col].distance(point[col]);
-            distance > tune("CO", CUTS_OFF) * before.width().min(1e6)
-                || (distance > 1e-6 && self.domain.is_integer(col))
+            distance > CUTS_OFF * before.width().min(1e6) || (distance > 1e-6 && self.domain.is_integer(col))
         };
         Ok(self.domain.changes_since(mark).iter().any(cuts_off))
     }
@@ -239,16 +233,15 @@ impl Worker<'_> {
     /// OBBT and a new bound, at a node that is about to be split spatially.
     pub(super) fn shrink_where_it_pays(&mut self, node: &mut Node, solved: Solved) -> Result<Solved, Empty> {
         let Solved::Optimal(before) = solved else { return Ok(solved) };
-        let is_spatial =
-            !self.obbt.is_idle() && (tune("OI", 0.0) > 0.0 || self.brancher.is_integral(self.relaxation.point()));
-        if !(is_spatial && tune("OT", 1.0) > 0.0 && self.obbt_backoff.is_due()) {
+        let is_spatial = !self.obbt.is_idle() && self.brancher.is_integral(self.relaxation.point());
+        if !(is_spatial && self.obbt_backoff.is_due()) {
             return Ok(solved);
         }
         let (start, work) = (self.work(), OBBT_NODES * self.node_work() as u64);
         let lost = self.obbt.tighten(&mut self.relaxation, &mut self.domain, work, false);
         let result = lost.and_then(|lost| if lost > 0.0 { self.relax(node, 1) } else { Ok(solved) });
         let progress = self.progress(before, result) + lost.unwrap_or(0.0) / self.obbt.len() as f64;
-        self.obbt_backoff.record(tune("OW", 1.0) * self.payoff(progress, start));
+        self.obbt_backoff.record(self.payoff(progress, start));
         self.optional_work += self.work() - start;
         result
     }

@@ -29,7 +29,7 @@ use crate::index::{IdVec, Var};
 use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
 use crate::propagate::Verdict;
 use crate::prove::{Census, Certifier};
-use crate::reformulate::{Settings, StandardForm, translate};
+use crate::reformulate::{KnownSolution, Settings, StandardForm, translate};
 use crate::stop::Stop;
 use crate::strategy::Plan;
 use crate::technique::Inexact;
@@ -39,6 +39,8 @@ use tree::{Budget, End, Ending, Task, search};
 
 /// The share of the feasibility tolerance by which the rows of a seemingly infeasible model are widened.
 const WIDENING: f64 = 0.5;
+/// How far a solution may pass the bound, relative to its size. A cusp turns a tolerance of 1e-6 into 1e-2.
+const REFUTED: f64 = 0.1;
 
 pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
     try_to_solve(problem, options, stop, observer)
@@ -84,21 +86,26 @@ fn try_to_solve(
         Method::Global => search_within_tolerance(task, searched, &mut incumbents, &mut monitor),
         _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
     };
-    end.bound = end.bound.min(resumed.as_ref().map_or(f64::INFINITY, |resumed| resumed.closed_bound));
-    if let Some(step) = settings.known.as_ref().and_then(|(_, verdict)| verdict.get()) {
+    end.bound =
+        end.bound.max(monitor.bound).min(resumed.as_ref().map_or(f64::INFINITY, |resumed| resumed.closed_bound));
+    if let Some(step) = settings.verdict() {
         return Err(format!("debugsol: the known solution was lost when {step}"));
     }
     if end.ending == Ending::Ray && incumbents.best().is_none() {
         end = ray::decide_feasibility(task, &form, &mut incumbents, &mut monitor);
     }
     let unproved = rigorous::insist_on_proof(task, &form, &mut incumbents, &mut monitor, &mut end);
-    let status = status(&end, &incumbents, options);
+    let mut status = status(&end, &incumbents, options);
     let duals = match status {
         Status::Optimal | Status::Stopped(StopReason::Heuristic) if !options.all_solutions => {
             duals::polish(task, &form, &mut incumbents, &mut monitor)
         }
         _ => None,
     };
+    // Tolerances let a solution pass the bound by a little. By much, it refutes the proof.
+    if status == Status::Optimal && end.bound - incumbents.value() > REFUTED * (1.0 + end.bound.abs()) {
+        (status, end.bound) = (Status::Stopped(StopReason::Unresolved), f64::NEG_INFINITY);
+    }
     monitor.publish_solution(&incumbents);
     let mut outcome = Outcome {
         solutions: incumbents.solutions().to_vec(),
@@ -128,6 +135,7 @@ fn search_within_tolerance(
     }
     form.rows.iter_mut().for_each(|row| row.sides = row.sides.widen(WIDENING * task.settings.tolerance));
     monitor.statistics.nodes = 0;
+    monitor.bound = f64::NEG_INFINITY;
     search(task, form, incumbents, monitor)
 }
 
@@ -141,8 +149,13 @@ fn settings(problem: &Problem, options: &Options, plan: &Plan, stop: &Stop) -> S
         stop: stop.clone(),
         seed: options.seed,
         alphas: alphas.filter(|_| !options.rigorous).collect(),
-        known: options.debug_solution.clone().map(|values| (values.into(), Verdict::default())),
+        known: options.debug_solution.clone().map(|values| known_solution(problem, values.into())),
     }
+}
+
+fn known_solution(problem: &Problem, values: IdVec<Var, f64>) -> KnownSolution {
+    let objective = problem.sense.sign() * problem.objective.value(&values, &problem.graph.evaluate(&values));
+    KnownSolution { values, objective, verdict: Verdict::default() }
 }
 
 /// The user's start point, with zero for what it leaves out, moved into the bounds.

@@ -11,7 +11,7 @@ pub(super) struct Monitor<'a> {
     /// The value of the last solution published.
     published: f64,
     /// The best bound published. It holds for the whole model.
-    bound: f64,
+    pub bound: f64,
     /// The search covers only part of the model, so that its bounds say nothing of the whole.
     pub is_partial: bool,
     pub statistics: Statistics,

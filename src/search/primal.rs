@@ -2,12 +2,13 @@
 
 use super::monitor::Monitor;
 use super::node::Node;
-use super::tree::{Budget, Purpose, Task, search};
+use super::tree::{Budget, Ending, Purpose, Task, search};
 use super::worker::Worker;
 use crate::expr::{Bounds, Point};
 use crate::heuristics::{
     FlipSearch, Linkage, Neighbourhoods, Polisher, Rule, dive, neighbourhood, pump, round_with_propagation,
 };
+use crate::model::Event;
 use crate::ration::Allowance;
 use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
@@ -38,14 +39,14 @@ enum Heuristic {
 
 /// In the order in which they run, each with the technique that it belongs to and its share of the work.
 const SCHEDULE: [(Heuristic, Technique, f64); 8] = [
-    (Heuristic::Flip, Technique::FlipSearch, 0.05),
-    (Heuristic::Repair, Technique::SubNlp, 0.05),
-    (Heuristic::SubNlp, Technique::SubNlp, 0.1),
-    (Heuristic::Rounding, Technique::Diving, 0.03),
-    (Heuristic::Dive, Technique::Diving, 0.08),
-    (Heuristic::Pump, Technique::Pump, 0.05),
-    (Heuristic::Multistart, Technique::Multistart, 0.05),
-    (Heuristic::Neighbourhood, Technique::Neighbourhoods, 0.15),
+    (Heuristic::Flip, Technique::FlipSearch, 0.03),
+    (Heuristic::Repair, Technique::SubNlp, 0.03),
+    (Heuristic::SubNlp, Technique::SubNlp, 0.07),
+    (Heuristic::Rounding, Technique::Diving, 0.02),
+    (Heuristic::Dive, Technique::Diving, 0.05),
+    (Heuristic::Pump, Technique::Pump, 0.03),
+    (Heuristic::Multistart, Technique::Multistart, 0.03),
+    (Heuristic::Neighbourhood, Technique::Neighbourhoods, 0.12),
 ];
 
 #[derive(Clone)]
@@ -121,8 +122,7 @@ impl Worker<'_> {
         }
         for (index, (heuristic, technique, _)) in SCHEDULE.into_iter().enumerate() {
             let urgency = if self.incumbents.best().is_none() { URGENCY } else { 1 };
-            if self.primal.allowances[index]
-                .permits((crate::tune::tune("HS", 1.0) * (urgency * (self.work() + HEAD_START)) as f64) as u64)
+            if self.primal.allowances[index].permits(urgency * (self.work() + HEAD_START))
                 && self.task.settings.uses(technique)
                 && node.bound <= self.cutoff()
                 && self.applies(heuristic, solved, is_integral)
@@ -246,7 +246,9 @@ impl Worker<'_> {
     /// A local solve from a new basin of the box, or from a neighbourhood of the best solution.
     fn restart_locally(&mut self, seed: u64) {
         let (form, primal) = (self.form, &mut self.primal);
-        if let Some(best) = self.incumbents.best().filter(|_| seed % 2 == 0).map(|best| form.lift(best.values())) {
+        if let Some(best) =
+            self.incumbents.best().filter(|_| seed.is_multiple_of(2)).map(|best| form.lift(best.values()))
+        {
             let mut start = primal.neighbourhoods.next_start(form, &best);
             form.required_integers().for_each(|col| start[col] = best[col]);
             self.polish(&start);
@@ -260,7 +262,7 @@ impl Worker<'_> {
     fn search_neighbourhood(&mut self, point: &Point, seed: u64, work: u64) {
         let (form, bounds) = (self.form, &self.form.bounds);
         let best = self.incumbents.best().map(|best| form.lift(best.values()));
-        let is_random = best.is_some() && seed % 3 == 0;
+        let is_random = best.is_some() && seed.is_multiple_of(3);
         let confined: Option<Bounds> = match &best {
             Some(best) if is_random => {
                 neighbourhood::around_solution(form, bounds, best, self.primal.fixing_share, seed)
@@ -275,7 +277,7 @@ impl Worker<'_> {
         let settings =
             Settings { techniques: settings.techniques.without(&unwanted), known: None, seed, ..settings.clone() };
         let budget = Budget { nodes: NEIGHBOURHOOD_NODES, work, purpose: Purpose::Improvement };
-        let mut ignore = |_: crate::model::Event<'_>| {};
+        let mut ignore = |_: Event<'_>| {};
         let monitor = &mut Monitor::new(self.task.problem.sense, &mut ignore);
         let part = StandardForm { bounds, ..form.clone() }.simplified();
         let end = search(
@@ -286,7 +288,7 @@ impl Worker<'_> {
         );
         self.primal.side_work += end.work;
         if is_random {
-            let step = if end.ending == super::tree::Ending::Exhausted { -0.03 } else { 0.05 };
+            let step = if end.ending == Ending::Exhausted { -0.03 } else { 0.05 };
             self.primal.fixing_share = (self.primal.fixing_share + step).clamp(0.45, 0.95);
         }
     }

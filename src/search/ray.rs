@@ -8,7 +8,7 @@ use crate::heuristics::Incumbents;
 use crate::index::Col;
 use crate::interval::{Interval, Rigour};
 use crate::lp::{Limits, Lp, LpStatus};
-use crate::reformulate::StandardForm;
+use crate::reformulate::{Settings, StandardForm};
 use crate::stop::Stop;
 
 /// In tolerant mode, a row's rate along the ray is zero below this share of its terms.
@@ -63,7 +63,9 @@ pub(super) fn decide_feasibility(
     monitor: &mut Monitor,
 ) -> End {
     monitor.is_partial = true;
-    let task = Task { budget: Budget { purpose: Purpose::Feasibility, ..task.budget }, resumed: None, ..task };
+    let settings = &Settings { known: None, ..task.settings.clone() };
+    let task =
+        Task { budget: Budget { purpose: Purpose::Feasibility, ..task.budget }, settings, resumed: None, ..task };
     let end = search(task, StandardForm { objective: Affine::default(), ..form.clone() }, incumbents, monitor);
     let ending = if incumbents.best().is_some() { Ending::Ray } else { end.ending };
     let is_infeasible = ending == Ending::Exhausted && end.bound == f64::INFINITY;

@@ -29,7 +29,7 @@ pub(super) enum Root {
     /// The queue holds what is left to search.
     Open,
     /// So much is fixed that presolving this form again will pay. It has this bound.
-    Restart(StandardForm, f64),
+    Restart(Box<StandardForm>, f64),
     Ray,
 }
 
@@ -53,7 +53,7 @@ impl Worker<'_> {
         }
         if self.should_restart(restarts) {
             return Ok(Root::Restart(
-                StandardForm { bounds: self.domain.bounds().clone(), ..self.form.clone() },
+                Box::new(StandardForm { bounds: self.domain.bounds().clone(), ..self.form.clone() }),
                 node.bound,
             ));
         }
@@ -83,7 +83,6 @@ impl Worker<'_> {
         self.relaxation.seed(&self.domain);
         if settings.uses(Technique::Convexity)
             && self.task.budget.purpose != Purpose::Improvement
-            && crate::tune::tune("CONIC", 1.0) > 0.0
             && let Some(optimum) = self.relaxation.conic_optimum(self.domain.bounds(), &settings.stop)
         {
             self.relaxation.support_at(&optimum, &self.domain);
@@ -111,10 +110,7 @@ impl Worker<'_> {
             again |= self.reduce_ranges(node, solved)?;
             again |= pass == 0 && !self.should_restart(restarts);
             if !again && !self.obbt.is_idle() && self.task.budget.purpose != Purpose::Improvement {
-                let left = obbt_work.get_or_insert(
-                    (crate::tune::tune("OE", OBBT_EFFORT as f64) as u64 * self.work())
-                        .clamp(OBBT_WORK[0], OBBT_WORK[1]),
-                );
+                let left = obbt_work.get_or_insert((OBBT_EFFORT * self.work()).clamp(OBBT_WORK[0], OBBT_WORK[1]));
                 let start = self.work();
                 let lost = self.obbt.tighten(&mut self.relaxation, &mut self.domain, *left, true)?;
                 *left = left.saturating_sub(self.work() - start);

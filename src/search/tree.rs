@@ -63,7 +63,7 @@ impl Task<'_> {
         } else if incumbents.census.as_ref().is_some_and(|census| census.len() >= MAX_LISTED) {
             Some(StopReason::Unresolved)
         } else {
-            self.settings.known.as_ref().and_then(|(_, verdict)| verdict.get()).map(|_| StopReason::Unresolved)
+            self.settings.verdict().map(|_| StopReason::Unresolved)
         }
     }
 }
@@ -109,7 +109,7 @@ pub(super) fn search(task: Task, mut form: StandardForm, incumbents: &mut Incumb
         monitor.end_phase("root");
         let mut end = match root {
             Ok(Root::Restart(tightened, proved)) => {
-                (form, bound) = (tightened, proved);
+                (form, bound) = (*tightened, proved);
                 work += worker.total_work();
                 worker.retire(incumbents, monitor);
                 continue;

@@ -134,18 +134,7 @@ impl<'a> Worker<'a> {
     /// Hands over its solutions and statistics.
     pub fn retire(self, incumbents: &mut Incumbents, monitor: &mut Monitor) {
         incumbents.merge(&self.incumbents);
-        if self.task.budget.purpose == super::tree::Purpose::Proof {
-            log::debug!(
-                "work in ms: LP {}, relaxation {}, propagation {}, optional {}, strong {}, heuristics {}, all {}",
-                self.relaxation.lp.work() / 1000000,
-                (self.relaxation.work() - self.relaxation.lp.work()) / 1000000,
-                self.domain.work() / 1000000,
-                self.optional_work / 1000000,
-                self.brancher.strong_work() / 1000000,
-                self.primal.work() / 1000000,
-                self.total_work() / 1000000
-            );
-        }
+
         let (total, own, counted) = (&mut monitor.statistics, self.statistics(), &self.counted);
         total.nodes += own.nodes - counted.nodes;
         total.lp_iterations += own.lp_iterations - counted.lp_iterations;
@@ -222,11 +211,8 @@ impl<'a> Worker<'a> {
         if self.plunged > PLUNGE_NODES + self.brancher.integer_count() {
             self.queue.end_plunge();
         }
-        let limit = if cutoff.is_finite() && least.is_finite() {
-            least + crate::tune::tune("PG", PLUNGE_GAP) * (cutoff - least)
-        } else {
-            cutoff
-        };
+        let limit =
+            if cutoff.is_finite() && least.is_finite() { least + PLUNGE_GAP * (cutoff - least) } else { cutoff };
         self.queue.pop_plunge(limit).or_else(|| {
             self.plunged = 0;
             self.queue.pop_best()

@@ -97,11 +97,7 @@ impl Plan {
         if plan.goal != Goal::Optimum || options.debug_solution.is_some() || options.resume.is_some() {
             plan.techniques = plan.techniques.without(&[Technique::DualReductions, Technique::Components]);
         }
-        for &t in Technique::ALL {
-            if crate::tune::tune(t.word(), 1.0) == 0.0 {
-                plan.techniques = plan.techniques.without(&[t]);
-            }
-        }
+
         Ok(plan)
     }
 

@@ -59,6 +59,20 @@ fn rows_that_miss_by_less_than_the_tolerance_are_feasible() {
 }
 
 #[test]
+fn a_row_is_not_made_tight_when_its_other_terms_are_unbounded() {
+    let slack = solve("var x in [0, 3]; var y >= 0; maximize f: x; s.t. c: x - y <= 1; s.t. d: x + y >= 9;", &[]);
+    assert_eq!((slack.code, slack.objective()), (0, 3.0));
+    let ray = solve("var x; var y in [-102, 4]; minimize f: 6*y - x; s.t. c: 5*x + y >= -14;", &[]);
+    assert_eq!(ray.code, 300, "{}", ray.message);
+}
+
+#[test]
+fn a_logarithm_that_grows_at_a_pole_gets_no_bound() {
+    let sol = solve("var x in [0, 6]; maximize f: x*log(x/(2.3853*x - 1.0672));", &["nodelim=1000"]);
+    assert!(sol.code / 100 == 4 && sol.bound() == f64::INFINITY, "{}", sol.message);
+}
+
+#[test]
 fn the_worked_examples_of_branch_and_cut_need_no_more_nodes_than_published() {
     for (fixture, nodes) in [("papers/ts_example1", "nodelim=7"), ("papers/ts_example2", "nodelim=35")] {
         let sol = Folder::with_stub(fixture).solve(&["threads=1", "mipgap=1e-6", nodes]);

@@ -58,7 +58,8 @@ pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, _: Ine
         let others = row.body.entries.iter().filter(|&&(col, _)| col != t);
         let least = others.fold(Interval::ZERO, |sum, &(col, a)| sum + ranges[col] * (sign * a)).lo;
         let most_from_t = (form.bounds[t] * (sign * a)).hi;
-        if most_from_t == f64::INFINITY || least + most_from_t >= limit - 1e-10 * (1.0 + least.abs()) {
+        let always_reaches = least.is_finite() && least + most_from_t >= limit - 1e-12 * (1.0 + least.abs());
+        if most_from_t == f64::INFINITY || always_reaches {
             row.sides = (sign * limit).into();
         }
     }

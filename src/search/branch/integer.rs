@@ -9,13 +9,12 @@ use crate::relax::Solved;
 use crate::search::tree::Purpose;
 use crate::search::worker::Worker;
 use crate::technique::Technique;
-use crate::tune::tune;
 
 /// Observations in each direction after which a pseudocost is trusted.
 const RELIABLE: f64 = 4.0;
 /// Strong branching ends after this many candidates in a row that are no better.
 const LOOKAHEAD: usize = 8;
-const STRONG_ITERATIONS: usize = 60;
+const STRONG_ITERATIONS: usize = 40;
 /// Strong branching may take this share of all work, plus a start in rough nanoseconds.
 const STRONG_SHARE: f64 = 0.4;
 const STRONG_START: f64 = 1e7;
@@ -36,7 +35,7 @@ struct Candidate {
 }
 
 /// What a trial of one branch has shown.
-pub(super) struct Trial {
+struct Trial {
     /// The LP's value, where the solve got that far.
     pub value: Option<f64>,
     pub bound: f64,
@@ -51,7 +50,7 @@ impl Worker<'_> {
         candidates.sort_by(|a, b| score(b).total_cmp(&score(a)));
         let (mut best, mut is_saved) = (0, false);
         for index in 0..candidates.len() {
-            let reliable = if self.task.budget.purpose == Purpose::Improvement { 1.0 } else { tune("REL", RELIABLE) };
+            let reliable = if self.task.budget.purpose == Purpose::Improvement { 1.0 } else { RELIABLE };
             let candidate = &mut candidates[index];
             if self.brancher.pseudocosts[0].observations(candidate.col) < reliable && self.may_branch_strongly() {
                 if !std::mem::replace(&mut is_saved, true) {
@@ -92,16 +91,15 @@ impl Worker<'_> {
         fractional.filter(|&col| Some(brancher.priorities[col]) == priority).map(candidate).collect()
     }
 
-    pub(super) fn may_branch_strongly(&self) -> bool {
+    fn may_branch_strongly(&self) -> bool {
         self.task.settings.uses(Technique::StrongBranching)
-            && (self.brancher.integer.strong_work as f64)
-                < tune("ST", STRONG_START) + tune("SH", STRONG_SHARE) * self.work() as f64
+            && (self.brancher.integer.strong_work as f64) < STRONG_START + STRONG_SHARE * self.work() as f64
     }
 
     /// Tries both branches. Returns whether one is empty, in which case the box has shrunk to the other.
     fn branch_strongly(&mut self, candidate: &mut Candidate, value: f64) -> Result<bool, Empty> {
         for side in [1, 0] {
-            let result = self.try_branch(candidate.col, candidate.sides[side], value);
+            let result = self.try_branch(candidate.col, candidate.sides[side]);
             let reached = result.as_ref().map_or(Some(self.domain.cutoff()), |trial| trial.value);
             if let Some(gain) = reached.map(|reached| (reached - value).max(0.0)) {
                 candidate.gains[side] = gain;
@@ -125,19 +123,13 @@ impl Worker<'_> {
     }
 
     /// Solves one branch briefly, and goes back to the saved LP.
-    pub(super) fn try_branch(&mut self, col: Col, side: Interval, value: f64) -> Result<Trial, Empty> {
-        let (mark, start, cuts) = (self.domain.mark(), self.work(), self.relaxation.cut_count());
-        let min_gain = tune("SG", 0.01) * self.gap_above(value);
+    fn try_branch(&mut self, col: Col, side: Interval) -> Result<Trial, Empty> {
+        let (mark, start) = (self.domain.mark(), self.work());
+
         let (domain, relaxation) = (&mut self.domain, &mut self.relaxation);
         let result = domain.assume(col, side).and_then(|()| domain.propagate()).and_then(|()| {
             relaxation.sync(domain);
-            let mut solved = relaxation.solve(domain, tune("SI", STRONG_ITERATIONS as f64) as usize)?;
-            if matches!(solved, Solved::Optimal(_))
-                && tune("SS", 1.0) > 0.0
-                && relaxation.separate(domain, min_gain) > 0
-            {
-                solved = relaxation.solve(domain, tune("SI", STRONG_ITERATIONS as f64) as usize)?;
-            }
+            let solved = relaxation.solve(domain, STRONG_ITERATIONS)?;
             let bound = relaxation.prove(domain)?;
             Ok(Trial {
                 value: if let Solved::Optimal(value) = solved {
@@ -149,7 +141,7 @@ impl Worker<'_> {
             })
         });
         domain.undo(mark);
-        relaxation.go_back(&self.brancher.integer.snapshot, cuts);
+        relaxation.lp.restore(&self.brancher.integer.snapshot);
         self.brancher.integer.strong_work += self.work() - start;
         result
     }

@@ -30,7 +30,7 @@ pub(super) struct Origin {
 struct Lesson {
     is_spatial: bool,
     is_up: bool,
-    /// What the gain is measured per: the distance moved, or the column's blame.
+    /// What the gain is measured per: the distance moved, or the column's blame times the gap.
     unit: f32,
     parent_value: f64,
 }
@@ -75,10 +75,6 @@ impl Brancher {
             spatial: spatial::State::new(form),
             splits: form.terms.map(|_| 0),
         }
-    }
-
-    pub fn strong_work(&self) -> u64 {
-        self.integer.strong_work
     }
 
     pub fn integer_count(&self) -> u64 {
@@ -148,8 +144,8 @@ impl Worker<'_> {
         if self.only_needs_listing(value) {
             return Ok(None);
         }
-        self.branch_on_violation(value)?
-            .map_or_else(|| self.branch_on_integer(value, 0.0), |decision| Ok(Some(decision)))
+        self.branch_on_violation(value)
+            .map_or_else(|| self.branch_on_integer(value, 0.0), |split| Ok(Some(Decision::Split(split))))
     }
 
     /// The variables that were split most often, those without bounds first.

@@ -1,28 +1,28 @@
 //! Spatial branching. The error of each term that keeps the LP's point from being a solution is blamed on its
 //! variables, and the one with the most blame, weighted by its pseudocost, is split.
 
-use super::{Decision, Lesson, Origin, Split};
+use super::{Lesson, Origin, Split};
 use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
-use crate::propagate::Empty;
 use crate::reformulate::{Locks, StandardForm, lock_arguments, lock_entries};
 use crate::relax::Gap;
 use crate::search::worker::Worker;
-use crate::tune::tune;
 
 /// A range is not split below this width, relative to its size.
 const MIN_WIDTH: f64 = 1e-12;
 /// Nor is an infinite range split further out than this.
 pub(super) const MAX_POINT: f64 = 1e30;
 /// The split point lies this share of the way from the LP's value to the middle (SCIP and Couenne use 0.75).
-const PULL_TO_MIDDLE: f64 = 0.6;
+const PULL_TO_MIDDLE: f64 = 0.5;
 /// A range this many times wider than the LP's value is split geometrically.
 const HUGE_WIDTH: f64 = 1e5;
 /// The next piece of such a range reaches this many times further out.
 const GROWTH: f64 = 10.0;
-/// The weight of a term's error by its size, beside the weight 1 of its effect on the objective.
-const SIZE_WEIGHT: f64 = 0.3;
+/// A pseudocost changes a score by at most this factor, so that every column with much blame is split in the end.
+const MAX_MERIT: f64 = 5.0;
+/// Effects on the objective that add up to less than this share of the gap count for that much less.
+const RELEVANT_EFFECT: f64 = 0.3;
 /// A row counts as violated from this share of the feasibility tolerance on.
 const VIOLATED: f64 = 0.01;
 
@@ -50,7 +50,7 @@ impl State {
         let zeros = form.terms.map(|_| 0.0);
         Self {
             reference: form.bounds.clone(),
-            splits_sums: sums as f64 <= tune("SUM", 1.0) * variables as f64,
+            splits_sums: sums <= variables,
             candidates: form.variable_columns().filter(|&col| is_argument[col] || form.is_integer(col)).collect(),
             truth: zeros.clone(),
             locks: form.terms.map(|_| Locks::NONE),
@@ -79,7 +79,8 @@ impl State {
         let objective = Interval::at_most(form.objective.value(point));
         for (body, sides) in form.rows.iter().map(|row| (&row.body, row.sides)).chain([(&form.objective, objective)]) {
             let value = body.value(&self.truth);
-            let locks = Locks { up: !(value <= sides.hi + tolerance), down: !(value >= sides.lo - tolerance) };
+            let locks = Locks { up: value > sides.hi + tolerance, down: value < sides.lo - tolerance };
+            let locks = if value.is_nan() { Locks::BOTH } else { locks };
             if locks != Locks::NONE {
                 lock_entries(&mut self.locks, &body.entries, locks);
             }
@@ -117,7 +118,7 @@ impl State {
             let has_break =
                 matches!(*term, Term::Unary(function, _) if function.breakpoint(bounds[argument], 0.0).is_some());
             let is_sum = self.splits_sums && is_sum_of_variables(form, &form.terms[argument]);
-            let stays = form.is_variable(argument) || (is_direct && (has_break || is_sum || tune("AUX", 0.0) > 0.0));
+            let stays = form.is_variable(argument) || (is_direct && (has_break || is_sum));
             *(if stays { &mut self.blame[argument] } else { &mut self.passing[argument] }) += part;
         }
     }
@@ -129,69 +130,26 @@ fn is_sum_of_variables(form: &StandardForm, term: &Term) -> bool {
 
 impl Worker<'_> {
     /// `None` if no term is to blame.
-    pub(super) fn branch_on_violation(&mut self, value: f64) -> Result<Option<Decision>, Empty> {
+    pub(super) fn branch_on_violation(&mut self, value: f64) -> Option<Split> {
         self.relaxation.separate(&self.domain, 1e-3 * self.gap_above(value));
-        self.assign_blame();
+        self.assign_blame(self.gap_above(value));
         let (state, pseudocosts) = (&self.brancher.spatial, &self.brancher.pseudocosts[1]);
         let score = |col: Col| {
             let [down, up] = pseudocosts.of(col);
-            let merit = (0.5 * (down + up) / pseudocosts.mean().max(1e-300)).clamp(0.1, 10.0);
+            let merit = (0.5 * (down + up) / pseudocosts.mean().max(1e-300)).clamp(1.0 / MAX_MERIT, MAX_MERIT);
             let merit = if self.brancher.uses_pseudocosts { merit } else { 1.0 };
-            (self.brancher.priorities[col], state.blame[col] * merit.powf(tune("PC", 0.5)))
+            (self.brancher.priorities[col], state.blame[col] * merit)
         };
         let blamed = state.blame.ids().filter(|&col| state.blame[col] > 0.0);
         let best = blamed.max_by(|&a, &b| score(a).partial_cmp(&score(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let Some(mut col) = best else { return Ok(None) };
-        let count = tune("SSB", 0.0) as usize;
-        if count > 1 {
-            let mut order: Vec<(f64, Col)> =
-                state.blame.ids().filter(|&col| state.blame[col] > 0.0).map(|col| (score(col).1, col)).collect();
-            order.sort_by(|a, b| b.0.total_cmp(&a.0));
-            order.truncate(count);
-            let top = order[0].0;
-            order.retain(|o| o.0 > 0.1 * top);
-            if order.len() > 1 && self.may_branch_strongly() {
-                self.relaxation.lp.save(&mut self.brancher.integer.snapshot);
-                let gap = self.gap_above(value);
-                let mut best = -1.0;
-                for (blame, candidate) in order {
-                    let split = self.split_range(candidate, None);
-                    let mut gains = [0.0; 2];
-                    for side in 0..2 {
-                        match self.try_branch(candidate, split.children[side].0.change.1, value) {
-                            Ok(trial) => gains[side] = (trial.value.unwrap_or(value) - value).max(0.0) / gap,
-                            Err(Empty) => {
-                                self.domain.tighten(
-                                    candidate,
-                                    split.children[1 - side].0.change.1,
-                                    "strong branching",
-                                )?;
-                                return Ok(Some(Decision::SolveAgain));
-                            }
-                        }
-                    }
-                    let e = 0.02 * blame / top;
-                    let merit = (gains[0] + e) * (gains[1] + e);
-                    if merit > best {
-                        (best, col) = (merit, candidate);
-                    }
-                }
-            }
-        }
-        let lesson = Lesson {
-            is_spatial: true,
-            is_up: false,
-            unit: if tune("PU", 0.0) > 0.0 {
-                (self.gap_above(value) * self.brancher.spatial.blame[col]) as f32
-            } else {
-                1.0
-            },
-            parent_value: value,
-        };
-        Ok(Some(Decision::Split(self.split_range(col, Some(lesson)))))
+        let col = best?;
+        let unit = (self.gap_above(value) * state.blame[col]) as f32;
+        let lesson = Lesson { is_spatial: true, is_up: false, unit, parent_value: value };
+        Some(self.split_range(col, Some(lesson)))
     }
 
-    fn assign_blame(&mut self) {
+    /// Each term counts by its share of all errors, and by its share of their effect on the objective.
+    fn assign_blame(&mut self, gap: f64) {
         let (form, relaxation, bounds) = (self.form, &self.relaxation, self.domain.bounds());
         let state = &mut self.brancher.spatial;
         state.find_culprits(form, relaxation.point(), bounds, VIOLATED * self.task.settings.tolerance);
@@ -207,14 +165,9 @@ impl Worker<'_> {
         let culprits: Vec<(Gap, f64, f64)> = culprits.map(measures).collect();
         let (effects, sizes) =
             culprits.iter().fold((1e-300, 1e-300), |sums, culprit| (sums.0 + culprit.1, sums.1 + culprit.2));
+        let effects = effects.max(RELEVANT_EFFECT * gap);
         for (gap, effect, size) in culprits {
-            state.share(
-                form,
-                gap.col,
-                effect / effects + tune("SW", SIZE_WEIGHT) * size / sizes,
-                bounds,
-                !gap.is_whole,
-            );
+            state.share(form, gap.col, effect / effects + size / sizes, bounds, !gap.is_whole);
         }
         state.pass_blame_down(form, bounds);
     }
@@ -291,7 +244,7 @@ fn split_point(range: Interval, value: f64) -> f64 {
             }
         };
     }
-    let point = value + tune("MID", PULL_TO_MIDDLE) * (range.mid() - value);
+    let point = value + PULL_TO_MIDDLE * (range.mid() - value);
     // A sign is worth more than an even split.
     let zero_is_near =
         range.lo < -0.1 * range.width() && range.hi > 0.1 * range.width() && point.abs() < 0.2 * range.width();

@@ -43,6 +43,10 @@ const OF_TWO: &[Op] = &[
 const COMPARISONS: &[Op] = &[Op::Less, Op::LessEqual, Op::Equal, Op::NotEqual, Op::GreaterEqual, Op::Greater];
 const EXPONENTS: &[f64] = &[2.0, 2.0, 3.0, 4.0, 5.0, -1.0, -2.0, -3.0, 0.5, 1.5, 0.3, -0.5, 0.0, 1.0];
 
+/// Past this size of an intermediate value, rounding alone exceeds the feasibility tolerance and decides whether a row
+/// holds. Such points are no evidence outside rigorous mode.
+const MAX_VALUE: f64 = 1e10;
+
 #[derive(Clone, Debug)]
 pub enum Expression {
     Constant(f64),
@@ -225,7 +229,10 @@ impl Expression {
         match self {
             Constant(value) => *value,
             Self::Variable(k) => point[*k],
-            Call(op, operands) => op.value(&operands.iter().map(|operand| operand.value(point)).collect::<Vec<_>>()),
+            Call(op, operands) => {
+                let value = op.value(&operands.iter().map(|operand| operand.value(point)).collect::<Vec<_>>());
+                if value.abs() <= MAX_VALUE { value } else { f64::NAN }
+            }
         }
     }
 
