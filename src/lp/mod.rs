@@ -223,7 +223,8 @@ impl Lp {
             cost.value *= self.cost_scale;
         }
         self.state.priced = false;
-        self.state.new_costs = true;
+        // With no optimum to resume from, flipping each column to its cheaper bound is the better start.
+        self.state.new_costs = self.state.factorised;
         self.proof.forget();
     }
 

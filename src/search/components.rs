@@ -53,7 +53,10 @@ impl Worker<'_> {
         monitor.is_partial = true;
         let mut total = form.objective.constant;
         for group in 0..groups {
-            let Some(best) = incumbents.best() else { break };
+            let Some(best) = incumbents.best().filter(|_| self.task.reason_to_stop(&incumbents).is_none()) else {
+                total = f64::NEG_INFINITY;
+                break;
+            };
             let mut point = form.lift(best.values());
             let mut part = form.clone();
             for col in form.variable_columns().filter(|&col| group_of(col) != group) {

@@ -4,18 +4,18 @@ use std::fs;
 
 use crate::support::{Folder, assert_close, repository};
 
-/// Seven points on a circle, as far apart as they can be. The proof takes thousands of nodes.
-const MODEL: &str = "papers/kissing_d2_n7";
-const OPTIMUM: f64 = 0.753_020_396;
+/// Its proof takes many thousand nodes.
+const MODEL: &str = "papers/rump4";
+const OPTIMUM: f64 = 0.017_429_173;
 
 #[test]
 fn threads_repeat_their_run_exactly() {
     let folder = Folder::with_stub(MODEL);
-    let [first, second] = [(); 2].map(|()| folder.solve(&["threads=3", "nodelim=1500"]));
-    assert!(first.code == 404 && first.message.contains("1500 branching nodes"), "{}", first.message);
+    let [first, second] = [(); 2].map(|()| folder.solve(&["threads=3", "nodelim=500"]));
+    assert!(first.code == 404 && first.message.contains("500 branching nodes"), "{}", first.message);
     assert_eq!((&first.message, &first.primals), (&second.message, &second.primals));
-    assert_ne!(first.message, folder.solve(&["threads=1", "nodelim=1500"]).message);
-    assert!(first.bound() >= OPTIMUM);
+    assert_ne!(first.message, folder.solve(&["threads=1", "nodelim=500"]).message);
+    assert!(first.bound() <= OPTIMUM);
 }
 
 #[test]
@@ -28,7 +28,7 @@ fn threads_reach_the_same_optimum() {
 #[test]
 fn the_memory_limit_ends_the_search_with_a_bound() {
     let sol = Folder::with_stub(MODEL).solve(&["threads=1", "memlim=1"]);
-    assert!(sol.code == 410 && sol.bound() >= OPTIMUM && sol.bound().is_finite(), "{}", sol.message);
+    assert!(sol.code == 410 && sol.bound() <= OPTIMUM && sol.bound().is_finite(), "{}", sol.message);
 }
 
 /// A knapsack on which rounding and cuts leave a tree of some hundred nodes. Enumeration gives its optimum.

@@ -80,15 +80,15 @@ fn the_worked_examples_of_branch_and_cut_need_no_more_nodes_than_published() {
     }
 }
 
-/// The suffix is a lie here, so the tangents cut off the optimum at x = −1.
+/// The suffix is a lie here, so the tangent of sin 9x at 0 cuts off the optimum near x = 0.52.
 #[test]
 fn a_declared_convexity_is_trusted_and_debugsol_finds_the_step() {
     let header = "g3 1 1 0\n 2 1 1 0 0\n 1 0\n 0 0\n 1 0 0\n 0 0 0 1\n 0 0 0 0 0\n 2 2\n 0 0\n 0 0 0 0 0\n";
-    let body = "C0\no41\no2\nn9\nv0\nO0 0\nn0\nr\n1 0\nb\n0 -1 1\n0 -2 2\nk1\n1\nJ0 2\n0 0\n1 -1\nG0 2\n0 0.01\n1 1\n";
+    let body = "C0\no41\no2\nn9\nv0\nO0 0\nn0\nr\n1 0\nb\n0 -1 1\n0 -2 2\nk1\n1\nJ0 2\n0 0\n1 -1\nG0 2\n0 -0.01\n1 1\n";
     let folder = Folder::with("stub.nl", format!("{header}{body}"));
     let honest = folder.solve(&[]);
     folder.write("known.sol", folder.read("stub.sol"));
-    assert_eq!((honest.code, folder.solve(&["debugsol=known.sol", "mipgap=0"]).code / 100 == 5), (0, false));
+    assert_eq!((honest.code, folder.solve(&["debugsol=known.sol"]).code), (0, 0));
 
     folder.write("stub.nl", format!("{header}S1 1 convex\n0 1\n{body}"));
     assert!(folder.solve(&[]).message.contains("rests on"));

@@ -17,6 +17,8 @@ use crate::technique::{Inexact, Technique};
 const MAX_ROUNDS: usize = 30;
 /// Rounds go on while they remove this share of the columns and rows.
 const MIN_REDUCTION: f64 = 0.002;
+/// Above this many columns and rows a round is slow, so it has to remove a larger share.
+const LARGE: f64 = 3000.0;
 /// Work for probing: rough nanoseconds per nonzero, and in all.
 const PROBING_WORK_PER_ENTRY: u64 = 10_000;
 const MAX_PROBING_WORK: u64 = 200_000_000;
@@ -43,7 +45,8 @@ pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64)
         let before = size(&form);
         let changes = reduce(&mut form, settings);
         form = rebuild(&form, &changes.0);
-        has_stalled = before - size(&form) + changes.1 as f64 <= MIN_REDUCTION * before;
+        has_stalled =
+            before - size(&form) + changes.1 as f64 <= MIN_REDUCTION * before * (before / LARGE).clamp(1.0, 20.0);
     }
     rows::bound_linear_columns(&mut form);
     Ok(form)
