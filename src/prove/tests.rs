@@ -1,3 +1,5 @@
+use std::f64::consts::SQRT_2;
+
 use super::{ExistenceTest, Newton, Obstacle, ProvedBox, Prover};
 use crate::expr::ops::Unary;
 use crate::index::{Col, Id};
@@ -27,7 +29,7 @@ fn circle_and_line() -> Model {
 #[test]
 fn every_test_encloses_an_irrational_root_tightly() {
     for test in TESTS {
-        let x = prove(&circle_and_line(), &[1.414_21, 1.414_22], test).unwrap().ranges()[Col::new(0)];
+        let x = prove(&circle_and_line(), &[SQRT_2 - 4e-6, SQRT_2 + 6e-6], test).unwrap().ranges()[Col::new(0)];
         assert!(exact(x.lo).pow(2) < exact(2.0) && exact(2.0) < exact(x.hi).pow(2) && x.width() < 1e-14, "{test:?}");
     }
 }
@@ -73,7 +75,7 @@ fn redundant_equations_and_inequalities_forced_tight_are_proved() {
     model.row(&[(x, 0.1), (z, 0.7)], Interval::at_least(1.0));
     model.row(&[(y, 0.1), (z, 0.7)], Interval::at_most(1.0));
     model.row(&[(flow, 1.0), (switch, -1e6)], Interval::NON_POSITIVE);
-    let near = [1.414_213_5, 1.414_213_5, 0.0, 0.0, 1e-8, 0.0, 1.226_540_9];
+    let near = [SQRT_2 - 6e-8, SQRT_2 - 6e-8, 0.0, 0.0, 1e-8, 0.0, 1.226_540_9];
     assert_eq!(prove(&model, &near, ExistenceTest::default()).unwrap().ranges()[flow], Interval::ZERO);
 }
 

@@ -73,8 +73,8 @@ fn derivatives_match_differences_and_intervals_hold_the_mean_values() {
         }
         let run = to[j] - from[j];
         assert!(!((high.0 - low.0) / run).intersect(gradient[j]).is_empty(), "{tape:?} {between:?}");
-        for i in 0..3 {
-            assert!(!((high.1[i] - low.1[i]) / run).intersect(hessian[i][j]).is_empty(), "{tape:?} {between:?}");
+        for (i, row) in hessian.iter().enumerate() {
+            assert!(!((high.1[i] - low.1[i]) / run).intersect(row[j]).is_empty(), "{tape:?} {between:?}");
         }
         let float = derivatives(&tape, &start, floats);
         if smoothness == Smoothness::Smooth && float.2.as_flattened().iter().all(|entry| entry.abs() < 1e6) {
