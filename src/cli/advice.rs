@@ -23,7 +23,7 @@ pub(super) fn advice(problem: &Problem, options: &Options, outcome: &Outcome) ->
         }
     };
     let (gap, wide) = (Gap::of(outcome).relative, &outcome.wide_variables);
-    let second = if outcome.best().is_none() && reason != StopReason::Unresolved {
+    let second = if outcome.best().is_none() && !options.all_solutions && reason != StopReason::Unresolved {
         "A feasible starting point would help; method=multistart may find one.".into()
     } else if gap < SMALL_GAP && gap > options.relative_gap {
         format!("mipgap={} would accept this solution as optimal.", exact(round_up(gap)))

@@ -18,6 +18,9 @@ use crate::stop::Stop;
 
 /// A value this close to a bound or an integer, relative to its size, is taken to mean it.
 const SNAP: f64 = 1e-7;
+const MAX_SNAP_SIZE: f64 = 1e3;
+/// A proof that costs the objective less than this share needs no second try.
+const NEGLIGIBLE_LOSS: f64 = 1e-10;
 /// How far inside the inequalities the later tries begin, as the barrier parameter relative to the objective.
 const DEPTHS: [f64; 3] = [1e-11, 1e-8, 1e-6];
 const MAX_ROUNDS: usize = 6;
@@ -121,21 +124,28 @@ impl Prover {
             let snap = |(&x, &range): (&f64, &Interval)| {
                 let mut targets = [range.lo, range.hi].into_iter().chain(to_integers.then(|| range.clamp(x.round())));
                 targets
-                    .find(|target| (x - target).abs() <= SNAP * x.abs().max(1.0))
+                    .find(|target| (x - target).abs() <= SNAP * x.abs().clamp(1.0, MAX_SNAP_SIZE))
                     .map_or((x, range), |to| (to, to.into()))
             };
             x.iter().zip(&ranges).map(snap).unzip()
         };
         let mut starts = vec![snapped(true), snapped(false), (x.clone(), ranges.clone())];
         starts.dedup();
-        let mut outcome = Err(Obstacle::TooLarge);
+        self.evaluator.move_to(&x);
+        let good_enough = self.evaluator.objective() + NEGLIGIBLE_LOSS * self.evaluator.objective().abs().max(1.0);
+        let value =
+            |outcome: &Result<ProvedBox, _>| outcome.as_ref().map_or(f64::INFINITY, |proved| proved.objective.hi);
+        let mut best = Err(Obstacle::TooLarge);
         for (x, pinned) in starts {
-            outcome = self.settle(Attempt { x, bounds: pinned, equations: self.equations() }, bounds, test);
-            if outcome.is_ok() || self.stop.is_due() {
+            let outcome = self.settle(Attempt { x, bounds: pinned, equations: self.equations() }, bounds, test);
+            if best.is_err() || value(&outcome) < value(&best) {
+                best = outcome;
+            }
+            if value(&best) <= good_enough || self.stop.is_due() {
                 break;
             }
         }
-        outcome
+        best
     }
 
     /// The shortest first, which keeps the inverse sparse.

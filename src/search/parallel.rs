@@ -122,8 +122,9 @@ impl<'a> Team<'_, 'a> {
             joined.chain([own]).collect()
         });
         // A worker's own quota of nodes running out ends the search only once there is none left to give.
+        let is_spent = nodes == 0 || self.workers().any(|worker| worker.total_work() >= worker.task.budget.work);
         let is_final =
-            |ending: &Ending| matches!(*ending, Ending::Stopped(reason) if reason != StopReason::Nodes || nodes == 0);
+            |ending: &Ending| matches!(*ending, Ending::Stopped(reason) if reason != StopReason::Nodes || is_spent);
         endings.into_iter().flatten().find(is_final).or((self.open_nodes() == 0).then_some(Ending::Exhausted))
     }
 

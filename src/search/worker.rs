@@ -272,6 +272,8 @@ impl<'a> Worker<'a> {
             Ok(Decision::Postpone | Decision::SolveAgain) => self.queue.push(node),
             Ok(Decision::GiveUp) => {
                 log::debug!("gave up on a node with the bound {} at depth {}", node.bound, node.depth());
+                // The box is tiny, and the LP may have failed to give its point.
+                self.incumbents.offer(self.form, &self.domain.bounds().map(|range| range.mid()));
                 self.unresolved = self.unresolved.min(node.bound);
             }
         }

@@ -9,6 +9,11 @@ use crate::interval::Interval;
 /// Smaller entries of the tableau, whose rows start with a size of 1, are not pivoted on.
 const MIN_PIVOT: f64 = 1e-11;
 const FEASIBLE: f64 = 1e-9;
+/// A symbol that some solution takes this far to one side has too little to lose there.
+const FUTILE: f64 = 0.8;
+
+/// A symbol, and −1 to minimise or 1 to maximise it.
+type Goal = (usize, f64);
 
 /// Rows `Σ a·symbol + slack + centre = 0`, stored in that order, with a slack for each row.
 #[derive(Clone, Debug, Default)]
@@ -16,15 +21,16 @@ pub(super) struct Zonotope {
     symbols: usize,
     width: usize,
     rows: Vec<f64>,
+    /// Its centres include the terms of the nonbasic columns.
     tableau: Vec<f64>,
     /// Of the symbols and the slacks.
     ranges: Vec<Interval>,
     basis: Vec<usize>,
-    /// For each column: the end that it rests at, 0 if it is basic, and 1 for the centre.
+    /// For each column: the end that it rests at, or 0 if it is basic.
     values: Vec<f64>,
     /// −1 at the lower end, 1 at the upper, and 0 if basic.
     places: Vec<f64>,
-    candidates: Vec<(f64, usize)>,
+    candidates: Vec<u64>,
     scratch: Vec<f64>,
     work: u64,
 }
@@ -64,29 +70,66 @@ impl Zonotope {
         self.places.clear();
         self.places.resize(self.symbols, -1.0);
         self.places.resize(self.width - 1, 0.0);
-        let mut goals = [-1.0, 1.0].into_iter().flat_map(|side| (0..count).map(move |symbol| (symbol, side)));
-        goals.all(|goal| self.optimise(goal).is_none_or(|row| self.propagate(row, count)))
+        self.values.clear();
+        self.values.resize(self.width - 1, 0.0);
+        let mut goals: Vec<Goal> =
+            [-1.0, 1.0].into_iter().flat_map(|side| (0..count).map(move |k| (k, side))).collect();
+        while let Some(goal) = goals.pop() {
+            if self.optimise(goal, &mut goals).is_some_and(|row| !self.propagate(row, count)) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Pushes a symbol to one side. Returns the row of the tableau that holds it back, or that cannot be satisfied.
-    fn optimise(&mut self, (goal, side): (usize, f64)) -> Option<usize> {
+    /// Drops the `others` that a solution shows to be futile.
+    fn optimise(&mut self, (goal, side): Goal, others: &mut Vec<Goal>) -> Option<usize> {
         for _ in 0..2 * self.basis.len() + 5 {
-            let goal_row = self.basis.iter().position(|&basic| basic == goal);
+            let goal_row = self.row_of(goal);
             self.rest_for_goal(goal, goal_row, side);
-            let violations = self.tableau.chunks(self.width).zip(&self.basis).map(|(row, &basic)| {
-                let value = -row.iter().zip(&self.values).map(|(a, value)| a * value).sum::<f64>();
-                value - self.ranges[basic].clamp(value)
-            });
-            let (row, violation) = violations.enumerate().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
-            self.work += 2 * self.tableau.len() as u64 + 200;
+            let violation =
+                |row: usize| self.basic_value(row) - self.ranges[self.basis[row]].clamp(self.basic_value(row));
+            let worst = (0..self.basis.len()).map(|row| (row, violation(row)));
+            let (row, violation) = worst.reduce(|a, b| if b.1.abs() > a.1.abs() { b } else { a })?;
+            self.work += self.tableau.len() as u64 + 10 * self.width as u64;
             if violation.abs() <= FEASIBLE {
+                others.retain(|&(k, side)| {
+                    side * self.row_of(k).map_or(self.values[k], |row| self.basic_value(row)) < FUTILE
+                });
                 return goal_row;
             }
             let Some(entering) = self.flip_towards(row, violation) else { return Some(row) };
-            self.places[self.basis[row]] = violation.signum();
+            self.place(self.basis[row], violation.signum());
+            self.place(entering, 0.0);
             self.pivot(row, entering);
         }
-        self.basis.iter().position(|&basic| basic == goal)
+        self.row_of(goal)
+    }
+
+    fn row_of(&self, column: usize) -> Option<usize> {
+        self.basis.iter().position(|&basic| basic == column)
+    }
+
+    fn basic_value(&self, row: usize) -> f64 {
+        -self.tableau[(row + 1) * self.width - 1]
+    }
+
+    #[inline]
+    fn place(&mut self, column: usize, place: f64) {
+        let range = self.ranges[column];
+        let value = if place == 0.0 {
+            0.0
+        } else if place < 0.0 {
+            range.lo
+        } else {
+            range.hi
+        };
+        self.places[column] = place;
+        let change = value - std::mem::replace(&mut self.values[column], value);
+        if change != 0.0 {
+            self.tableau.chunks_exact_mut(self.width).for_each(|row| row[row.len() - 1] += change * row[column]);
+        }
     }
 
     /// Puts each nonbasic column at the end that helps the goal. `scratch` gets how much it helps.
@@ -96,41 +139,36 @@ impl Zonotope {
             Some(row) => self.scratch.extend(self.tableau[row * self.width..][..self.width].iter().map(|a| -side * a)),
             None => self.scratch.extend((0..self.width).map(|k| if k == goal { side } else { 0.0 })),
         }
-        self.values.clear();
-        for ((place, gain), range) in self.places.iter_mut().zip(&self.scratch).zip(&self.ranges) {
-            if *place * gain < -MIN_PIVOT {
-                *place = -*place;
-            }
-            self.values.push(if *place == 0.0 {
-                0.0
-            } else if *place < 0.0 {
-                range.lo
-            } else {
-                range.hi
-            });
+        for column in 0..self.places.len() {
+            let place = self.places[column];
+            self.place(column, if place * self.scratch[column] < -MIN_PIVOT { -place } else { place });
         }
-        self.values.push(1.0);
     }
 
     /// Flips the cheapest columns that lessen the row's violation. Returns the one that would overshoot.
     fn flip_towards(&mut self, row: usize, violation: f64) -> Option<usize> {
-        let entries = &self.tableau[row * self.width..][..self.width];
-        let helps = |&k: &usize| entries[k] * self.places[k] * violation.signum() < -MIN_PIVOT;
+        let (start, direction) = (row * self.width, violation.signum());
         self.candidates.clear();
-        self.candidates.extend(
-            (0..self.places.len()).filter(helps).map(|k| ((self.scratch[k].abs() + MIN_PIVOT) / entries[k].abs(), k)),
-        );
-        let mut left = violation.abs();
-        loop {
-            let cheapest =
-                (0..self.candidates.len()).min_by(|&a, &b| self.candidates[a].0.total_cmp(&self.candidates[b].0))?;
-            let (_, k) = self.candidates.swap_remove(cheapest);
-            left -= entries[k].abs() * self.ranges[k].width();
-            if left <= 0.0 {
-                return Some(k);
+        for (column, ((&entry, place), gain)) in
+            self.tableau[start..].iter().zip(&self.places).zip(&self.scratch).enumerate()
+        {
+            if entry * place * direction < -MIN_PIVOT {
+                // Positive floats sort as their bits do.
+                let price = ((gain.abs() + MIN_PIVOT) / entry.abs()) as f32;
+                self.candidates.push(u64::from(price.to_bits()) << 32 | column as u64);
             }
-            self.places[k] = -self.places[k];
         }
+        self.candidates.sort_unstable();
+        let mut left = violation.abs();
+        for index in 0..self.candidates.len() {
+            let column = self.candidates[index] as u32 as usize;
+            left -= self.tableau[start + column].abs() * self.ranges[column].width();
+            if left <= 0.0 {
+                return Some(column);
+            }
+            self.place(column, -self.places[column]);
+        }
+        None
     }
 
     fn pivot(&mut self, row: usize, entering: usize) {
@@ -146,7 +184,7 @@ impl Zonotope {
                 entries.iter_mut().zip(&self.scratch).for_each(|(entry, a)| *entry -= factor * a);
             }
         }
-        (self.basis[row], self.places[entering]) = (entering, 0.0);
+        self.basis[row] = entering;
     }
 
     /// Combines the original rows as a row of the tableau does, and narrows the first `count` symbols by the result.
