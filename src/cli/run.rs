@@ -72,7 +72,9 @@ impl<'a> Run<'a> {
         let mut seen = rustc_hash::FxHashSet::default();
         assignments.echo.reverse();
         assignments.echo.retain(|assignment| seen.insert(assignment.clone()));
-        assignments.echo.iter().rev().for_each(|assignment| log.write(arguments.echoes_options, &plain(assignment)));
+        // A printed strategy must be all that is printed, to run as a file.
+        let echoes = arguments.echoes_options && options.show != Show::Strategy;
+        assignments.echo.iter().rev().for_each(|assignment| log.write(echoes, &plain(assignment)));
         assignments.answers.iter().for_each(|answer| log.write(true, answer));
         // Better to find out now than after a long solve.
         for path in [&options.report, &options.solution_stub].into_iter().flatten() {
