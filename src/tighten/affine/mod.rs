@@ -4,21 +4,23 @@
 //! equations in symbols that range over [−1, 1]: one for each variable, nonlinear term and row. The errors are about a
 //! quarter of interval Newton's, and cancel where rows share a term.
 
+mod monomial;
 mod zonotope;
 
-use crate::expr::ops::{Binary, Side, Unary};
+use std::sync::Arc;
+
+use crate::expr::ops::{Binary, Side};
 use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, Id};
-use crate::interval::{Interval, is_integer};
+use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::StandardForm;
+use monomial::{Monomial, Monomials, find_monomials};
 use zonotope::Zonotope;
 
 /// The method is dense, and does nothing on a form with more rows or columns than this.
 const MAX_ROWS: usize = 100;
 const MAX_COLUMNS: usize = 1000;
-/// Powers of a variable up to this degree are expanded in Chebyshev polynomials.
-const MAX_DEGREE: usize = 8;
 /// Added to every error, to cover underflow.
 const UNDERFLOW: f64 = 1e-290;
 const MAX_SIZE: f64 = 1e300;
@@ -39,8 +41,8 @@ pub(super) struct AffineFilter {
     /// For each form in turn, one for each symbol.
     coefficients: Vec<f64>,
     symbols: usize,
-    /// For each variable, the symbol of its T₂, which those of T₃ and so on follow; then the first symbol of a term.
-    chebyshev: Vec<usize>,
+    /// Made on first use.
+    monomials: Option<Arc<Monomials>>,
     zonotope: Zonotope,
 }
 
@@ -56,68 +58,38 @@ impl AffineFilter {
         let is_possible = self.zonotope.contract(variables);
         domain.charge(self.zonotope.take_work() + 400 * form.terms.len() as u64);
         form.variable_columns().try_for_each(|col| {
-            let (centre, radius) =
-                (self.forms[col.index()].centre, self.coefficients[col.index() * (self.symbols + 1)]);
+            let (centre, radius) = self.span(col.index());
             let range =
                 if is_possible { self.zonotope.range(col.index()) * radius + centre.into() } else { Interval::EMPTY };
             domain.tighten(col, range, "affine arithmetic")
         })
     }
 
-    fn assign_symbols(&mut self, form: &StandardForm) {
-        let mut degrees = vec![1; form.variable_columns().count()];
-        let mut terms = 0;
-        for col in form.nonlinear_columns() {
-            match power_of_variable(form, &form.terms[col]) {
-                Some((x, degree)) => degrees[x] = degree.max(degrees[x]),
-                None => terms += 1,
-            }
-        }
-        self.symbols = degrees.len();
-        for count in degrees.into_iter().map(|degree| degree - 1).chain([terms]) {
-            self.chebyshev.push(self.symbols);
-            self.symbols += count;
-        }
-    }
-
-    /// Adds `(c + r·ε)^degree` as a sum of the Chebyshev polynomials `T_k(ε)`. They lie in [−1, 1] and are symbols
-    /// that all powers of the variable share.
-    fn push_power(&mut self, (x, degree): (usize, usize)) -> Option<()> {
-        let (centre, radius) = (self.forms[x].centre, self.coefficients[x * (self.symbols + 1)]);
-        let mut series = [0.0; MAX_DEGREE + 2];
-        series[0] = 1.0;
-        for known in 0..degree {
-            // 2 ε T_k = T_|k−1| + T_(k+1).
-            let before = std::mem::replace(&mut series, [0.0; MAX_DEGREE + 2]);
-            for (k, coefficient) in before[..=known].iter().enumerate() {
-                series[k] += centre * coefficient;
-                series[k + 1] += 0.5 * radius * coefficient;
-                series[k.abs_diff(1)] += 0.5 * radius * coefficient;
-            }
-        }
+    fn push_monomial(&mut self, monomial: &Monomial) -> Option<()> {
+        let (terms, size, error) = monomial.expand(|x| self.span(x));
         let start = self.coefficients.len();
         self.coefficients.resize(start + self.symbols, 0.0);
-        self.coefficients[start + x] = series[1];
-        self.coefficients[start + self.chebyshev[x]..][..degree - 1].copy_from_slice(&series[2..=degree]);
-        // The sizes of the coefficients add up to at most this, and each factor rounds them up to five times.
-        let size = (centre.abs() + radius).powi(degree as i32);
-        let error = (4 * degree) as f64 * f64::EPSILON * size + UNDERFLOW;
-        self.forms.push(Form { centre: series[0], error, size: size + 2.0 * error });
+        monomial.symbols.iter().zip(&terms[1..]).for_each(|(symbol, &term)| self.coefficients[start + symbol] = term);
+        self.forms.push(Form { centre: terms[0], error, size: size + 2.0 * error });
         (size < MAX_SIZE).then_some(())
+    }
+
+    /// The centre and the radius of a variable.
+    fn span(&self, variable: usize) -> (f64, f64) {
+        (self.forms[variable].centre, self.coefficients[variable * (self.symbols + 1)])
     }
 
     /// None if something is unbounded.
     fn linearise(&mut self, form: &StandardForm, bounds: &Bounds) -> Option<()> {
-        if self.chebyshev.is_empty() {
-            self.assign_symbols(form);
-        }
+        let (monomials, shared) = &*self.monomials.get_or_insert_with(|| find_monomials(form).into()).clone();
+        self.symbols = shared + form.nonlinear_columns().filter(|&col| monomials[col].is_none()).count();
         self.forms.clear();
         self.coefficients.clear();
-        let (middle, mut symbols) = (bounds.map(|range| range.mid()), *self.chebyshev.last()?..);
+        let (middle, mut symbols) = (bounds.map(|range| range.mid()), *shared..);
         for (col, term) in form.terms.enumerate() {
             match term {
                 Term::Variable(_) => self.push(&[], bounds[col], Some(col.index())),
-                _ if power_of_variable(form, term).is_some() => self.push_power(power_of_variable(form, term)?),
+                _ if monomials[col].is_some() => self.push_monomial(monomials[col].as_ref()?),
                 Term::Linear(sum) => self.push(&sum.entries, sum.constant.into(), None),
                 _ => match linear_part(term, col, bounds, &middle) {
                     Some((slopes, rest)) if rest.width() < bounds[col].width() => {
@@ -164,12 +136,6 @@ impl AffineFilter {
         self.forms.push(form);
         (rest.is_bounded() && form.size < MAX_SIZE).then_some(())
     }
-}
-
-/// The variable's position and the degree, if the term is a small whole power of one.
-fn power_of_variable(form: &StandardForm, term: &Term) -> Option<(usize, usize)> {
-    let Term::Unary(Unary::Power(p), x) = *term else { return None };
-    (form.is_variable(x) && is_integer(p) && (2.0..=MAX_DEGREE as f64).contains(&p)).then_some((x.index(), p as usize))
 }
 
 /// Slopes by the arguments of a term with one or two, and the range of what they leave of it on the box.
