@@ -20,6 +20,8 @@ const OBBT_EFFORT: u64 = 2;
 const OBBT_WORK: [u64; 2] = [10_000_000, 300_000_000];
 /// OBBT is repeated while the columns lose this share of their width on average.
 const OBBT_PROGRESS: f64 = 0.05;
+/// Threads join in once the root has taken this much work, so that a small model starts none.
+const THREAD_WORK: u64 = 5_000_000;
 const MAX_PASSES: usize = 30;
 /// The search starts over once this share of the variables is fixed.
 const RESTART_SHARE: f64 = 0.15;
@@ -112,7 +114,8 @@ impl Worker<'_> {
             if !again && !self.obbt.is_idle() && self.task.budget.purpose != Purpose::Improvement {
                 let left = obbt_work.get_or_insert((OBBT_EFFORT * self.work()).clamp(OBBT_WORK[0], OBBT_WORK[1]));
                 let start = self.work();
-                let lost = self.obbt.tighten(&mut self.relaxation, &mut self.domain, *left, true)?;
+                let threads = if start > THREAD_WORK { self.task.options.threads } else { 1 };
+                let lost = self.obbt.tighten_on_threads(&mut self.relaxation, &mut self.domain, *left, threads)?;
                 *left = left.saturating_sub(self.work() - start);
                 again = lost > (OBBT_PROGRESS * self.obbt.len() as f64).min(1.0);
             }

@@ -78,6 +78,40 @@ impl Obbt {
         Ok(self.cols.iter().zip(before).map(lost).sum())
     }
 
+    /// Like [`Self::tighten`] at the root, with the columns shared out among `threads`, each of which may spend `work`.
+    pub fn tighten_on_threads(
+        &self,
+        relaxation: &mut Relaxation,
+        domain: &mut Domain,
+        work: u64,
+        threads: usize,
+    ) -> Result<f64, Empty> {
+        let mut shares = self
+            .cols
+            .chunks(self.cols.len().div_ceil(threads))
+            .map(|cols| Self { cols: cols.into(), ..Self::default() });
+        let mut own = shares.next().unwrap_or_default();
+        let (lost, others) = std::thread::scope(|scope| {
+            let spawn = |mut share: Self| {
+                let (mut relaxation, mut domain) = (relaxation.clone(), domain.clone());
+                scope.spawn(move || share.tighten(&mut relaxation, &mut domain, work, false).map(|lost| (lost, domain)))
+            };
+            let threads: Vec<_> = shares.map(spawn).collect();
+            let lost = own.tighten(relaxation, domain, work, true);
+            let joined = threads
+                .into_iter()
+                .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            (lost, joined.collect::<Vec<_>>())
+        });
+        let mut lost = lost?;
+        for other in others {
+            let (more, shrunk) = other?;
+            lost += more;
+            shrunk.bounds().enumerate().try_for_each(|(col, &range)| domain.tighten(col, range, "OBBT"))?;
+        }
+        domain.propagate().map(|()| lost)
+    }
+
     fn sweep(&self, lp: &mut Lp, domain: &mut Domain, end: u64, learns_from: Option<Row>) -> Result<(), Empty> {
         let mut goals: Vec<Goal> = self.cols.iter().flat_map(|&col| [(col, 1.0), (col, -1.0)]).collect();
         let mut has_point = true;
