@@ -73,6 +73,13 @@ fn a_logarithm_that_grows_at_a_pole_gets_no_bound() {
 }
 
 #[test]
+fn the_node_limit_ends_a_search_that_creeps_along_unbounded_integers() {
+    let model = "var i integer >= 0; var j integer >= 0; minimize f: i; s.t. c: 0.2 <= 3*i - 3*j <= 2.8;";
+    let sol = solve(model, &["nodelim=50", "timelim=60"]);
+    assert!([200, 474].contains(&sol.code), "{}", sol.message);
+}
+
+#[test]
 fn the_worked_examples_of_branch_and_cut_need_no_more_nodes_than_published() {
     for (fixture, nodes) in [("papers/ts_example1", "nodelim=7"), ("papers/ts_example2", "nodelim=35")] {
         let sol = Folder::with_stub(fixture).solve(&["threads=1", "mipgap=1e-6", nodes]);

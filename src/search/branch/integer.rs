@@ -14,6 +14,8 @@ use crate::technique::Technique;
 const RELIABLE: f64 = 4.0;
 /// Strong branching ends after this many candidates in a row that are no better.
 const LOOKAHEAD: usize = 8;
+/// On an unbounded integer it could move a bound by one for ever, at a single node.
+const MAX_REPEATS: usize = 100;
 const STRONG_ITERATIONS: usize = 40;
 /// Strong branching may take this share of all work, plus a start in rough nanoseconds.
 const STRONG_SHARE: f64 = 0.4;
@@ -23,6 +25,8 @@ const STRONG_START: f64 = 1e7;
 pub(super) struct State {
     pub snapshot: Snapshot,
     pub strong_work: u64,
+    /// How often in a row strong branching has shrunk the box in place of splitting it.
+    repeats: usize,
 }
 
 struct Candidate {
@@ -57,6 +61,7 @@ impl Worker<'_> {
                     self.relaxation.lp.save(&mut self.brancher.integer.snapshot);
                 }
                 if self.branch_strongly(candidate, value)? {
+                    self.brancher.integer.repeats += 1;
                     return Ok(Some(Decision::SolveAgain));
                 }
             }
@@ -66,6 +71,7 @@ impl Worker<'_> {
                 break;
             }
         }
+        self.brancher.integer.repeats = 0;
         Ok(candidates.get(best).map(|candidate| Decision::Split(candidate.split(value))))
     }
 
@@ -93,6 +99,7 @@ impl Worker<'_> {
 
     fn may_branch_strongly(&self) -> bool {
         self.task.settings.uses(Technique::StrongBranching)
+            && self.brancher.integer.repeats < MAX_REPEATS
             && (self.brancher.integer.strong_work as f64) < STRONG_START + STRONG_SHARE * self.work() as f64
     }
 
