@@ -55,7 +55,7 @@ pub(crate) struct Settings {
 #[derive(Clone, Debug)]
 pub(crate) struct KnownSolution {
     pub values: IdVec<Var, f64>,
-    /// The objective to minimise. A presolved form would give another, if it has fixed a variable elsewhere.
+    /// The objective to minimise.
     pub objective: f64,
     pub verdict: Verdict,
 }
@@ -72,10 +72,14 @@ impl Settings {
 
     /// A domain for `form`. If the form has lost a known solution below `cutoff`, that is reported first.
     pub fn domain(&self, form: &StandardForm, cutoff: f64) -> Domain {
-        let witness = self.known.as_ref().map(|known| Witness {
-            point: form.lift(&known.values),
-            objective: known.objective,
-            verdict: known.verdict.clone(),
+        let witness = self.known.as_ref().map(|known| {
+            // Lifting gives another point where presolve has fixed a variable or rounded across a jump.
+            let point = form.lift(&known.values);
+            Witness {
+                objective: known.objective.max(form.objective.value(&point)),
+                point,
+                verdict: known.verdict.clone(),
+            }
         });
         let witness = witness.inspect(|witness| {
             if !witness.is_wanted(&IdVec::default(), cutoff) {
