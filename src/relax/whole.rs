@@ -58,7 +58,9 @@ pub(super) fn separate_convex(whole: &Whole, sieve: &mut Sieve, scratch: &mut Sc
         }
         whole.tape.differentiate(&mut scratch.floats);
         let gradient = whole.tape.gradient(&scratch.floats, 0);
-        if !(here.is_finite() && gradient.iter().all(|slope| slope.abs() < MAX_SLOPE)) {
+        // At the origin the chain rule gives √x·√y the gradient 0, which is no supergradient.
+        let is_flat = gradient.iter().all(|&slope| slope == 0.0);
+        if is_flat || !(here.is_finite() && gradient.iter().all(|slope| slope.abs() < MAX_SLOPE)) {
             continue;
         }
         let value = whole.tape.value(&scratch.floats, 0);
