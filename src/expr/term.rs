@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Affine;
-use super::ops::{Argument, Binary, Plane, Side, Unary, select};
+use super::ops::{Argument, Binary, Plane, Side, Unary, select, whole_if_near};
 use crate::index::{Col, Id, IdVec, Var};
 use crate::interval::Interval;
 
@@ -43,6 +43,12 @@ impl Term {
         sum.iter().map(|entry| entry.0).chain(operands.into_iter().take(count))
     }
 
+    /// If it is a sum: the entries and the sides of the row that makes `col` equal to it.
+    pub fn defining_row(&self, col: Col) -> Option<(Vec<(Col, f64)>, Interval)> {
+        let Self::Linear(Affine { entries, constant }) = self else { return None };
+        Some((entries.iter().copied().chain([(col, -1.0)]).collect(), Interval::point(-constant)))
+    }
+
     /// The same function of other columns. For a sum, `image` must keep their order.
     pub fn with_arguments(&self, mut image: impl FnMut(Col) -> Col) -> Self {
         match *self {
@@ -69,6 +75,18 @@ impl Term {
             Self::Select { condition, then, otherwise } => {
                 select::value(point[condition], point[then], point[otherwise])
             }
+        }
+    }
+
+    /// Like [`Self::value`], but defined also where an argument misses the domain by noise alone.
+    #[inline]
+    pub fn value_despite_noise(&self, point: &Point) -> f64 {
+        match (self.value(point), self) {
+            (value, &Self::Unary(op, x)) if value.is_nan() => op.value_despite_noise(point[x]),
+            (value, &Self::Binary(op @ Binary::Power, a, b)) if value.is_nan() => {
+                op.value(point[a], whole_if_near(point[b]))
+            }
+            (value, _) => value,
         }
     }
 

@@ -15,6 +15,8 @@ const NOISE: f64 = 1e-9;
 const MULTIPLIER_NOISE: f64 = 1e-12;
 /// The latter only if its term at the present point is below this share of the largest multiplier.
 const HARMLESS: f64 = 1e-5;
+/// Either way the bound then covers the points up to this many times further out than the present one.
+const HORIZON: f64 = 1e3;
 /// On a finite bound it does so only beyond this scaled distance, and within this share of the terms.
 const FAR: f64 = 1e5;
 const FAR_NOISE: f64 = 1e-13;
@@ -198,7 +200,8 @@ impl Lp {
             let certain = sum.abs() > error;
             let reach = if certain { bound.abs() } else { variable.lower.abs().max(variable.upper.abs()) };
             if reach > FAR && rigour == Rigour::Tolerant && self.is_noise(col, reach, largest) {
-                total.add(-(sum.abs() + error) * variable.value.abs().max(1.0));
+                let (here, slope) = (variable.value.abs().max(1.0), (sum.abs() - error).max(0.0));
+                total.add(-2.0 * error * here - slope * reach.min(HORIZON * here));
             } else if certain {
                 total.add(sum * bound);
                 total.add(-error * reach);

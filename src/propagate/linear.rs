@@ -7,6 +7,8 @@ use crate::interval::round::{add_up, mul_up};
 
 /// Added to the size of each nonzero term, so that the margin also covers a product that underflows.
 const UNDERFLOW: f64 = 1e-290;
+/// The share of a row's tolerance that covers what presolve has rounded away, for terms up to 1e6.
+pub(crate) const ROW_NOISE: f64 = 1e-3;
 
 /// `Σ a·x ≤ limit + per_cutoff · cutoff`.
 #[derive(Clone, Debug)]
@@ -45,7 +47,7 @@ impl Inequality {
             return Ok(());
         }
         if let Some((col, a)) = unbounded {
-            return state.tighten(col, below(slack / a, a), state.min_progress, "a linear row");
+            return state.tighten(col, below(self.room(slack, col, state) / a, a), state.min_progress, "a linear row");
         }
         if slack < -self.tolerance {
             if let Some(witness) = state.witness().filter(|w| w.violates(&self.entries, Interval::at_most(limit))) {
@@ -60,10 +62,20 @@ impl Inequality {
             let range = state.bounds[col];
             if a.abs() * range.width() > slack {
                 let end = if a > 0.0 { range.lo } else { range.hi };
-                state.tighten(col, below(end + slack / a, a), state.min_progress, "a linear row")?;
+                state.tighten(
+                    col,
+                    below(end + self.room(slack, col, state) / a, a),
+                    state.min_progress,
+                    "a linear row",
+                )?;
             }
         }
         Ok(())
+    }
+
+    /// Rounding to an integer would turn the noise in a row with tiny coefficients into a whole step.
+    fn room(&self, slack: f64, col: Col, state: &State) -> f64 {
+        if state.integer[col] { slack + ROW_NOISE * self.tolerance } else { slack }
     }
 
     fn limit_at(&self, cutoff: f64) -> f64 {

@@ -8,10 +8,11 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
+pub(crate) use linear::ROW_NOISE;
 pub(crate) use probe::{Implication, probe};
 pub(crate) use witness::{Verdict, Witness};
 
-use crate::expr::{Affine, Bounds, Term};
+use crate::expr::{Bounds, Term};
 use crate::index::{Col, IdVec, id_type};
 use crate::interval::{Interval, Rigour};
 use linear::Inequality;
@@ -106,18 +107,13 @@ impl Domain {
         };
         let mut domain = Self { constraints: IdVec::default(), on_cutoff: Vec::new(), state, work: 0 };
         for (col, term) in terms.enumerate() {
-            match term {
-                Term::Variable(_) => {}
-                Term::Linear(Affine { entries, constant }) => {
-                    let entries: Vec<_> = entries.iter().copied().chain([(col, -1.0)]).collect();
-                    domain.add_row(&entries, Interval::point(-constant), NOISE);
-                }
-                _ => {
-                    let id = domain.add(Constraint::Definition(col, term.clone()));
-                    for watched in term.arguments().chain([col]) {
-                        domain.state.watchers[watched].lower.push(id);
-                        domain.state.watchers[watched].upper.push(id);
-                    }
+            if let Some((entries, sides)) = term.defining_row(col) {
+                domain.add_row(&entries, sides, NOISE);
+            } else if !matches!(term, Term::Variable(_)) {
+                let id = domain.add(Constraint::Definition(col, term.clone()));
+                for watched in term.arguments().chain([col]) {
+                    domain.state.watchers[watched].lower.push(id);
+                    domain.state.watchers[watched].upper.push(id);
                 }
             }
         }

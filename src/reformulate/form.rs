@@ -95,7 +95,7 @@ impl StandardForm {
     pub fn complete(&self, point: &mut Point) {
         for (col, term) in self.terms.enumerate() {
             if !matches!(term, Term::Variable(_)) {
-                point[col] = term.value(point);
+                point[col] = term.value_despite_noise(point);
             }
         }
     }

@@ -2,13 +2,10 @@
 
 use super::builder::Builder;
 use super::form::Integrality;
-use crate::expr::ops::{Binary, Unary};
+use crate::expr::ops::{Binary, Unary, whole_if_near};
 use crate::expr::{Affine, Term};
 use crate::index::Col;
 use crate::interval::Interval;
-
-/// In tolerant mode, a folded constant this far outside a function's domain is taken to be on its edge.
-const DOMAIN_NOISE: f64 = 1e-12;
 
 impl Builder {
     /// The simplified value of `term`, with each argument replaced by `image` of it.
@@ -61,8 +58,7 @@ impl Builder {
             if self.inexact.is_none() {
                 return Some(function.range(x.into())).filter(|range| range.is_point()).map(|range| range.lo);
             }
-            let inside = function.domain().clamp(x);
-            Some(function.value(if (inside - x).abs() <= DOMAIN_NOISE { inside } else { x })).filter(|y| y.is_finite())
+            Some(function.value_despite_noise(x)).filter(|y| y.is_finite())
         };
         match x.entries[..] {
             [] => value_at(x.constant).map(Affine::constant),
@@ -133,6 +129,9 @@ impl Builder {
         match (function, y.as_constant()) {
             (Binary::Product, _) => self.multiply(x, y),
             (Binary::Quotient, _) => self.divide(x, y),
+            (Binary::Power, Some(p)) if self.inexact.is_some() && self.range(x).lo < 0.0 => {
+                self.power(x, whole_if_near(p))
+            }
             (Binary::Power, Some(p)) => self.power(x, p),
             (Binary::Power, None) if self.range(x).lo > 0.0 => {
                 let log = self.unary(Unary::Log, x);

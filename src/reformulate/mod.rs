@@ -70,21 +70,20 @@ impl Settings {
         self.known.as_ref()?.verdict.get()
     }
 
-    /// A domain for `form`. If the form has lost a known solution below `cutoff`, that is reported first.
     pub fn domain(&self, form: &StandardForm, cutoff: f64) -> Domain {
-        let witness = self.known.as_ref().map(|known| {
-            // Lifting gives another point where presolve has fixed a variable or rounded across a jump.
-            let point = form.lift(&known.values);
-            Witness {
-                objective: known.objective.max(form.objective.value(&point)),
-                point,
-                verdict: known.verdict.clone(),
-            }
-        });
-        let witness = witness.inspect(|witness| {
-            if !witness.is_wanted(&IdVec::default(), cutoff) {
-                return;
-            }
+        let mut domain = form.domain(self.tolerance, self.witness(form, cutoff));
+        domain.set_cutoff(cutoff);
+        domain
+    }
+
+    /// The known solution in the columns of `form`. If it is below `cutoff` and the form has lost it, that is reported.
+    fn witness(&self, form: &StandardForm, cutoff: f64) -> Option<Witness> {
+        let known = self.known.as_ref()?;
+        // Lifting gives another point where presolve has fixed a variable or rounded across a jump.
+        let point = form.lift(&known.values);
+        let objective = known.objective.max(form.objective.value(&point));
+        let witness = Witness { objective, point, verdict: known.verdict.clone() };
+        if witness.is_wanted(&IdVec::default(), cutoff) {
             if let Some(col) = form.terms.ids().find(|&col| witness.is_outside(col, form.bounds[col])) {
                 witness.report(|| format!("presolve confined {:?} to {:?}", form.terms[col], form.bounds[col]));
             }
@@ -92,10 +91,8 @@ impl Settings {
             if let Some(row) = form.rows.iter().chain(&form.implied_rows).find(is_lost) {
                 witness.report(|| format!("presolve made the row {row:?}"));
             }
-        });
-        let mut domain = form.domain(self.tolerance, witness);
-        domain.set_cutoff(cutoff);
-        domain
+        }
+        Some(witness)
     }
 }
 

@@ -23,7 +23,7 @@ pub(crate) use estimators::Gap;
 pub(crate) use warm::WarmStart;
 
 use crate::expr::ops::{Binary, Curvature, Side};
-use crate::expr::{Affine, Bounds, Point, Term};
+use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, Id};
 use crate::interval::round::add_down;
 use crate::interval::{Interval, Rigour};
@@ -105,14 +105,7 @@ impl Scratch {
 
 impl<'a> Relaxation<'a> {
     pub fn new(form: &'a StandardForm, structure: &'a Structure, settings: &Settings, bounds: &Bounds) -> Self {
-        let definitions: Vec<(Vec<_>, Interval)> = (form.terms.enumerate())
-            .filter_map(|(col, term)| match term {
-                Term::Linear(Affine { entries, constant }) => {
-                    Some((entries.iter().copied().chain([(col, -1.0)]).collect(), Interval::point(-constant)))
-                }
-                _ => None,
-            })
-            .collect();
+        let definitions: Vec<_> = form.terms.enumerate().filter_map(|(col, term)| term.defining_row(col)).collect();
         let rows = form.rows.iter().chain(&form.implied_rows).map(|row| (&row.body.entries[..], row.limits()));
         let rows = rows.chain(definitions.iter().map(|(entries, sides)| (&entries[..], *sides)));
         let mut lp = Lp::new(bounds, rows, settings.stop.clone());

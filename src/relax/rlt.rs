@@ -2,8 +2,8 @@
 
 use super::cut::Sieve;
 use super::products::Products;
+use crate::expr::Term;
 use crate::expr::ops::{Binary, Side, Unary};
-use crate::expr::{Affine, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::reformulate::{StandardForm, halves};
@@ -34,12 +34,7 @@ pub(super) struct Rlt {
 impl Rlt {
     /// Pairs each row with the columns that already multiply at least two of its own.
     pub fn new(form: &StandardForm, products: &Products, _: Inexact) -> Option<Self> {
-        let definitions = form.terms.enumerate().filter_map(|(col, term)| match term {
-            Term::Linear(Affine { entries, constant }) => {
-                Some((entries.iter().copied().chain([(col, -1.0)]).collect(), Interval::point(-constant)))
-            }
-            _ => None,
-        });
+        let definitions = form.terms.enumerate().filter_map(|(col, term)| term.defining_row(col));
         let rows = form.rows.iter().map(|row| (row.body.entries.clone(), row.sides)).chain(definitions);
         let mut rlt = Self { pairs: Vec::new(), size: 0 };
         let mut counts = IdVec::filled(form.terms.len(), 0);

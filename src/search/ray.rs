@@ -3,7 +3,7 @@
 
 use super::monitor::Monitor;
 use super::tree::{Budget, End, Ending, Purpose, Task, search};
-use crate::expr::{Affine, Bounds, Term};
+use crate::expr::{Affine, Bounds};
 use crate::heuristics::Incumbents;
 use crate::index::Col;
 use crate::interval::{Interval, Rigour};
@@ -25,12 +25,9 @@ pub(super) fn has_improving_ray(form: &StandardForm, stop: &Stop) -> bool {
     let mut rows: Vec<_> =
         form.rows.iter().map(|row| (row.body.entries.clone(), recession(row.sides, f64::INFINITY))).collect();
     for (col, term) in form.terms.enumerate() {
-        match term {
-            Term::Variable(_) => {}
-            Term::Linear(sum) => {
-                rows.push((sum.entries.iter().copied().chain([(col, -1.0)]).collect(), Interval::ZERO))
-            }
-            _ => term.arguments().chain([col]).for_each(|col| bounds[col] = Interval::ZERO),
+        rows.extend(term.defining_row(col).map(|(entries, _)| (entries, Interval::ZERO)));
+        if form.is_nonlinear(col) {
+            term.arguments().chain([col]).for_each(|col| bounds[col] = Interval::ZERO);
         }
     }
     let mut lp = Lp::new(&bounds, rows.iter().map(|(entries, sides)| (&entries[..], *sides)), stop.clone());

@@ -8,5 +8,6 @@ mod protocol;
 mod reports;
 mod rigorous;
 mod scripts;
+mod soundness;
 mod support;
 mod techniques;

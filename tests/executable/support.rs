@@ -148,6 +148,11 @@ impl Sol {
     }
 }
 
+/// Solves the text of a .mod file on one thread.
+pub fn solve(model: &str, options: &[&str]) -> Sol {
+    Folder::with("stub.mod", model).solve(&[&["threads=1"], options].concat())
+}
+
 pub fn objective_in(message: &str) -> Option<f64> {
     message.split_once("; objective ")?.1.lines().next()?.parse().ok()
 }

@@ -1,10 +1,6 @@
 //! Models whose structure the solver should see, and the methods that prove nothing.
 
-use crate::support::{Folder, Sol, assert_close};
-
-fn solve(model: &str, options: &[&str]) -> Sol {
-    Folder::with("stub.mod", model).solve(&[&["threads=1"], options].concat())
-}
+use crate::support::{Folder, assert_close, solve};
 
 #[test]
 fn convex_models_close_at_the_root() {
@@ -56,27 +52,6 @@ fn rows_that_miss_by_less_than_the_tolerance_are_feasible() {
     };
     assert_eq!(solve(&rows("3e-7"), &[]).code, 0);
     assert_eq!(solve(&rows("1e-4"), &[]).code, 200);
-}
-
-#[test]
-fn a_row_is_not_made_tight_when_its_other_terms_are_unbounded() {
-    let slack = solve("var x in [0, 3]; var y >= 0; maximize f: x; s.t. c: x - y <= 1; s.t. d: x + y >= 9;", &[]);
-    assert_eq!((slack.code, slack.objective()), (0, 3.0));
-    let ray = solve("var x; var y in [-102, 4]; minimize f: 6*y - x; s.t. c: 5*x + y >= -14;", &[]);
-    assert_eq!(ray.code, 300, "{}", ray.message);
-}
-
-#[test]
-fn a_logarithm_that_grows_at_a_pole_gets_no_bound() {
-    let sol = solve("var x in [0, 6]; maximize f: x*log(x/(2.3853*x - 1.0672));", &["nodelim=1000"]);
-    assert!(sol.code / 100 == 4 && sol.bound() == f64::INFINITY, "{}", sol.message);
-}
-
-#[test]
-fn the_node_limit_ends_a_search_that_creeps_along_unbounded_integers() {
-    let model = "var i integer >= 0; var j integer >= 0; minimize f: i; s.t. c: 0.2 <= 3*i - 3*j <= 2.8;";
-    let sol = solve(model, &["nodelim=50", "timelim=60"]);
-    assert!([200, 474].contains(&sol.code), "{}", sol.message);
 }
 
 #[test]

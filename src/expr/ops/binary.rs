@@ -1,7 +1,7 @@
 //! The functions of two columns.
 
 use super::plane::MAX_SLOPE;
-use super::{Argument, Binary, Plane, Scalar, Side, Smoothness, Unary, quotient};
+use super::{Argument, Binary, DOMAIN_NOISE, Plane, Scalar, Side, Smoothness, Unary, quotient};
 use crate::interval::Interval;
 use crate::interval::round::mul_up;
 
@@ -33,7 +33,7 @@ impl Binary {
                 let at_origin = if a.contains(0.0) && b.contains(0.0) { Interval::ZERO } else { Interval::EMPTY };
                 (a.square() / b.intersect(Interval::NON_NEGATIVE)).hull(at_origin)
             }
-            Self::Power => a.pow(b),
+            Self::Power => a.pow(exponents(a, b)),
             Self::Atan2 => a.atan2(b),
         }
     }
@@ -102,7 +102,7 @@ impl Binary {
                 let b = a.square().divide_within(result, b.intersect(Interval::NON_NEGATIVE));
                 [Unary::SQUARE.inverse(result * b, a), b]
             }
-            Self::Power => power_inverse(result, a, b),
+            Self::Power => power_inverse(result, a, exponents(a, b)),
             Self::Atan2 => {
                 let (sin, cos) = (result.sin(), result.cos());
                 let radius = b.divide_within(cos, a.divide_within(sin, (a.square() + b.square()).sqrt()));
@@ -128,7 +128,9 @@ impl Binary {
                 Plane::new([(a.col, 2.0 * m), (b.col, -mul_up(m, m))], 0.0)
             }
             Self::Power if b.bounds == Interval::ONE => Plane::new([(a.col, 1.0)], 0.0),
-            Self::Power if b.bounds.is_point() && b.at != 0.0 => Unary::Power(b.at).estimate(side, a, false),
+            Self::Power if exponents(a.bounds, b.bounds).is_point() && b.at != 0.0 => {
+                Unary::Power(b.at).estimate(side, a, false)
+            }
             Self::SquareOver | Self::Power | Self::Atan2 => {
                 let level = || Plane::new([], side.orient(self.range(a.bounds, b.bounds)).lo);
                 Some(self.mean_value_plane(side, a, b).or_else(level)?.facing(side))
@@ -168,6 +170,15 @@ fn mccormick(side: Side, x: Argument, y: Argument) -> Option<Plane> {
         None if x.bounds.is_point() => Plane::new([(y.col, x.at)], 0.0),
         None if y.bounds.is_point() => Plane::new([(x.col, y.at)], 0.0),
         None => None,
+    }
+}
+
+/// A negative base needs a whole exponent, so one that `exponent` misses by noise alone is added.
+fn exponents(base: Interval, exponent: Interval) -> Interval {
+    if base.lo < 0.0 && !exponent.is_empty() {
+        exponent.hull(exponent.widen(DOMAIN_NOISE).integers())
+    } else {
+        exponent
     }
 }
 

@@ -6,6 +6,8 @@ use crate::interval::{Interval, is_integer};
 
 /// Beyond this size the period that holds an argument is not computed.
 const MAX_PERIODIC_ARGUMENT: f64 = 1e12;
+/// In floating point, tanh and the logistic function reach 1 at finite arguments. Those are kept.
+const NEARLY_ONE: f64 = 1.0 - f64::EPSILON;
 
 impl Unary {
     /// Encloses the members of `within` whose value lies in `result`.
@@ -40,11 +42,11 @@ impl Unary {
             Self::Atan => atan_inverse(result),
             Self::Sinh => result.asinh(),
             Self::Cosh => even(result.acosh()),
-            Self::Tanh => result.atanh(),
+            Self::Tanh => Interval::new(result.lo.min(NEARLY_ONE), result.hi.max(-NEARLY_ONE)).atanh(),
             Self::Asinh => result.sinh(),
             Self::Acosh => result.intersect(Interval::NON_NEGATIVE).cosh(),
             Self::Atanh => result.tanh(),
-            Self::Logistic => result.logit(),
+            Self::Logistic => Interval::new(result.lo.min(NEARLY_ONE), result.hi).logit(),
             Self::Floor { margin } => stair::floor_inverse(margin, result, within),
             Self::Step { margin } => stair::step_inverse(margin, result, within),
         };

@@ -168,6 +168,10 @@ impl Tape {
         &self.patterns[self.nodes[self.first_output + output].gradient.clone()]
     }
 
+    pub fn has_jumps(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node.kind, Kind::Unary(Unary::Floor { .. } | Unary::Step { .. })))
+    }
+
     /// The number of steps in one evaluation with gradients.
     pub fn cost(&self) -> u64 {
         (self.nodes.len() + self.operands.len() + self.targets.len()) as u64

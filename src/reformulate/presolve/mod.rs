@@ -43,10 +43,12 @@ pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64)
             break;
         }
         let before = size(&form);
-        let changes = reduce(&mut form, settings);
-        form = rebuild(&form, &changes.0);
+        let (changes, rewritten) = reduce(&mut form, settings);
+        // The rebuild drops the fixed variables, and with them the evidence.
+        settings.witness(&form, cutoff);
+        form = rebuild(&form, &changes);
         has_stalled =
-            before - size(&form) + changes.1 as f64 <= MIN_REDUCTION * before * (before / LARGE).clamp(1.0, 20.0);
+            before - size(&form) + rewritten as f64 <= MIN_REDUCTION * before * (before / LARGE).clamp(1.0, 20.0);
     }
     rows::bound_linear_columns(&mut form);
     Ok(form)
@@ -60,7 +62,7 @@ fn size(form: &StandardForm) -> f64 {
 fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
     let mut changes = Changes::default();
     let inexact = Inexact::under(form.rigour);
-    rows::absorb_singletons(form);
+    rows::absorb_singletons(form, settings.tolerance);
     if let Some(inexact) = inexact {
         fix_narrow_variables(form, inexact);
     }

@@ -11,6 +11,7 @@ use crate::expr::ops::{Monotonicity, Unary};
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::Col;
 use crate::interval::{Interval, Rigour};
+use crate::propagate::ROW_NOISE;
 use crate::reformulate::form::StandardForm;
 use crate::reformulate::halves;
 use crate::technique::Inexact;
@@ -24,7 +25,7 @@ const MIN_TIGHTENING: f64 = 1e-3;
 const MODERATE: Interval = Interval::new(1e-2, 1e8);
 
 /// Turns rows on a single variable into bounds.
-pub(super) fn absorb_singletons(form: &mut StandardForm) {
+pub(super) fn absorb_singletons(form: &mut StandardForm, tolerance: f64) {
     let is_tolerant = form.rigour == Rigour::Tolerant;
     let mut rows = std::mem::take(&mut form.rows);
     rows.retain(|row| {
@@ -35,7 +36,7 @@ pub(super) fn absorb_singletons(form: &mut StandardForm) {
         let (first, second) = (row.sides.lo / a, row.sides.hi / a);
         let mut range = Interval::new(first.min(second) + 0.0, first.max(second) + 0.0);
         if form.is_integer(col) {
-            range = range.widen(if is_tolerant { 1e-9 } else { 0.0 });
+            range = range.widen(if is_tolerant { 1e-9 + ROW_NOISE * tolerance / a.abs() } else { 0.0 });
             range = Interval::new(range.lo.ceil() + 0.0, range.hi.floor());
         }
         let range = range.intersect(form.bounds[col]);

@@ -163,7 +163,7 @@ impl Structure {
                 };
                 if declared_convex && locks != Locks::BOTH && Inexact::under(form.rigour).is_some() {
                     self.convex.push(whole);
-                } else if tries_alpha && whole.tape.inputs().len() <= MAX_ALPHA_INPUTS {
+                } else if tries_alpha && whole.tape.inputs().len() <= MAX_ALPHA_INPUTS && !whole.tape.has_jumps() {
                     self.nonconvex.push(whole);
                 }
             }

@@ -86,11 +86,14 @@ fn check_seeds(least_share_solved: f64, check: fn(u64) -> Result<bool, String>) 
         count += 1;
         match std::panic::catch_unwind(|| check(seed)).unwrap_or_else(|_| Err("panicked".into())) {
             Ok(is_solved) => solved += u32::from(is_solved),
-            Err(fault) => failures.push(format!("seed {seed}: {fault}")),
+            Err(fault) => {
+                println!("seed {seed}: {fault}");
+                failures.push(seed);
+            }
         }
     }
     println!("{solved} of {count} models solved, {} failures", failures.len());
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    assert!(failures.is_empty(), "the seeds {failures:?} fail");
     let share = f64::from(solved) / f64::from(count);
     assert!(share > least_share_solved, "a solver that proves nothing is sound too, but only {share} were solved");
 }

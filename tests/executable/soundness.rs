@@ -1,0 +1,78 @@
+//! Small models on which a step once gave, or nearly gave, a false answer. Most come from the random tests.
+
+use crate::support::{assert_close, solve};
+
+#[track_caller]
+fn assert_optimum(model: &str, optimum: f64) {
+    let sol = solve(model, &["nodelim=10000"]);
+    assert_eq!(sol.code, 0, "{}", sol.message);
+    assert_close(&[sol.objective()], &[optimum]);
+}
+
+/// For a minimum that need not be proved.
+#[track_caller]
+fn assert_bound_holds(model: &str, infimum: f64) {
+    let sol = solve(model, &["nodelim=1000"]);
+    assert!(sol.code < 500 && sol.bound() <= infimum + 1e-6, "{}", sol.message);
+}
+
+#[test]
+fn a_row_is_not_made_tight_when_its_other_terms_are_unbounded() {
+    let slack = solve("var x in [0, 3]; var y >= 0; maximize f: x; s.t. c: x - y <= 1; s.t. d: x + y >= 9;", &[]);
+    assert_eq!((slack.code, slack.objective()), (0, 3.0));
+    let ray = solve("var x; var y in [-102, 4]; minimize f: 6*y - x; s.t. c: 5*x + y >= -14;", &[]);
+    assert_eq!(ray.code, 300, "{}", ray.message);
+}
+
+#[test]
+fn a_logarithm_that_grows_at_a_pole_gets_no_bound() {
+    let sol = solve("var x in [0, 6]; maximize f: x*log(x/(2.3853*x - 1.0672));", &["nodelim=1000"]);
+    assert!(sol.code / 100 == 4 && sol.bound() == f64::INFINITY, "{}", sol.message);
+}
+
+#[test]
+fn the_node_limit_ends_a_search_that_creeps_along_unbounded_integers() {
+    let model = "var i integer >= 0; var j integer >= 0; minimize f: i; s.t. c: 0.2 <= 3*i - 3*j <= 2.8;";
+    let sol = solve(model, &["nodelim=50", "timelim=60"]);
+    assert!([200, 474].contains(&sol.code), "{}", sol.message);
+}
+
+/// Tightening makes the row nearly equal at both values of x, which leaves x a coefficient of 1e-8.
+#[test]
+fn rounding_in_a_nearly_cancelled_row_fixes_no_integer() {
+    let model = "var x integer in [-2, -1]; minimize f: x;
+        s.t. c: -2.4149057181487787*x - 2.942356415383308 * x * (4.309882390205729*x + 2.4392129454107607)
+            * (2.0135019810365358*x + 5) <= -14.023305710200237;";
+    assert_optimum(model, -2.0);
+}
+
+#[test]
+fn a_tiny_slope_beside_cancelling_terms_is_not_taken_for_noise() {
+    let model = "var k binary; var x >= 1; minimize f: 27.29*k - x + 5/acosh(x) + abs(27.29*k + x - 27.29);";
+    assert_bound_holds(model, -27.29);
+}
+
+#[test]
+fn a_concave_monomial_gets_no_flat_tangent_at_the_origin() {
+    let optimum = 0.6_f64.powf(2.5) - 0.6_f64.powf(1.5);
+    assert_optimum("var x in [0, 5]; var y in [0, 4]; minimize f: x + y - 2 * sqrt(x) * y^0.3;", optimum);
+}
+
+#[test]
+fn a_negative_base_keeps_an_exponent_that_is_whole_but_for_rounding() {
+    let model = "var x in [-3, -1]; var k binary; var y in [0, 1];
+        minimize f: x^max(3, 7.2763*k + 0.7191*y + 0.1) + 10000*k + y;";
+    assert_bound_holds(model, -27.0);
+}
+
+#[test]
+fn a_root_of_a_maximum_is_defined_where_that_is_zero() {
+    let model = "var x in [-6, -5]; var y in [-7, -5];
+        minimize f: max(0, 2.6616 - 0.7697*x + 2.268*y) ^ 0.3 + max(0, 0.37*x - 0.3*y + 0.6) ^ 0.3;";
+    assert_optimum(model, 0.0);
+}
+
+#[test]
+fn a_function_that_saturates_in_floating_point_proves_no_infeasibility() {
+    assert_bound_holds("var x in [0, 60]; minimize f: acosh(tanh(x));", 0.0);
+}
