@@ -25,6 +25,7 @@ mod index;
 mod number;
 mod ration;
 mod stop;
+mod threads;
 
 // Each of these uses only those before it.
 mod interval;

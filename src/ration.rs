@@ -12,6 +12,7 @@ impl Backoff {
     /// How fast the interval follows the payoffs, and the most that one run may count for.
     const RATE: f64 = 0.25;
     const MAX_PAYOFF: f64 = 6.0;
+    const MIN_INTERVAL: f64 = 0.3;
     const MAX_INTERVAL: f64 = 2000.0;
 
     pub fn is_due(&mut self) -> bool {
@@ -23,7 +24,19 @@ impl Backoff {
     pub fn record(&mut self, payoff: f64) {
         self.waited = 0.0;
         let interval = self.interval * (Self::RATE * (1.0 - payoff.clamp(0.0, Self::MAX_PAYOFF))).exp();
-        self.interval = interval.clamp(0.3, Self::MAX_INTERVAL);
+        self.interval = interval.clamp(Self::MIN_INTERVAL, Self::MAX_INTERVAL);
+    }
+
+    /// Takes over the interval of `other`, and keeps its own place in it.
+    pub fn follow(&mut self, other: &Self) {
+        self.interval = other.interval;
+    }
+
+    /// Changes the interval by the factor that has taken `base` to `other`.
+    pub fn absorb(&mut self, other: &Self, base: &Self) {
+        let [own, other, base] =
+            [self.interval, other.interval, base.interval].map(|interval| interval.max(Self::MIN_INTERVAL));
+        self.interval = (own * other / base).clamp(Self::MIN_INTERVAL, Self::MAX_INTERVAL);
     }
 }
 
@@ -48,6 +61,11 @@ impl Allowance {
     pub fn permits(&self, work: u64) -> bool {
         let merit = Self::PATIENCE * f64::from(1 + 2 * self.successes) / (Self::PATIENCE + f64::from(self.runs));
         self.spent as f64 <= self.share * merit.clamp(0.15, 3.0) * work as f64
+    }
+
+    /// The mean work of a run, once there has been one.
+    pub fn mean_work(&self) -> Option<u64> {
+        self.spent.checked_div(self.runs.into())
     }
 
     pub fn record(&mut self, work: u64, success: bool) {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Affine;
-use super::ops::{Argument, Binary, Plane, Side, Unary, select, whole_if_near};
+use super::ops::{Argument, Binary, Plane, Side, Unary, select};
 use crate::index::{Col, Id, IdVec, Var};
 use crate::interval::Interval;
 
@@ -43,6 +43,10 @@ impl Term {
         sum.iter().map(|entry| entry.0).chain(operands.into_iter().take(count))
     }
 
+    pub fn jumps(&self) -> bool {
+        matches!(self, Self::Unary(op, _) if op.jumps())
+    }
+
     /// If it is a sum: the entries and the sides of the row that makes `col` equal to it.
     pub fn defining_row(&self, col: Col) -> Option<(Vec<(Col, f64)>, Interval)> {
         let Self::Linear(Affine { entries, constant }) = self else { return None };
@@ -78,15 +82,13 @@ impl Term {
         }
     }
 
-    /// Like [`Self::value`], but defined also where an argument misses the domain by noise alone.
+    /// Like [`Self::value`], for arguments that may miss a special value by noise.
     #[inline]
     pub fn value_despite_noise(&self, point: &Point) -> f64 {
-        match (self.value(point), self) {
-            (value, &Self::Unary(op, x)) if value.is_nan() => op.value_despite_noise(point[x]),
-            (value, &Self::Binary(op @ Binary::Power, a, b)) if value.is_nan() => {
-                op.value(point[a], whole_if_near(point[b]))
-            }
-            (value, _) => value,
+        match *self {
+            Self::Unary(op, x) => op.value_despite_noise(point[x]),
+            Self::Binary(op, a, b) => op.value_despite_noise(point[a], point[b]),
+            _ => self.value(point),
         }
     }
 

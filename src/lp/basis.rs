@@ -53,7 +53,7 @@ impl Lp {
     /// A column that has to leave a singular basis stays where it is, as `Free`.
     pub(super) fn factorise(&mut self) {
         let threshold = self.run.pivot_threshold();
-        self.work += self.scratch.builder.factorise(&self.matrix, &self.variables, threshold, &mut self.factor);
+        self.factor.factorise(&self.matrix, &self.variables, threshold, &mut self.scratch.solves);
         for variable in &mut self.variables {
             variable.slot = NONE;
         }
@@ -264,7 +264,7 @@ impl Lp {
         let pivot = find(&self.scratch.pivot_row, entering)?;
         let twin = find(&self.scratch.rates, leaving)?;
         // Fresh factors cannot be bettered, so they only have to agree on the first digits.
-        let allowed = if self.factor.updates() == 0 { 1e-2 } else { PIVOT_MISMATCH };
+        let allowed = if self.factor.is_fresh() { 1e-2 } else { PIVOT_MISMATCH };
         ((pivot - twin).abs() <= allowed * pivot.abs()).then_some(pivot)
     }
 
@@ -282,7 +282,7 @@ impl Lp {
         (variable.position, variable.dual) = (Position::Basic, 0.0);
         self.suspects.insert(entering);
         let variable = &mut self.variables[leaving];
-        variable.slot = self.factor.update(slot as usize, leaving, pivot, &self.scratch.solves);
+        variable.slot = self.factor.update(slot as usize, leaving, pivot, &mut self.scratch.solves);
         (variable.position, variable.dual) = (position, dual_step);
         self.work += 100 + 8 * self.scratch.pivot_row.len() as u64;
     }

@@ -6,6 +6,8 @@ use super::{Lp, LpStatus, Position, Scratch};
 
 /// A row whose true weight is this many times its estimate has to win the pricing again.
 const WEIGHT_SURPRISE: f64 = 4.0;
+/// Looking at every violated variable in every pivot would take quadratic time on a large LP.
+const MAX_PRICED: usize = 1500;
 const MIN_WEIGHT: f64 = 1e-4;
 /// An edge whose columns hold more than one in this many of the matrix's entries reaches most rows.
 const DENSE_EDGE: usize = 3;
@@ -82,10 +84,10 @@ impl Lp {
         self.work += 10 * self.col_count() as u64;
     }
 
-    /// The basic variable with the largest violation per length of its edge.
+    /// The basic variable with the largest violation per length of its edge, among the next [`MAX_PRICED`].
     pub(super) fn most_violated(&mut self) -> Option<usize> {
         let (mut best, mut best_score, mut seen) = (None, 0.0, 0);
-        self.suspects.retain(|index| {
+        self.run.next_suspects = self.suspects.retain_some(self.run.next_suspects, MAX_PRICED, |index| {
             let variable = &self.variables[index];
             let violation = variable.violation();
             let violated = variable.is_basic() & (violation > variable.tolerance);

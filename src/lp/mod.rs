@@ -24,7 +24,7 @@ pub(crate) use snapshot::Snapshot;
 use crate::index::{Col, Id, IdVec, id_type};
 use crate::interval::Interval;
 use crate::stop::Stop;
-use factor::{Builder, Factor, NONE, Workspace};
+use factor::{Factor, NONE, Workspace};
 use matrix::{Matrix, column_scales, power_of_two};
 use proof::Proof;
 use ratio::RatioTest;
@@ -122,7 +122,6 @@ struct State {
 /// Buffers that outlive a solve only to save their allocation.
 #[derive(Clone, Default)]
 struct Scratch {
-    builder: Builder,
     solves: Workspace,
     ratio_test: RatioTest,
     /// The rate of one basic variable in each nonbasic one.

@@ -17,6 +17,9 @@ const MULTIPLIER_NOISE: f64 = 1e-12;
 const HARMLESS: f64 = 1e-5;
 /// Either way the bound then covers the points up to this many times further out than the present one.
 const HORIZON: f64 = 1e3;
+/// What is so excused may add up to this share of the bound at the present point. More is a slope that cancelling
+/// terms hide, and no noise.
+const MAX_EXCUSED: f64 = 1e-5;
 /// On a finite bound it does so only beyond this scaled distance, and within this share of the terms.
 const FAR: f64 = 1e5;
 const FAR_NOISE: f64 = 1e-13;
@@ -187,7 +190,7 @@ impl Lp {
         let mut total = SafeSum::default();
         let largest = self.combine_rows(with_costs, &mut total);
         self.proof.reduced_costs.clear();
-        let unit = 1.0 / self.cost_scale;
+        let (unit, mut excused) = (1.0 / self.cost_scale, 0.0);
         for col in 0..self.col_count() {
             let (sum, size) = self.proof.sums[col];
             if size == 0.0 {
@@ -202,6 +205,7 @@ impl Lp {
             if reach > FAR && rigour == Rigour::Tolerant && self.is_noise(col, reach, largest) {
                 let (here, slope) = (variable.value.abs().max(1.0), (sum.abs() - error).max(0.0));
                 total.add(-2.0 * error * here - slope * reach.min(HORIZON * here));
+                excused += (sum.abs() + error) * here;
             } else if certain {
                 total.add(sum * bound);
                 total.add(-error * reach);
@@ -217,6 +221,9 @@ impl Lp {
             }
         }
         self.work += 8 * self.col_count() as u64;
+        if excused > MAX_EXCUSED * (total.sum.abs() + if with_costs { self.cost_scale } else { 0.0 }) {
+            return f64::NEG_INFINITY;
+        }
         total.lower_bound() - if rigour == Rigour::Rigorous { UNDERFLOW } else { 0.0 }
     }
 

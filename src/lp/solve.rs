@@ -23,6 +23,8 @@ const MAX_ROUNDS: usize = 12;
 const MAX_REPAIRS: usize = 100;
 /// Pivots spent on closing the gap between the objective and its proof.
 const POLISH_ITERATIONS: u64 = 50;
+/// A long objective is added up only every few pivots, so that it takes this many terms a pivot.
+const COSTS_PER_PIVOT: u64 = 100;
 /// Work between two looks at the clock: about a millisecond.
 const POLL_INTERVAL: u64 = 1_000_000;
 
@@ -50,6 +52,8 @@ pub(super) struct Run {
     careful: bool,
     strict: bool,
     pub repairs: usize,
+    /// Where the search for a violated variable carries on.
+    pub next_suspects: usize,
     /// Variables with an addition to their tolerance.
     pub excused: Vec<Entry>,
 }
@@ -248,7 +252,7 @@ impl Lp {
         self.state.priced = false;
         self.run.patience = self.iterations + POLISH_ITERATIONS;
         self.run.trigger = f64::INFINITY;
-        self.state.factorised &= self.factor.updates() == 0;
+        self.state.factorised &= self.factor.is_fresh();
         let outcome = (0..3).map(|_| self.round(false)).find(|outcome| !matches!(outcome, Err(Exit::Again)));
         self.remove_shifts();
         matches!(outcome, Some(Ok(())))
@@ -256,7 +260,7 @@ impl Lp {
 
     /// Keeps tiny entries for the rest of the solve, and tells whether that or fresh factors can change anything.
     pub(super) fn sharpen(&mut self) -> bool {
-        !std::mem::replace(&mut self.scratch.solves.fine, true) || self.factor.updates() > 0
+        !std::mem::replace(&mut self.scratch.solves.fine, true) || !self.factor.is_fresh()
     }
 
     pub(super) fn check_limits(&mut self) -> Result<(), Exit> {
@@ -278,7 +282,9 @@ impl Lp {
 
     /// Ends the dual simplex if its bound provably passes the cutoff.
     pub(super) fn check_cutoff(&mut self) -> Result<(), Exit> {
-        if self.run.trigger == f64::INFINITY {
+        if self.run.trigger == f64::INFINITY
+            || !self.iterations.is_multiple_of(1 + self.costs.len() as u64 / COSTS_PER_PIVOT)
+        {
             return Ok(());
         }
         let objective = self.current_objective();

@@ -146,17 +146,29 @@ impl Marks {
 
     /// Visits the members in rising order, and keeps those for which `keep` holds.
     #[inline]
-    pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
-        for (position, word) in self.words.iter_mut().enumerate() {
-            let mut rest = *word;
-            let mut kept = 0;
+    pub fn retain(&mut self, keep: impl FnMut(usize) -> bool) {
+        self.retain_some(0, usize::MAX, keep);
+    }
+
+    /// The same from the word `start` on, going round, until about `enough` members have been kept. Returns the word
+    /// at which to carry on.
+    #[inline]
+    pub fn retain_some(&mut self, start: usize, mut enough: usize, mut keep: impl FnMut(usize) -> bool) -> usize {
+        for position in (start..self.words.len()).chain(0..start) {
+            let (mut rest, mut kept) = (self.words[position], 0);
             while rest != 0 {
                 let bit = rest.trailing_zeros();
                 rest &= rest - 1;
-                kept |= u64::from(keep(64 * position + bit as usize)) << bit;
+                let stays = keep(64 * position + bit as usize);
+                kept |= u64::from(stays) << bit;
+                enough = enough.saturating_sub(stays.into());
             }
-            *word = kept;
+            self.words[position] = kept;
+            if enough == 0 {
+                return position + 1;
+            }
         }
+        start
     }
 }
 

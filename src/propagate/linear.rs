@@ -47,7 +47,7 @@ impl Inequality {
             return Ok(());
         }
         if let Some((col, a)) = unbounded {
-            return state.tighten(col, below(self.room(slack, col, state) / a, a), state.min_progress, "a linear row");
+            return state.tighten(col, self.allowed(col, a, 0.0, slack, state), state.min_progress, "a linear row");
         }
         if slack < -self.tolerance {
             if let Some(witness) = state.witness().filter(|w| w.violates(&self.entries, Interval::at_most(limit))) {
@@ -62,20 +62,27 @@ impl Inequality {
             let range = state.bounds[col];
             if a.abs() * range.width() > slack {
                 let end = if a > 0.0 { range.lo } else { range.hi };
-                state.tighten(
-                    col,
-                    below(end + self.room(slack, col, state) / a, a),
-                    state.min_progress,
-                    "a linear row",
-                )?;
+                state.tighten(col, self.allowed(col, a, end, slack, state), state.min_progress, "a linear row")?;
             }
         }
         Ok(())
     }
 
-    /// Rounding to an integer would turn the noise in a row with tiny coefficients into a whole step.
-    fn room(&self, slack: f64, col: Col, state: &State) -> f64 {
-        if state.integer[col] { slack + ROW_NOISE * self.tolerance } else { slack }
+    /// The x with `a·(x − end) ≤ slack`. The noise in the row must not exclude an integer, nor zero, since either
+    /// would be magnified into a whole step.
+    fn allowed(&self, col: Col, a: f64, end: f64, slack: f64, state: &State) -> Interval {
+        let [strict, lenient] = [slack, slack + ROW_NOISE * self.tolerance].map(|room| end + room / a);
+        let straddles_zero = (strict > 0.0) != (lenient > 0.0);
+        below(
+            if state.integer[col] {
+                lenient
+            } else if straddles_zero {
+                0.0
+            } else {
+                strict
+            },
+            a,
+        )
     }
 
     fn limit_at(&self, cutoff: f64) -> f64 {

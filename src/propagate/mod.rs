@@ -12,6 +12,7 @@ pub(crate) use linear::ROW_NOISE;
 pub(crate) use probe::{Implication, probe};
 pub(crate) use witness::{Verdict, Witness};
 
+use crate::expr::ops::Binary;
 use crate::expr::{Bounds, Term};
 use crate::index::{Col, IdVec, id_type};
 use crate::interval::{Interval, Rigour};
@@ -29,6 +30,8 @@ const MAX_VISITS: usize = 12;
 const NOISE: f64 = 1e-9;
 /// In tolerant mode, a deduced bound this near an integer is taken for it.
 const INTEGER_NOISE: f64 = 1e-6;
+/// In tolerant mode, a value is inverted with this relative error, so that rounding rules out no branch of a function.
+const INVERSE_NOISE: f64 = 1e-12;
 /// Rough nanoseconds for one visit to a nonlinear term.
 const TERM_WORK: u64 = 120;
 
@@ -296,6 +299,10 @@ impl State {
         if !is_informative || own.intersect(range).is_empty() {
             return Ok(());
         }
+        let is_exact = self.rigour == Rigour::Rigorous || matches!(term, Term::Binary(Binary::Product, ..));
+        let blur = if is_exact { 0.0 } else { INVERSE_NOISE };
+        let own =
+            Interval::new(own.lo - blur * own.lo.abs().min(MAX_BOUND), own.hi + blur * own.hi.abs().min(MAX_BOUND));
         for (argument, range) in term.invert(own, &self.bounds) {
             self.tighten(argument, range, self.min_progress, "the inverse of a term")?;
         }

@@ -18,13 +18,16 @@ pub(crate) type Verdict = Arc<OnceLock<String>>;
 pub(crate) struct Witness {
     pub point: Point,
     pub objective: f64,
+    /// Next to a jump, a box that misses the witness by any amount has other values.
+    pub has_jumps: bool,
     pub verdict: Verdict,
 }
 
 impl Witness {
     /// Whether a search of `bounds` for values up to `cutoff` has to keep the witness.
     pub fn is_wanted(&self, bounds: &Bounds, cutoff: f64) -> bool {
-        let holds = |(range, &value): (&Interval, &f64)| range.distance(value) <= INSIDE * value.abs();
+        let margin = if self.has_jumps { 0.0 } else { INSIDE };
+        let holds = |(range, &value): (&Interval, &f64)| range.distance(value) <= margin * value.abs();
         self.objective + INSIDE * (1.0 + self.objective.abs()) < cutoff && bounds.iter().zip(&*self.point).all(holds)
     }
 

@@ -29,6 +29,7 @@ pub(crate) use translate::translate;
 
 use rustc_hash::FxHashMap;
 
+use crate::expr::Term;
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 use crate::model::Relaxation;
@@ -82,7 +83,8 @@ impl Settings {
         // Lifting gives another point where presolve has fixed a variable or rounded across a jump.
         let point = form.lift(&known.values);
         let objective = known.objective.max(form.objective.value(&point));
-        let witness = Witness { objective, point, verdict: known.verdict.clone() };
+        let witness =
+            Witness { objective, point, has_jumps: form.terms.iter().any(Term::jumps), verdict: known.verdict.clone() };
         if witness.is_wanted(&IdVec::default(), cutoff) {
             if let Some(col) = form.terms.ids().find(|&col| witness.is_outside(col, form.bounds[col])) {
                 witness.report(|| format!("presolve confined {:?} to {:?}", form.terms[col], form.bounds[col]));

@@ -155,8 +155,8 @@ impl Builder {
         let range = (sides - body.constant.into()) / a.into();
         let factors = monomial(&self.terms, &self.bounds, col);
         let is_rising = |&(base, exponent): &Factor| exponent > 0.0 && self.bounds[base].lo >= 0.0;
-        // Past this size of the side, the tolerance on its logarithm would allow more than that on the row.
-        let is_moderate = range.lo > 0.0 && range.hi == f64::INFINITY && (a * range.lo).abs() <= 100.0;
+        // A smaller side may be a rounded zero. On a larger one, the tolerance on the logarithm would allow too much.
+        let is_moderate = range.lo > 0.0 && range.hi == f64::INFINITY && (1e-9..=100.0).contains(&(a * range.lo).abs());
         (is_moderate && factors.len() >= MIN_LOGARITHMIC_FACTORS && factors.iter().all(is_rising)).then(|| {
             let logarithm = self.log_of_factors(&factors);
             self.row(logarithm, Interval::at_least(range.lo.ln()))

@@ -89,7 +89,7 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
     for (col, value) in late {
         images[col] = builder.substitute(value, &images);
     }
-    for (index, old) in form.rows.iter().enumerate() {
+    for (index, old) in form.rows.iter().enumerate().filter(|(_, row)| row.sides != Interval::ALL) {
         let body = image_at(&mut builder, &images, Site::Row(index), &old.body);
         let logarithmic = (!old.declared_convex).then(|| builder.logarithmic_row(&body, old.sides)).flatten();
         let mut row = logarithmic.unwrap_or_else(|| builder.row(body, old.sides));

@@ -21,8 +21,8 @@ const TREE_CUTS: usize = 50;
 /// An integer cut may have this many entries, and one more for so many columns. Dense ones slow every pivot.
 const BASE_LENGTH: usize = 20;
 const COLUMNS_PER_ENTRY: usize = 8;
-/// How parallel two cuts of one round may be, as a cosine.
-const INTEGER_COSINE: f64 = 0.6;
+/// How parallel two cuts of one round may be, as a cosine. Tuned on MINLPLib.
+const INTEGER_COSINE: f64 = 0.85;
 const OTHER_COSINE: f64 = 0.98;
 
 #[derive(Clone)]
@@ -57,7 +57,7 @@ impl Relaxation<'_> {
                 VertexEnvelopes::new(&self.structure.edge_concave, &settings.stop, inexact).map(Separator::Vertex),
             );
         }
-        let products = Products::new(form);
+        let products = Products::new(form, self.structure);
         if settings.uses(Technique::Rlt) {
             self.add_family(Rlt::new(form, &products, inexact).map(|rlt| Separator::Rlt(rlt.into())));
         }
@@ -94,8 +94,12 @@ impl Relaxation<'_> {
         &mut self.families[family].backoff
     }
 
+    pub fn backoffs(&mut self) -> impl Iterator<Item = &mut Backoff> {
+        self.families.iter_mut().map(|family| &mut family.backoff)
+    }
+
     /// Adds a family's cuts against the LP's optimum, and returns their number. Those of the root join the pool.
-    pub fn separate_family(&mut self, family: usize, domain: &Domain, is_root: bool) -> usize {
+    pub fn separate_family(&mut self, family: usize, domain: &Domain, is_root: bool, threads: usize) -> usize {
         self.scratch.point.clone_from(self.lp.point());
         let (mut sieve, scratch) = self.scratch.sieve(domain);
         let mut cosine = OTHER_COSINE;
@@ -112,8 +116,7 @@ impl Relaxation<'_> {
             Separator::Semidefinite(cliques) => self.work += cliques.separate(&mut sieve),
             Separator::Integer(separator, families, implications) => {
                 let effort = if is_root { Effort::Root } else { Effort::Tree };
-                let context =
-                    Context { bounds: domain.bounds(), usable: &|_| true, implications, families: *families, effort };
+                let context = Context { bounds: domain.bounds(), threads, implications, families: *families, effort };
                 let longest = BASE_LENGTH + domain.bounds().len() / COLUMNS_PER_ENTRY;
                 let (before, mut cuts) = (separator.work(), Vec::new());
                 separator.separate(&mut self.lp, &context, &mut cuts);

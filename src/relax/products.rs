@@ -3,7 +3,7 @@
 use crate::expr::Term;
 use crate::expr::ops::{Binary, Unary};
 use crate::index::{Col, IdVec};
-use crate::reformulate::StandardForm;
+use crate::reformulate::{Locks, StandardForm, Structure};
 
 #[derive(Clone, Debug)]
 pub(super) struct Products {
@@ -12,9 +12,10 @@ pub(super) struct Products {
 }
 
 impl Products {
-    pub fn new(form: &StandardForm) -> Self {
+    /// Only terms that the relaxation estimates take part, since the LP leaves the others at any value.
+    pub fn new(form: &StandardForm, structure: &Structure) -> Self {
         let mut partners = form.terms.map(|_| Vec::new());
-        for (col, term) in form.terms.enumerate() {
+        for (col, term) in form.terms.enumerate().filter(|&(col, _)| structure.needs[col] != Locks::NONE) {
             match *term {
                 Term::Unary(Unary::Power(2.0), x) => partners[x].push((x, col)),
                 Term::Binary(Binary::Product, x, y) => {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::Relaxation;
 use super::cut::Cut;
 use crate::index::Id;
@@ -16,13 +18,16 @@ pub(crate) struct WarmStart {
     cuts: Box<[Arc<Cut>]>,
     /// Of the columns, the model's rows and the cuts, at two bits each.
     positions: Box<[u8]>,
-    bytes: usize,
 }
 
 impl WarmStart {
-    /// Roughly the memory that it adds to that of earlier ones.
-    pub fn bytes(&self) -> usize {
-        self.bytes
+    /// Its memory, without the cuts that are `seen` already.
+    pub fn bytes(&self, seen: &mut FxHashSet<*const Cut>) -> usize {
+        let new_cuts = self.cuts.iter().filter(|cut| seen.insert(Arc::as_ptr(cut)));
+        size_of::<Self>()
+            + self.positions.len()
+            + size_of_val(&*self.cuts)
+            + new_cuts.map(|cut| cut.bytes()).sum::<usize>()
     }
 
     fn position(&self, index: usize) -> Position {
@@ -45,9 +50,8 @@ impl Relaxation<'_> {
             }
             positions[index / 4] |= (position as u8) << (2 * (index % 4));
         }
-        let own_bytes = |cut: &Arc<Cut>| 8 + if Arc::strong_count(cut) == 1 { cut.bytes() } else { 0 };
-        let bytes = 64 + positions.len() + kept.clone().map(|(_, held)| own_bytes(&held.cut)).sum::<usize>();
-        WarmStart { cuts: kept.map(|(_, held)| held.cut.clone()).collect(), positions: positions.into(), bytes }
+
+        WarmStart { cuts: kept.map(|(_, held)| held.cut.clone()).collect(), positions: positions.into() }
     }
 
     /// Replaces the cuts and the basis. The cuts must hold on the node that is solved next.

@@ -21,16 +21,17 @@ const SINGLE_CUT_SHARE: f64 = 0.02;
 const MAX_ROUNDS: usize = 60;
 /// That is the case if branching could remove less than this share of the terms' error.
 const CONVEX_RESIDUAL: f64 = 0.05;
-/// At the root, a family is dropped after this many stalled rounds in a row.
+/// At the root, a family is dropped after this many rounds in a row with less than this progress. Tuned on MINLPLib.
 const FAMILY_STALLS: usize = 3;
+const FAMILY_PROGRESS: f64 = 0.015;
 /// Work for the root's families, in rough nanoseconds.
 const ROOT_FAMILY_WORK: u64 = 400_000_000;
 /// If they close less than this share of the gap in all, their cuts would only slow the tree.
 const MIN_ROOT_GAIN: f64 = 0.02;
 /// Rounds of one family at a node below the root.
 const FAMILY_ROUNDS: usize = 4;
-/// The share of the gap that a node's worth of work has to close.
-const NODE_PROGRESS: f64 = 0.2;
+/// The share of the gap that a node's worth of work has to close. Tuned on MINLPLib.
+const NODE_PROGRESS: f64 = 0.3;
 /// Rounds of cuts against an unbounded LP.
 const RAY_ROUNDS: i32 = 12;
 /// A node is solved again if a bound has moved past the LP's point by this share of the old width.
@@ -145,7 +146,8 @@ impl Worker<'_> {
 
     /// One round of a family together with the estimators. `None` if the family finds nothing.
     fn family_round(&mut self, family: usize, value: f64, is_root: bool) -> Option<Result<Solved, Empty>> {
-        (self.relaxation.separate_family(family, &self.domain, is_root) > 0).then(|| {
+        let threads = if is_root { self.threads() } else { 1 };
+        (self.relaxation.separate_family(family, &self.domain, is_root, threads) > 0).then(|| {
             self.relaxation.separate(&self.domain, 1e-3 * self.gap_above(value));
             self.solve_lp()
         })
@@ -169,7 +171,7 @@ impl Worker<'_> {
                 // A poor incumbent must not make good progress look small.
                 let progress = self.progress(value, Ok(solved))
                     * (self.gap_above(value) / value.abs().max(value - first).max(1e-3)).max(1.0);
-                stalls[family] = if progress < ROOT_PROGRESS { stalls[family] + 1 } else { 0 };
+                stalls[family] = if progress < FAMILY_PROGRESS { stalls[family] + 1 } else { 0 };
                 log::trace!("family {family}: {solved:?} with {} rows", self.relaxation.lp.row_count());
             }
         }

@@ -4,58 +4,89 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::node::{Change, Node, Queue, Step};
+use super::node::{Node, Queue, Step};
 use crate::reformulate::StandardForm;
 
-/// Nodes get warm starts of their own while they take less than this each, on average. Others share an ancestor's.
-const BYTES_PER_NODE: f64 = 450.0;
-/// Up to this total they always do.
-const FREE_BYTES: f64 = 16e6;
-/// What a worker takes apart from its nodes: at the least, and for each column, row and nonzero.
+/// What an open node should take on average. Nodes share warm starts as far as that needs.
+const BYTES_PER_NODE: f64 = 440.0;
+/// Warm starts get this much of it however large the nodes' own changes are.
+const MIN_WARM_BYTES: f64 = 60.0;
+/// A tree below this size shares none. Sharing cost 20% more pivots on MINLPLib.
+const FREE_BYTES: f64 = 1.5e6;
+/// What a solve takes at the least, and each worker for each column, row and nonzero.
 const BASE_BYTES: f64 = 8e6;
 const BYTES_PER_ENTRY: f64 = 600.0;
 /// From this share of the limit on, the search is depth-first, which adds few nodes.
 const SHORT: f64 = 0.8;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Memory {
-    pub affords_warm_start: bool,
+    /// The levels of the tree that pass on an ancestor's warm start, between two that keep their own.
+    pub shared_levels: u32,
     pub is_short: bool,
     /// The count of processed nodes at which to measure again.
     next_review: u64,
 }
 
-impl Default for Memory {
-    fn default() -> Self {
-        Self { affords_warm_start: true, is_short: false, next_review: 0 }
-    }
-}
-
 impl Memory {
-    /// Measures now and then. Returns whether the worker is within `limit` bytes.
-    pub fn review(&mut self, queue: &Queue, form: &StandardForm, processed: u64, limit: f64) -> bool {
+    /// Measures now and then. There is one queue for each worker. Returns whether the search is within `limit` bytes.
+    pub fn review(&mut self, queues: &[&Queue], form: &StandardForm, processed: u64, limit: f64) -> bool {
         if processed < self.next_review {
             return true;
         }
-        self.next_review = processed + queue.len() as u64 / 4;
-        let nodes = bytes_of(queue) as f64;
-        let entries = form.terms.len() + form.rows.iter().map(|row| 1 + row.body.entries.len()).sum::<usize>();
-        let total = nodes + BASE_BYTES + BYTES_PER_ENTRY * entries as f64;
-        log::trace!("{} open nodes take {nodes} bytes", queue.len());
+        let usage = Usage::of(queues.iter().flat_map(|queue| queue.iter()));
+        self.next_review = processed + usage.nodes as u64 / 4;
+        let (nodes, tree) = (usage.nodes.max(1) as f64, (usage.own_bytes + usage.warm_bytes) as f64);
+        log::trace!("{nodes} open nodes take {tree} bytes");
+
+        let room = (BYTES_PER_NODE - usage.own_bytes as f64 / nodes).max(MIN_WARM_BYTES);
+        let one_warm_start = usage.warm_bytes as f64 / usage.warm_starts.max(1) as f64;
+        let is_ample = tree < FREE_BYTES.max(BYTES_PER_NODE * nodes);
+        self.shared_levels = if is_ample { self.shared_levels / 2 } else { (one_warm_start / room) as u32 };
+
+        let total = tree + BASE_BYTES + queues.len() as f64 * worker_bytes(form);
         self.is_short = total > SHORT * limit;
-        self.affords_warm_start = self.is_short || nodes < FREE_BYTES.max(BYTES_PER_NODE * queue.len() as f64);
         total <= limit
     }
 }
 
-fn bytes_of(queue: &Queue) -> usize {
-    let (mut steps, mut warm_starts) = (FxHashSet::default(), FxHashSet::default());
-    let bytes_of_node = |node: &Node| {
-        let new_steps = node.ancestors().take_while(|step| steps.insert(Arc::as_ptr(step)));
-        let path: usize = new_steps.map(|step| 16 + size_of::<Step>() + step.changes.len() * size_of::<Change>()).sum();
-        let warm =
-            node.warm.as_ref().filter(|warm| warm_starts.insert(Arc::as_ptr(warm))).map_or(0, |warm| warm.bytes());
-        8 + size_of::<Node>() + path + warm
-    };
-    queue.iter().map(bytes_of_node).sum()
+fn worker_bytes(form: &StandardForm) -> f64 {
+    BYTES_PER_ENTRY * (form.terms.len() + form.rows.iter().map(|row| 1 + row.body.entries.len()).sum::<usize>()) as f64
+}
+
+/// How many threads leave half of `limit` bytes to the nodes, at up to two workers each.
+pub(super) fn affordable_threads(form: &StandardForm, limit: f64) -> usize {
+    if limit.is_finite() { (((limit - BASE_BYTES) / (4.0 * worker_bytes(form))) as usize).max(1) } else { usize::MAX }
+}
+
+/// What several nodes share counts once.
+#[derive(Default)]
+struct Usage {
+    nodes: usize,
+    /// Of the nodes and their ancestors' changes.
+    own_bytes: usize,
+    warm_starts: usize,
+    warm_bytes: usize,
+}
+
+impl Usage {
+    fn of<'a>(nodes: impl Iterator<Item = &'a Node>) -> Self {
+        /// A node's serial number in the queue, and the two counts of an `Arc`.
+        const SERIAL: usize = 8;
+        const COUNTS: usize = 16;
+
+        let (mut steps, mut warm_starts, mut cuts) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+        let mut usage = Self::default();
+        for node in nodes {
+            let new_steps = node.ancestors().take_while(|step| steps.insert(Arc::as_ptr(step)));
+            let path: usize = new_steps.map(|step| COUNTS + size_of::<Step>() + step.changes.bytes()).sum();
+            usage.nodes += 1;
+            usage.own_bytes += SERIAL + size_of::<Node>() + path;
+            if let Some((warm, _)) = node.warm.as_ref().filter(|(warm, _)| warm_starts.insert(Arc::as_ptr(warm))) {
+                usage.warm_starts += 1;
+                usage.warm_bytes += COUNTS + warm.bytes(&mut cuts);
+            }
+        }
+        usage
+    }
 }

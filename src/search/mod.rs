@@ -4,21 +4,24 @@ mod bound;
 mod branch;
 #[cfg(feature = "cbc")]
 pub(crate) mod cbc;
+mod changes;
 mod checkpoint;
 mod components;
 mod duals;
 mod enumerate;
+mod experience;
+mod explore;
 pub(crate) mod iis;
 mod memory;
 mod methods;
 mod monitor;
 mod node;
-mod parallel;
 mod primal;
 mod ray;
 mod rigorous;
 mod root;
 mod scripted;
+mod team;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -5,17 +5,14 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::branch::Origin;
-use crate::index::Col;
-use crate::interval::Interval;
+use super::changes::Changes;
 use crate::relax::WarmStart;
-
-pub(super) type Change = (Col, Interval);
 
 /// A node that has been split: the bounds in which it differs from its parent.
 #[derive(Debug)]
 pub(super) struct Step {
     pub parent: Option<Arc<Step>>,
-    pub changes: Box<[Change]>,
+    pub changes: Changes,
     pub depth: u32,
 }
 
@@ -36,13 +33,15 @@ pub(super) struct Node {
     pub parent: Option<Arc<Step>>,
     /// The branch that made it.
     pub origin: Option<Origin>,
-    /// That of its parent or of an earlier ancestor.
-    pub warm: Option<Arc<WarmStart>>,
+    /// That of its parent or of an earlier ancestor, with the number of levels in between.
+    pub warm: Option<(Arc<WarmStart>, u32)>,
+    /// That of its parent, for as long as the node is part of a plunge.
+    pub fresh: Option<Arc<WarmStart>>,
 }
 
 impl Node {
     pub fn root(bound: f64) -> Self {
-        Self { bound, parent: None, origin: None, warm: None }
+        Self { bound, parent: None, origin: None, warm: None, fresh: None }
     }
 
     pub fn depth(&self) -> u32 {
@@ -107,7 +106,7 @@ impl Queue {
 
     pub fn push(&mut self, node: Node) {
         self.serial += 1;
-        self.heap.push(Entry { node, serial: self.serial });
+        self.heap.push(Entry { node: Node { fresh: None, ..node }, serial: self.serial });
     }
 
     /// The node pushed last is the next of the plunge.
@@ -134,6 +133,11 @@ impl Queue {
 
     pub fn pop_best(&mut self) -> Option<Node> {
         self.heap.pop().map(|entry| entry.node)
+    }
+
+    /// Gives `other` all nodes but those of the plunge.
+    pub fn hand_over(&mut self, other: &mut Self) {
+        std::mem::take(&mut self.heap).into_sorted_vec().into_iter().for_each(|entry| other.push(entry.node));
     }
 
     /// Drops the nodes with a bound above `cutoff`.

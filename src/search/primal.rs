@@ -22,6 +22,8 @@ const URGENCY: u64 = 3;
 const WARM_UP: u64 = 5_000_000;
 /// The least work for a tabu search, for each column.
 const FLIP_WORK_PER_COLUMN: u64 = 10_000;
+/// The most runs of a scout, in case they take no work.
+const SCOUT_RUNS: usize = 100;
 /// Nodes for a sub-problem.
 const NEIGHBOURHOOD_NODES: u64 = 500;
 
@@ -65,6 +67,11 @@ pub(super) struct Primal<'a> {
     fixing_share: f64,
     /// Work done outside the worker's own domain and relaxation, apart from local solves.
     side_work: u64,
+    /// The longest heuristic that fits into the present shift, and the longest that had to wait for a later one.
+    room: u64,
+    postponed: u64,
+    /// It runs the heuristics whose place in the schedule is `.0` modulo `.1`, on behalf of that many workers.
+    turn: (usize, usize),
 }
 
 impl<'a> Primal<'a> {
@@ -81,6 +88,9 @@ impl<'a> Primal<'a> {
             local_optimum: None,
             fixing_share: 0.7,
             side_work: 0,
+            room: u64::MAX,
+            postponed: 0,
+            turn: (0, 1),
         }
     }
 
@@ -88,6 +98,28 @@ impl<'a> Primal<'a> {
         self.random.seed(seed);
         self.side_work += std::mem::replace(&mut self.linkage, Linkage::new(seed)).work;
         self.neighbourhoods = Neighbourhoods::new(seed);
+    }
+
+    /// Leaves most heuristics to the other members of a team, so that together they do what one worker would.
+    pub fn specialise(&mut self, member: usize, members: usize) {
+        let groups = members.min(SCHEDULE.len());
+        self.turn = (member % groups, groups);
+    }
+
+    /// The length of the next shift. It is longer than `usual` if a heuristic needs that, so that nobody waits for it.
+    pub fn plan_shift(&mut self, usual: u64) -> u64 {
+        let length = usual.max(std::mem::take(&mut self.postponed));
+        self.room = length + length / 2;
+        length
+    }
+
+    /// Whether a run of the heuristic fits into the present shift. If not, the next one will make room.
+    fn has_room_for(&mut self, index: usize, first_guess: u64) -> bool {
+        let work = self.allowances[index].mean_work().unwrap_or(first_guess);
+        if work > self.room {
+            self.postponed = self.postponed.max(work);
+        }
+        work <= self.room
     }
 
     pub fn work(&self) -> u64 {
@@ -120,9 +152,11 @@ impl Worker<'_> {
         if is_integral {
             self.incumbents.offer(self.form, self.relaxation.point());
         }
-        for (index, (heuristic, technique, _)) in SCHEDULE.into_iter().enumerate() {
+        let (first, step) = self.primal.turn;
+        for (index, (heuristic, technique, _)) in SCHEDULE.into_iter().enumerate().skip(first).step_by(step) {
             let urgency = if self.incumbents.best().is_none() { URGENCY } else { 1 };
-            if self.primal.allowances[index].permits(urgency * (self.work() + HEAD_START))
+            if self.primal.allowances[index].permits(urgency * (self.paying_work() + HEAD_START))
+                && self.primal.has_room_for(index, self.paying_work() / 16)
                 && self.task.settings.uses(technique)
                 && node.bound <= self.cutoff()
                 && self.applies(heuristic, solved, is_integral)
@@ -143,9 +177,40 @@ impl Worker<'_> {
         self.relaxation.cut_count() > cuts
     }
 
+    /// The work of the search that pays for this worker's heuristics.
+    fn paying_work(&self) -> u64 {
+        self.work() + (self.primal.turn.1 as u64 - 1) * (self.work() - self.root_work)
+    }
+
+    /// Runs the heuristics that need no tree in turn, for about `work`.
+    pub(super) fn scout(mut self, root: &Node, work: u64) -> Self {
+        let end = self.total_work() + work;
+        let has_integers = !self.brancher.is_integral(self.relaxation.point());
+        let fits = |&&(heuristic, technique, _): &&(Heuristic, Technique, f64)| {
+            let applies = match heuristic {
+                Heuristic::Dive | Heuristic::Neighbourhood => has_integers,
+                Heuristic::Multistart => self.primal.needs_local_solves && !has_integers,
+                _ => false,
+            };
+            applies && self.task.settings.uses(technique)
+        };
+        let heuristics: Vec<Heuristic> = SCHEDULE.iter().filter(fits).map(|entry| entry.0).collect();
+        for &heuristic in heuristics.iter().cycle().take(SCOUT_RUNS) {
+            if self.total_work() >= end || self.task.settings.stop.is_due() {
+                break;
+            }
+            self.run(heuristic, root);
+            // The dives vary their rule from the second node on.
+            self.nodes += 1;
+        }
+        self
+    }
+
     fn applies(&mut self, heuristic: Heuristic, solved: Solved, is_integral: bool) -> bool {
         let is_fractional = !is_integral && matches!(solved, Solved::Optimal(_));
-        let is_warm = self.work() > WARM_UP && self.nodes > 10 && self.task.budget.purpose != Purpose::Improvement;
+        let is_warm = self.paying_work() > WARM_UP
+            && self.nodes * self.primal.turn.1 as u64 > 10
+            && self.task.budget.purpose != Purpose::Improvement;
         let primal = &mut self.primal;
         match heuristic {
             Heuristic::Flip => primal.flips.is_some(),
@@ -165,7 +230,7 @@ impl Worker<'_> {
     fn run(&mut self, heuristic: Heuristic, node: &Node) {
         let point = self.relaxation.point().clone();
         let seed = self.primal.random.u64(..);
-        let effort = self.work() / 8 + HEAD_START;
+        let effort = self.paying_work() / 8 + HEAD_START;
         match heuristic {
             Heuristic::Flip => {
                 let effort = (effort / 2).max(FLIP_WORK_PER_COLUMN * self.form.terms.len() as u64);

@@ -10,6 +10,7 @@ use crate::propagate::{Empty, probe};
 use crate::reformulate::StandardForm;
 use crate::relax::Solved;
 use crate::technique::{Inexact, Technique};
+use crate::threads::side_by_side;
 use crate::tighten::{bound_by_growth, keep_marginals};
 
 /// Work for probing, in rough nanoseconds per column and at most.
@@ -20,8 +21,9 @@ const OBBT_EFFORT: u64 = 2;
 const OBBT_WORK: [u64; 2] = [10_000_000, 300_000_000];
 /// OBBT is repeated while the columns lose this share of their width on average.
 const OBBT_PROGRESS: f64 = 0.05;
-/// Threads join in once the root has taken this much work, so that a small model starts none.
-const THREAD_WORK: u64 = 5_000_000;
+
+/// Further scouts would mostly repeat the same dives.
+const MAX_SCOUTS: usize = 3;
 const MAX_PASSES: usize = 30;
 /// The search starts over once this share of the variables is fixed.
 const RESTART_SHARE: f64 = 0.15;
@@ -70,6 +72,7 @@ impl Worker<'_> {
         };
         self.global.0 = self.domain.mark();
         self.optional_work = self.work() - self.work() / 5;
+        self.root_work = self.work();
         self.brancher.set_reference(self.domain.bounds());
         self.settle(node, Ok(decision));
         Ok(Root::Open)
@@ -101,7 +104,7 @@ impl Worker<'_> {
             if let Some(inexact) = Inexact::under(self.form.rigour) {
                 bound_by_growth(self.form, &mut self.domain, inexact)?;
             }
-            let solved = self.relax(node, pass)?;
+            let solved = if pass == 1 { self.relax_with_scouts(node, monitor)? } else { self.relax(node, pass)? };
             log::debug!("root pass {pass}: {solved:?}, cutoff {}, work {}", self.cutoff(), self.total_work());
             monitor.publish(&self.incumbents, node.bound.min(self.cutoff()), self.nodes, 1);
             if pass == MAX_PASSES || self.reason_to_stop(u64::MAX).is_some() {
@@ -114,7 +117,7 @@ impl Worker<'_> {
             if !again && !self.obbt.is_idle() && self.task.budget.purpose != Purpose::Improvement {
                 let left = obbt_work.get_or_insert((OBBT_EFFORT * self.work()).clamp(OBBT_WORK[0], OBBT_WORK[1]));
                 let start = self.work();
-                let threads = if start > THREAD_WORK { self.task.options.threads } else { 1 };
+                let threads = self.threads();
                 let lost = self.obbt.tighten_on_threads(&mut self.relaxation, &mut self.domain, *left, threads)?;
                 *left = left.saturating_sub(self.work() - start);
                 again = lost > (OBBT_PROGRESS * self.obbt.len() as f64).min(1.0);
@@ -124,6 +127,24 @@ impl Worker<'_> {
             }
             pass += 1;
         }
+    }
+
+    /// While this thread adds the root's cuts, the others look for solutions. Once a model with integers has one, that
+    /// no longer pays.
+    fn relax_with_scouts(&mut self, node: &mut Node, monitor: &mut Monitor) -> Result<Solved, Empty> {
+        let is_wanted = self.incumbents.best().is_none()
+            || (self.brancher.integer_count() == 0 && self.relaxation.family_count() > 0);
+        let (root, work) = (node.clone(), self.work());
+        let scouts: Vec<_> = (1..self.threads().min(1 + MAX_SCOUTS) as u64)
+            .filter(|_| is_wanted)
+            .map(|number| self.fork(number << 32))
+            .collect();
+        let (solved, scouts) = side_by_side(|| self.relax(node, 1), scouts, |scout| scout.scout(&root, work));
+        for scout in scouts {
+            self.incumbents.merge(&scout.incumbents);
+            scout.report_effort(&mut monitor.statistics);
+        }
+        solved
     }
 
     fn should_restart(&self, restarts: usize) -> bool {

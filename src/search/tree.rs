@@ -2,8 +2,8 @@
 
 use super::checkpoint::Checkpoint;
 use super::enumerate::MAX_LISTED;
+use super::explore::explore;
 use super::monitor::Monitor;
-use super::parallel::explore;
 use super::root::Root;
 use super::worker::Worker;
 use crate::heuristics::Incumbents;

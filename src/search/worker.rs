@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::branch::{Brancher, Decision, Origin, Split};
-use super::memory::Memory;
+use super::changes::Changes;
+use super::memory::{Memory, affordable_threads};
 use super::monitor::Monitor;
-use super::node::{Change, Node, Queue, Step};
+use super::node::{Node, Queue, Step};
 use super::primal::Primal;
-use super::tree::{Ending, Task};
+use super::tree::{Ending, Purpose, Task};
 use crate::heuristics::Incumbents;
 use crate::index::Col;
+use crate::interval::Interval;
 use crate::model::{Statistics, StopReason};
 use crate::propagate::{Domain, Empty, Mark};
 use crate::ration::Backoff;
@@ -27,6 +29,9 @@ const PLUNGE_NODES: u64 = 100;
 /// Rough nanoseconds for a node's bookkeeping, and more for each column.
 const NODE_WORK: u64 = 2000;
 const COLUMN_WORK: u64 = 15;
+
+/// Threads join in after this much work, so that a small model starts none.
+const THREAD_WORK: u64 = 5_000_000;
 
 /// A split ancestor of the present node that the domain can be taken back to.
 #[derive(Clone)]
@@ -67,6 +72,8 @@ pub(super) struct Worker<'a> {
     pub nodes: u64,
     /// The part of the work that went into the root and into optional steps.
     pub optional_work: u64,
+    pub root_work: u64,
+    pub helpers_work: u64,
     /// What had been done before it was forked, which its original reports.
     counted: Statistics,
 }
@@ -98,6 +105,8 @@ impl<'a> Worker<'a> {
             unresolved: f64::INFINITY,
             nodes: 0,
             optional_work: 0,
+            root_work: 0,
+            helpers_work: 0,
             counted: Statistics::default(),
             task,
             form,
@@ -111,14 +120,13 @@ impl<'a> Worker<'a> {
         let queue = std::mem::take(&mut self.queue);
         let mut helper = self.clone();
         self.queue = queue;
-        helper.primal.reseed(self.task.settings.seed.wrapping_add(number));
-        helper.counted = self.statistics();
+        helper.primal.reseed(self.task.settings.seed.wrapping_add(number + 1));
+        helper.counted = self.effort();
         helper
     }
 
-    fn statistics(&self) -> Statistics {
+    fn effort(&self) -> Statistics {
         Statistics {
-            nodes: self.nodes,
             lp_iterations: self.relaxation.lp.iterations(),
             cuts: self.relaxation.cuts_added,
             local_solves: self.primal.local_solves(),
@@ -126,26 +134,32 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// The nodes that it has processed itself.
-    pub fn own_nodes(&self) -> u64 {
-        self.nodes - self.counted.nodes
-    }
-
-    /// Hands over its solutions and statistics.
-    pub fn retire(self, incumbents: &mut Incumbents, monitor: &mut Monitor) {
-        incumbents.merge(&self.incumbents);
-
-        let (total, own, counted) = (&mut monitor.statistics, self.statistics(), &self.counted);
-        total.nodes += own.nodes - counted.nodes;
+    /// Adds what it has done since it was made or forked, apart from its nodes.
+    pub fn report_effort(&self, total: &mut Statistics) {
+        let (own, counted) = (self.effort(), &self.counted);
         total.lp_iterations += own.lp_iterations - counted.lp_iterations;
         total.cuts += own.cuts - counted.cuts;
         total.local_solves += own.local_solves - counted.local_solves;
     }
 
+    /// Hands over its solutions and statistics.
+    pub fn retire(self, incumbents: &mut Incumbents, monitor: &mut Monitor) {
+        incumbents.merge(&self.incumbents);
+        monitor.statistics.nodes += self.nodes;
+        self.report_effort(&mut monitor.statistics);
+    }
+
+    /// The threads that it may use by now.
+    pub fn threads(&self) -> usize {
+        let is_small = self.total_work() < THREAD_WORK || self.task.budget.purpose == Purpose::Improvement;
+        let options = self.task.options;
+        if is_small { 1 } else { options.threads.min(affordable_threads(self.form, options.memory_limit * 1e6)) }
+    }
+
     /// Replaces what the root has left in the queue by the open nodes of the checkpoint.
     pub fn resume(&mut self) {
         let floor = self.queue.bound().min(std::mem::replace(&mut self.unresolved, f64::INFINITY));
-        let warm = Some(Arc::new(self.relaxation.warm_start()));
+        let warm = Some((Arc::new(self.relaxation.warm_start()), u32::MAX));
         (self.queue, self.path) = Default::default();
         for node in self.task.resumed.iter().flat_map(|resumed| resumed.open_nodes(self.form)) {
             self.queue.push(Node { bound: node.bound.max(floor), warm: warm.clone(), ..node });
@@ -160,7 +174,12 @@ impl<'a> Worker<'a> {
     }
 
     pub fn total_work(&self) -> u64 {
-        self.work() + self.primal.work()
+        self.work() + self.primal.work() + self.helpers_work
+    }
+
+    /// With all its optional steps. Until it is known, a tenth of the root's work stands for it.
+    pub fn mean_node_work(&self) -> f64 {
+        (self.work() - self.root_work + self.root_work / 10) as f64 / self.nodes.max(1) as f64
     }
 
     pub fn cutoff(&self) -> f64 {
@@ -301,13 +320,13 @@ impl<'a> Worker<'a> {
         self.domain.undo(self.path.last().map_or(self.global.0, |level| level.mark));
         if let Some(&parent) = missing.first() {
             // The bounds of defined columns are not stored, since propagation brings them back.
-            let changes = missing.iter().flat_map(|step| &step.changes[..]);
-            changes.copied().try_for_each(|(col, range)| self.domain.assume(col, range))?;
+            let mut changes = missing.iter().flat_map(|step| step.changes.iter());
+            changes.try_for_each(|(col, range)| self.domain.assume(col, range))?;
             self.domain.propagate()?;
             self.path.push(Level { step: parent.clone(), mark: self.domain.mark() });
         }
         node.origin.map_or(Ok(()), |Origin { change: (col, range), .. }| self.domain.assume(col, range))?;
-        if let Some(warm) = &node.warm
+        if let Some(warm) = node.fresh.as_ref().or(node.warm.as_ref().map(|(warm, _)| warm))
             && self
                 .loaded
                 .as_ref()
@@ -334,8 +353,10 @@ impl<'a> Worker<'a> {
         let step =
             Arc::new(Step { changes: self.changes_since(start, &node), depth: node.depth(), parent: node.parent });
         self.path.push(Level { step: step.clone(), mark: self.domain.mark() });
-        let inherited = node.warm.filter(|_| !self.memory.affords_warm_start);
-        let warm = inherited.unwrap_or_else(|| Arc::new(self.relaxation.warm_start()));
+        let fresh = Arc::new(self.relaxation.warm_start());
+        let inherited = node.warm.map(|(warm, levels)| (warm, levels.saturating_add(1)));
+        let warm =
+            inherited.filter(|&(_, levels)| levels <= self.memory.shared_levels).unwrap_or_else(|| (fresh.clone(), 0));
         self.loaded = Some(step.clone());
         for (origin, bound) in split.children {
             let bound = self.raised(bound.max(node.bound));
@@ -344,17 +365,27 @@ impl<'a> Worker<'a> {
                 parent: Some(step.clone()),
                 origin: Some(origin),
                 warm: Some(warm.clone()),
+                fresh: Some(fresh.clone()),
             });
         }
     }
 
-    /// The branch that made the node, and the variables that have shrunk since `mark`.
-    fn changes_since(&self, mark: Mark, node: &Node) -> Box<[Change]> {
-        let changed =
-            self.domain.changes_since(mark).iter().map(|&(col, _)| col).filter(|&col| self.form.is_variable(col));
-        let mut cols: Vec<_> = changed.chain(node.origin.map(|origin| origin.change.0)).collect();
-        cols.sort_unstable();
-        cols.dedup();
-        cols.into_iter().map(|col| (col, self.domain.bounds()[col])).collect()
+    /// The bounds that have moved since `mark`, of the variables and of the column that was branched on.
+    fn changes_since(&self, mark: Mark, node: &Node) -> Changes {
+        let is_kept = |col: Col| self.form.is_variable(col) || node.origin.is_some_and(|origin| origin.change.0 == col);
+        let mut trail: Vec<_> = self.domain.changes_since(mark).iter().filter(|&&(col, _)| is_kept(col)).collect();
+        trail.sort_by_key(|&&(col, _)| col);
+        trail.dedup_by_key(|&mut &(col, _)| col);
+        let moved = |&(col, old): &(Col, Interval)| {
+            let Interval { lo, hi } = self.domain.bounds()[col];
+            (
+                col,
+                Interval::new(
+                    if lo > old.lo { lo } else { f64::NEG_INFINITY },
+                    if hi < old.hi { hi } else { f64::INFINITY },
+                ),
+            )
+        };
+        trail.into_iter().map(moved).collect()
     }
 }

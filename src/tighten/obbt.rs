@@ -11,6 +11,7 @@ use crate::lp::{Limits, Lp, LpStatus, Row, Snapshot};
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::{StandardForm, Structure};
 use crate::relax::{Relaxation, has_tangents};
+use crate::threads::side_by_side;
 
 /// A bound that some point of the LP comes this close to, as a share of the width, cannot move enough to try.
 const FILTER: f64 = 0.02;
@@ -91,18 +92,14 @@ impl Obbt {
             .chunks(self.cols.len().div_ceil(threads))
             .map(|cols| Self { cols: cols.into(), ..Self::default() });
         let mut own = shares.next().unwrap_or_default();
-        let (lost, others) = std::thread::scope(|scope| {
-            let spawn = |mut share: Self| {
-                let (mut relaxation, mut domain) = (relaxation.clone(), domain.clone());
-                scope.spawn(move || share.tighten(&mut relaxation, &mut domain, work, false).map(|lost| (lost, domain)))
-            };
-            let threads: Vec<_> = shares.map(spawn).collect();
-            let lost = own.tighten(relaxation, domain, work, true);
-            let joined = threads
-                .into_iter()
-                .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            (lost, joined.collect::<Vec<_>>())
-        });
+        let copies: Vec<_> = shares.map(|share| (share, relaxation.clone(), domain.clone())).collect();
+        let (lost, others) = side_by_side(
+            || own.tighten(relaxation, domain, work, true),
+            copies,
+            |(mut share, mut relaxation, mut domain)| {
+                share.tighten(&mut relaxation, &mut domain, work, false).map(|lost| (lost, domain))
+            },
+        );
         let mut lost = lost?;
         for other in others {
             let (more, shrunk) = other?;

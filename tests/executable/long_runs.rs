@@ -1,6 +1,8 @@
 //! Threads, the memory limit, and checkpoints.
 
 use std::fs;
+use std::process::Stdio;
+use std::time::Duration;
 
 use crate::support::{Folder, assert_close, repository};
 
@@ -49,13 +51,31 @@ fn a_search_resumed_again_and_again_ends_at_the_optimum() {
     let folder = Folder::with("stub.mod", KNAPSACK);
     let mut sol = folder.solve(&["threads=1", "nodelim=20", "checkpoint=state"]);
     assert_eq!(sol.code, 404);
-    for limit in [40, 80, 160, 1_000_000] {
+    for (limit, threads) in [(40, "threads=1"), (80, "threads=3"), (160, "threads=2"), (1_000_000, "threads=1")] {
         let bound = sol.bound();
-        sol = folder.solve(&["threads=1", &format!("nodelim={limit}"), "checkpoint=state", "resume=state"]);
+        sol = folder.solve(&[threads, &format!("nodelim={limit}"), "checkpoint=state", "resume=state"]);
         assert!(bound <= sol.bound() && sol.bound() <= knapsack_optimum(), "{}", sol.message);
     }
     assert_eq!((sol.code, sol.objective()), (0, knapsack_optimum()));
     assert_eq!(folder.files(), ["state", "stub.mod", "stub.sol"]);
+}
+
+#[test]
+fn a_search_that_was_killed_carries_on_from_its_checkpoint() {
+    let folder = Folder::with_stub(MODEL);
+    let mut child = folder
+        .command(&["stub", "-AMPL", "threads=2", "checkpoint=state", "timelim=120"])
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
+    while !folder.path("state").exists() {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child.kill().unwrap();
+    assert!(!child.wait().unwrap().success() && !folder.path("stub.sol").exists());
+    let sol = folder.solve(&["resume=state", "nodelim=300"]);
+    assert!(sol.code == 404 && sol.bound() <= OPTIMUM && sol.bound().is_finite(), "{}", sol.message);
 }
 
 #[test]

@@ -53,7 +53,7 @@ fn a_degenerate_equation_is_reported_and_eqtol_proves_its_neighbour() {
         "stub.mod",
         "var x in [0, 3]; var y in [0, 3]; minimize f: x + y; a: (x^2 - 2)^2 = 0; b: x * y >= 1;",
     );
-    let sol = folder.solve(&["rigorous=1", "threads=2"]);
+    let sol = folder.solve(&["rigorous=1", "threads=2", "timelim=60"]);
     assert!(sol.code == 101 && proof(&sol) == 0.0 && sol.message.contains("feasible only within feastol"), "{sol:?}");
     assert!(enclosure(&sol).1 == f64::INFINITY && (2.12..=2.121_320_4).contains(&sol.bound()));
     let sol = folder.solve(&["rigorous=1", "eqtol=1e-8"]);

@@ -72,7 +72,64 @@ fn a_root_of_a_maximum_is_defined_where_that_is_zero() {
     assert_optimum(model, 0.0);
 }
 
+/// Presolve eliminates y, and the quotient then misses zero by a rounding error.
+#[test]
+fn an_angle_keeps_its_value_at_the_origin() {
+    let model = "var k integer in [-3, 0]; var y in [-7, 1]; minimize f: -k;
+        s.t. line: -1.7207*k - 3.2518*y = 5.4892; s.t. angle: atan2(k/y, 0) <= 0.5;";
+    assert_optimum(model, 0.0);
+}
+
 #[test]
 fn a_function_that_saturates_in_floating_point_proves_no_infeasibility() {
     assert_bound_holds("var x in [0, 60]; minimize f: acosh(tanh(x));", 0.0);
+}
+
+/// Tightening leaves the side 8e-17 on the row `switch`, which as a cone would then force k = 1.
+#[test]
+fn a_rounded_zero_makes_no_cone_exclude_its_tip() {
+    let model = "var x integer >= -3; var k binary; minimize f: -5*x - 0.67*k;
+        s.t. cap: -10.255268395282078*x - 18.175458518644234*x*k + 25*x^2 <= 87.53840953037943;
+        s.t. switch: -2.3461354928142377*k + 2.954512448159502*x*k >= -0.1;
+        s.t. root: -0.6022820448858885*x - 0.6432148508991606*k + 3.051075502084123*x^2 = 10.999737918564715;";
+    assert_optimum(model, -10.0);
+}
+
+#[test]
+fn a_variable_that_a_steep_equation_pins_down_is_not_fixed_beside_its_root() {
+    let model = "var x in [-4, -2]; minimize f: x; s.t. c: 2000*x + 246.22255661126434*exp(-3*x) = 418795.49247590714;";
+    assert_optimum(model, -2.483_57);
+}
+
+#[test]
+fn a_remainder_of_integers_stays_on_its_jump() {
+    for k in -20..0 {
+        let model = format!("var k integer in [-20, 9]; minimize f: (k + {})^2 + 0.1 * ((k - 5) mod 3);", -k);
+        assert_optimum(&model, 0.1 * f64::from((k - 5) % 3));
+    }
+}
+
+#[test]
+fn rounding_rules_out_no_branch_of_a_condition() {
+    let side = 5.0 + 3.0 * (-4.2083_f64 - 1.7936).exp();
+    let model = format!(
+        "var k integer in [-101, 0]; minimize f: k; s.t. c: 5 + 3 * exp(if k <= -1.27 then -4 else 4.2083*k - 1.7936) = {side};"
+    );
+    assert_optimum(&model, -1.0);
+}
+
+#[test]
+fn a_slope_that_huge_cancelling_terms_hide_proves_no_bound() {
+    let model = "var x >= -1; var y in [0, 8]; var z <= 5;
+        minimize f: 0.02*z - 0.028459866377580724 * min((3.0500865797558405*x - 2*y - 3*z + 2)^4, y^0.5);
+        s.t. c: -2.5253430064948357*x + 2*y - 2.299716382387484*z >= -2.163300220432564;";
+    assert_bound_holds(model, f64::NEG_INFINITY);
+}
+
+/// The equation leaves x a range of 1e-11, and any one value in it would determine y.
+#[test]
+fn a_nearly_fixed_variable_pins_no_other_down() {
+    let model = "var x in [1, 5]; var y in [0.1, 4]; minimize f: -y;
+        s.t. c: 4 * log(5.4 * exp(x) + exp(-8*x - 3*y - 3)) = 15.7376;";
+    assert_optimum(model, -4.0);
 }

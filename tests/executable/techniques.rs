@@ -20,6 +20,16 @@ fn convex_models_close_at_the_root() {
     }
 }
 
+/// The variable t and its row have to vanish without a trace, or the products would stay.
+#[test]
+fn an_objective_variable_hides_no_convexity_in_a_large_model() {
+    let model = "var x{1..50} in [-9, 9]; var t; minimize f: t; s.t. c: sum{i in 1..50} x[i] = 50;
+        s.t. d: t >= sum{i in 1..50, j in 1..50} (if i = j then 1 else 0.5) * x[i] * x[j];";
+    let sol = solve(model, &["nodelim=1"]);
+    assert_eq!(sol.code, 0, "{}", sol.message);
+    assert_close(&[sol.objective()], &[1275.0]);
+}
+
 #[test]
 fn independent_parts_do_not_multiply_their_trees() {
     let model = "var x{1..30} in [-2, 2]; var y{1..30} in [-2, 2];

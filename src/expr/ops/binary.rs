@@ -1,7 +1,8 @@
 //! The functions of two columns.
 
+use super::noise::back_within;
 use super::plane::MAX_SLOPE;
-use super::{Argument, Binary, DOMAIN_NOISE, Plane, Scalar, Side, Smoothness, Unary, quotient};
+use super::{Argument, Binary, Plane, Scalar, Side, Smoothness, Unary, quotient};
 use crate::interval::Interval;
 use crate::interval::round::mul_up;
 
@@ -26,6 +27,7 @@ impl Binary {
     /// Encloses the values at the pairs where the function is defined.
     #[inline]
     pub fn range(self, a: Interval, b: Interval) -> Interval {
+        let [a, b] = self.with_noise(a, b);
         match self {
             Self::Product => a * b,
             Self::Quotient => a / b,
@@ -33,12 +35,13 @@ impl Binary {
                 let at_origin = if a.contains(0.0) && b.contains(0.0) { Interval::ZERO } else { Interval::EMPTY };
                 (a.square() / b.intersect(Interval::NON_NEGATIVE)).hull(at_origin)
             }
-            Self::Power => a.pow(exponents(a, b)),
+            Self::Power => a.pow(b),
             Self::Atan2 => a.atan2(b),
         }
     }
 
     pub fn smoothness(self, a: Interval, b: Interval) -> Smoothness {
+        let [a, b] = self.with_noise(a, b);
         match self {
             Self::Quotient if b.contains(0.0) => Smoothness::Partial,
             Self::SquareOver if b.lo <= 0.0 => Smoothness::Partial,
@@ -102,13 +105,21 @@ impl Binary {
                 let b = a.square().divide_within(result, b.intersect(Interval::NON_NEGATIVE));
                 [Unary::SQUARE.inverse(result * b, a), b]
             }
-            Self::Power => power_inverse(result, a, exponents(a, b)),
-            Self::Atan2 => {
-                let (sin, cos) = (result.sin(), result.cos());
-                let radius = b.divide_within(cos, a.divide_within(sin, (a.square() + b.square()).sqrt()));
-                [(radius * sin).intersect(a), (radius * cos).intersect(b)]
-            }
+            Self::Power => self.past_noise(a, b, |a, b| power_inverse(result, a, b)),
+            Self::Atan2 => self.past_noise(a, b, |a, b| atan2_inverse(result, a, b)),
         }
+    }
+
+    /// Narrows the arguments with their noise, and brings the result back inside them.
+    fn past_noise(
+        self,
+        a: Interval,
+        b: Interval,
+        narrow: impl Fn(Interval, Interval) -> [Interval; 2],
+    ) -> [Interval; 2] {
+        let [noisy_a, noisy_b] = self.with_noise(a, b);
+        let [narrow_a, narrow_b] = narrow(noisy_a, noisy_b);
+        [back_within(narrow_a, a), back_within(narrow_b, b)]
     }
 
     /// The best estimator at the arguments' values. It holds where the function's value is in `own`.
@@ -128,7 +139,7 @@ impl Binary {
                 Plane::new([(a.col, 2.0 * m), (b.col, -mul_up(m, m))], 0.0)
             }
             Self::Power if b.bounds == Interval::ONE => Plane::new([(a.col, 1.0)], 0.0),
-            Self::Power if exponents(a.bounds, b.bounds).is_point() && b.at != 0.0 => {
+            Self::Power if self.with_noise(a.bounds, b.bounds)[1].is_point() && b.at != 0.0 => {
                 Unary::Power(b.at).estimate(side, a, false)
             }
             Self::SquareOver | Self::Power | Self::Atan2 => {
@@ -173,13 +184,10 @@ fn mccormick(side: Side, x: Argument, y: Argument) -> Option<Plane> {
     }
 }
 
-/// A negative base needs a whole exponent, so one that `exponent` misses by noise alone is added.
-fn exponents(base: Interval, exponent: Interval) -> Interval {
-    if base.lo < 0.0 && !exponent.is_empty() {
-        exponent.hull(exponent.widen(DOMAIN_NOISE).integers())
-    } else {
-        exponent
-    }
+fn atan2_inverse(result: Interval, y: Interval, x: Interval) -> [Interval; 2] {
+    let (sin, cos) = (result.sin(), result.cos());
+    let radius = x.divide_within(cos, y.divide_within(sin, (y.square() + x.square()).sqrt()));
+    [(radius * sin).intersect(y), (radius * cos).intersect(x)]
 }
 
 /// Solves `log |result| = exponent · log |base|` for each sign of the base, and adds the base 0.

@@ -1,5 +1,6 @@
 //! The arguments at which a function of one column takes given values.
 
+use super::noise::back_within;
 use super::shape::is_odd;
 use super::{Unary, stair};
 use crate::interval::{Interval, is_integer};
@@ -47,8 +48,10 @@ impl Unary {
             Self::Acosh => result.intersect(Interval::NON_NEGATIVE).cosh(),
             Self::Atanh => result.tanh(),
             Self::Logistic => Interval::new(result.lo.min(NEARLY_ONE), result.hi).logit(),
-            Self::Floor { margin } => stair::floor_inverse(margin, result, within),
-            Self::Step { margin } => stair::step_inverse(margin, result, within),
+            Self::Floor { margin } => {
+                back_within(stair::floor_inverse(margin, result, self.with_noise(within)), within)
+            }
+            Self::Step { margin } => back_within(stair::step_inverse(margin, result, self.with_noise(within)), within),
         };
         preimage.intersect(within)
     }

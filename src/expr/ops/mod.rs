@@ -3,6 +3,7 @@
 mod binary;
 mod envelope;
 mod inverse;
+mod noise;
 mod plane;
 mod quotient;
 mod scalar;
@@ -13,15 +14,12 @@ mod stair;
 pub(crate) mod tests;
 mod unary;
 
+pub(crate) use noise::whole_if_near;
 pub(crate) use plane::{Argument, Plane};
 pub(crate) use scalar::Scalar;
 pub(crate) use shape::{Curvature, Monotonicity, Smoothness};
-pub(crate) use unary::whole_if_near;
 
 use crate::interval::Interval;
-
-/// The rounded coefficients of a reformulation can move an argument this far out of its function's domain.
-const DOMAIN_NOISE: f64 = 1e-12;
 
 /// A function of one column.
 #[derive(Clone, Copy, Debug)]

@@ -112,10 +112,15 @@ impl Unary {
         }
     }
 
+    pub fn jumps(self) -> bool {
+        matches!(self, Self::Floor { .. } | Self::Step { .. })
+    }
+
     pub fn smoothness(self, x: Interval) -> Smoothness {
         if !self.is_defined_on(x) {
             return Smoothness::Partial;
         }
+        let x = self.with_noise(x);
         let rough = match self {
             Self::Floor { .. } if !x.integers().is_empty() => return Smoothness::Defined,
             Self::Step { .. } if x.contains(0.0) => return Smoothness::Defined,

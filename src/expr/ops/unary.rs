@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::mem::{Discriminant, discriminant};
 
-use super::{DOMAIN_NOISE, Scalar, Unary};
+use super::{Scalar, Unary};
 use crate::interval::{Interval, is_integer};
 
 /// `x^p`, with the common exponents spared the general routine.
@@ -23,12 +23,6 @@ pub(super) fn power(x: f64, p: f64) -> f64 {
         -3.0 => 1.0 / (x * x * x + 0.0),
         _ => (x + 0.0).powf(p),
     }
-}
-
-/// The whole number that `exponent` misses by noise alone, or else `exponent`.
-pub(crate) fn whole_if_near(exponent: f64) -> f64 {
-    let whole = exponent.round();
-    if (exponent - whole).abs() <= DOMAIN_NOISE { whole } else { exponent }
 }
 
 impl Unary {
@@ -94,12 +88,6 @@ impl Unary {
         }
     }
 
-    /// Takes an argument that misses the domain by noise alone to be on its edge.
-    pub fn value_despite_noise(self, x: f64) -> f64 {
-        let inside = self.domain().clamp(x);
-        self.value(if (inside - x).abs() <= DOMAIN_NOISE { inside } else { x })
-    }
-
     /// The closure of the set where the function is defined.
     #[inline]
     pub fn domain(self) -> Interval {
@@ -148,7 +136,9 @@ impl Unary {
             Self::Atanh => x.atanh(),
             Self::Logistic => x.logistic(),
             Self::Floor { .. } | Self::Step { .. } if x.is_empty() => Interval::EMPTY,
-            Self::Floor { .. } | Self::Step { .. } => Interval::new(self.value(x.lo), self.value(x.hi)),
+            Self::Floor { .. } | Self::Step { .. } => {
+                Interval::new(self.value(x.lo), self.value(self.with_noise(x).hi))
+            }
         }
     }
 

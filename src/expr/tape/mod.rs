@@ -169,7 +169,7 @@ impl Tape {
     }
 
     pub fn has_jumps(&self) -> bool {
-        self.nodes.iter().any(|node| matches!(node.kind, Kind::Unary(Unary::Floor { .. } | Unary::Step { .. })))
+        self.nodes.iter().any(|node| matches!(node.kind, Kind::Unary(op) if op.jumps()))
     }
 
     /// The number of steps in one evaluation with gradients.

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::NONE;
+use super::lu::{Lu, Triangles};
 use super::markowitz::{MIN_PIVOT, Nucleus};
-use super::{Factor, NONE, Triangles};
 use crate::lp::Position;
 use crate::lp::matrix::Matrix;
 use crate::lp::sparse::Entry;
@@ -11,7 +12,7 @@ use crate::lp::variable::Variable;
 
 /// Scratch space of the factorisation. A row or column is *open* while it waits for its pivot.
 #[derive(Clone, Debug, Default)]
-pub(in crate::lp) struct Builder {
+pub(super) struct Builder {
     /// The nonbasic rows.
     rows: Vec<u32>,
     /// For each row of the LP its number of open columns, and 0 unless it is open itself.
@@ -64,17 +65,23 @@ impl Output<'_> {
 }
 
 impl Builder {
-    /// Factorises the normals of the nonbasic `variables` and returns the work done. If they are too
-    /// many or dependent, some rows get no slot. If they span too little, some basic columns get one.
-    pub fn factorise(&mut self, matrix: &Matrix, variables: &[Variable], threshold: f64, factor: &mut Factor) -> u64 {
+    /// Puts the variables into `slots`, and returns the work done.
+    pub fn factorise(
+        &mut self,
+        matrix: &Matrix,
+        variables: &[Variable],
+        threshold: f64,
+        lu: &mut Lu,
+        slots: &mut Vec<u32>,
+    ) -> u64 {
         let cols = matrix.columns.len();
-        if Arc::get_mut(&mut factor.triangles).is_none() {
-            factor.triangles = Arc::default();
+        if Arc::get_mut(&mut lu.triangles).is_none() {
+            lu.triangles = Arc::default();
         }
         let mut out = Output {
-            triangles: Arc::make_mut(&mut factor.triangles),
-            inverse_pivots: &mut factor.inverse_pivots,
-            variables: &mut factor.variables,
+            triangles: Arc::make_mut(&mut lu.triangles),
+            inverse_pivots: &mut lu.inverse_pivots,
+            variables: slots,
         };
         place_unit_vectors(&variables[..cols], &mut out);
         let units = out.next_slot();
@@ -101,9 +108,7 @@ impl Builder {
         let work = elimination + (300 + 8 * variables.len() + 80 * (cols - units) + 15 * entries) as u64;
         // Values and duals are computed afresh with the factors.
         triangles.cost = work + 4 * matrix.rows.entries.len() as u64;
-        factor.spikes.reset(0);
-        factor.etas.reset(0);
-        factor.overhead = 0;
+        lu.forget_updates();
         work
     }
 

@@ -38,6 +38,17 @@ fn use_counts(form: &StandardForm) -> IdVec<Col, u32> {
     counts
 }
 
+/// Gives a continuous variable that occurs in one row alone its `stated` bounds back. Bounds derived from that row say
+/// nothing new, but would stay behind as a copy of it when the variable is eliminated.
+pub(super) fn free_singletons(form: &mut StandardForm, stated: &Bounds) {
+    let (uses, is_argument) = (use_counts(form), form.nonlinear_arguments());
+    for col in form.variable_columns().collect::<Vec<_>>() {
+        if uses[col] == 1 && !is_argument[col] && !form.is_integer(col) && !form.bounds[col].is_point() {
+            form.bounds[col] = stated[col];
+        }
+    }
+}
+
 fn costs(form: &StandardForm) -> IdVec<Col, f64> {
     let mut costs = IdVec::filled(form.terms.len(), 0.0);
     form.objective.entries.iter().for_each(|&(col, cost)| costs[col] = cost);

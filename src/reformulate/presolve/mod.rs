@@ -24,6 +24,8 @@ const PROBING_WORK_PER_ENTRY: u64 = 10_000;
 const MAX_PROBING_WORK: u64 = 200_000_000;
 /// In tolerant mode, a variable whose bounds agree to this relative precision is fixed.
 const FIXED_WIDTH: f64 = 1e-11;
+/// A term whose range is as narrow as this is taken to depend on such variables alone.
+const NARROW_TERM: f64 = 1e-7;
 
 /// An equivalent, smaller form with propagated bounds, as far as points with an objective up to `cutoff` go.
 pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64) -> Result<StandardForm, Empty> {
@@ -37,11 +39,12 @@ pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64)
         if probes {
             probe_binaries(&mut form, &mut domain, settings)?;
         }
-        form.bounds.clone_from(domain.bounds());
+        let stated = std::mem::replace(&mut form.bounds, domain.bounds().clone());
         let is_done = (has_stalled && !probes) || round == MAX_ROUNDS;
         if is_done || !settings.uses(Technique::Presolve) || settings.stop.is_due() {
             break;
         }
+        dual::free_singletons(&mut form, &stated);
         let before = size(&form);
         let (changes, rewritten) = reduce(&mut form, settings);
         // The rebuild drops the fixed variables, and with them the evidence.
@@ -64,7 +67,7 @@ fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
     let inexact = Inexact::under(form.rigour);
     rows::absorb_singletons(form, settings.tolerance);
     if let Some(inexact) = inexact {
-        fix_narrow_variables(form, inexact);
+        fix_narrow_variables(form, settings.tolerance, inexact);
     }
     let ranges = form.forward_ranges();
     rows::drop_redundant(form, &ranges, settings.tolerance);
@@ -81,10 +84,25 @@ fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
     (changes, rewritten)
 }
 
-fn fix_narrow_variables(form: &mut StandardForm, _: Inexact) {
+/// Whether the choice of a value in a narrow range could matter: to a steep row, or to the other terms of a sum if
+/// they vary as little.
+fn is_sensitive(form: &StandardForm, tolerance: f64) -> bool {
+    let ranges = form.forward_ranges();
+    form.sites().any(|(_, sum)| {
+        let (mut narrow, mut others) = (0.0, 0.0);
+        for &(col, a) in &sum.entries {
+            let is_narrow = ranges[col].is_bounded() && ranges[col].width() <= NARROW_TERM * ranges[col].magnitude();
+            *(if is_narrow { &mut narrow } else { &mut others }) += a.abs() * ranges[col].width();
+        }
+        narrow > 0.1 * tolerance || (others > 0.0 && narrow > NARROW_TERM * others)
+    })
+}
+
+fn fix_narrow_variables(form: &mut StandardForm, tolerance: f64, _: Inexact) {
+    let width = if is_sensitive(form, tolerance) { 2.0 * f64::EPSILON } else { FIXED_WIDTH };
     for col in form.variable_columns().collect::<Vec<_>>() {
         let bounds = form.bounds[col];
-        if bounds.is_bounded() && bounds.width() <= FIXED_WIDTH * bounds.magnitude() {
+        if bounds.is_bounded() && bounds.width() <= width * bounds.magnitude() {
             // Single precision picks out a round number, if there is one between the bounds.
             let round = f64::from(bounds.mid() as f32);
             form.bounds[col] = Interval::point(if bounds.contains(round) { round } else { bounds.mid() });

@@ -11,6 +11,9 @@ use crate::reformulate::halves;
 use crate::reformulate::locks::all_locks;
 use crate::technique::Inexact;
 
+/// A smaller constant may be a rounded zero, and would exclude y = 0. Leaving it out only widens the cone.
+const MIN_CONSTANT: f64 = 1e-9;
+
 /// `Σ a·t² + constant` with all numbers positive.
 struct Squares {
     terms: Vec<(Col, f64)>,
@@ -25,7 +28,7 @@ impl Squares {
             _ => None,
         };
         let terms = entries.map(base).collect::<Option<_>>()?;
-        (constant >= 0.0).then_some(Self { terms, constant })
+        (constant >= 0.0).then_some(Self { terms, constant: if constant < MIN_CONSTANT { 0.0 } else { constant } })
     }
 
     /// Adds the implied row for `self ≤ y · z`, where y and z are not negative.
@@ -46,9 +49,11 @@ impl Squares {
     }
 }
 
-/// Adds the implied rows for each row that is a cone, and for each norm that must not be underestimated.
-pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexact) {
-    for row in &form.rows {
+/// Adds the implied rows for each row that is a cone, and for each norm that must not be underestimated. Returns
+/// for each row whether an implied one says all that it does.
+pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexact) -> Vec<bool> {
+    let mut is_replaced = vec![false; form.rows.len()];
+    for (row, is_replaced) in form.rows.iter().zip(&mut is_replaced) {
         for (sign, limit) in halves(row.sides) {
             let entries = row.body.entries.iter().map(|&(col, a)| (col, sign * a));
             let mut negative = entries.clone().filter(|&(_, a)| a < 0.0);
@@ -59,6 +64,7 @@ pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexac
             {
                 let z = builder.scale(&z, -b);
                 squares.bound_by(builder, &y, &z);
+                *is_replaced = halves(row.sides).count() == 1;
             }
         }
     }
@@ -72,6 +78,7 @@ pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexac
             squares.bound_by(builder, &norm.into(), &norm.into());
         }
     }
+    is_replaced
 }
 
 /// `col` as a product of two factors that are not negative. A binary one goes first.

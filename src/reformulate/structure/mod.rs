@@ -8,7 +8,7 @@ mod quadratic;
 use super::Settings;
 use super::builder::Builder;
 use super::form::StandardForm;
-use super::locks::{Locks, direct_locks, lock_arguments, row_locks};
+use super::locks::{Locks, lock_arguments, lock_entries, row_locks};
 use super::presolve::presolve;
 use crate::expr::ops::{Binary, Side, Unary};
 use crate::expr::{Affine, Tape, Term};
@@ -53,12 +53,30 @@ pub(crate) struct Structure {
     pub given_alphas: Vec<(Col, f64)>,
 }
 
+/// What the objective and the rows need. The implied row of a cone stands in for its squares and its product, and
+/// needs only their factors.
+fn direct_needs(form: &StandardForm, is_cone: &[bool]) -> IdVec<Col, Locks> {
+    let mut needs = IdVec::filled(form.terms.len(), Locks::NONE);
+    lock_entries(&mut needs, &form.objective.entries, Locks::UP);
+    for (index, row) in form.rows.iter().enumerate() {
+        if is_cone.get(index) != Some(&true) {
+            lock_entries(&mut needs, &row.body.entries, row_locks(row));
+            continue;
+        }
+        for &(col, _) in &row.body.entries {
+            form.terms[col].arguments().chain(form.is_binary(col).then_some(col)).for_each(|x| needs[x] = Locks::BOTH);
+        }
+    }
+    needs
+}
+
 impl Structure {
     /// Presolves the form, rewrites and extends it where that shows convexity, and finds its structure.
     pub fn prepare(form: StandardForm, settings: &Settings, cutoff: f64) -> Result<(StandardForm, Self), Empty> {
         let mut form = settings.quadrification.apply(presolve(form, settings, cutoff)?);
         let detects = settings.uses(Technique::Convexity) && settings.relaxation != Relaxation::AlphaBb;
         let inexact = Inexact::under(form.rigour).filter(|_| detects && !settings.stop.is_due());
+        let mut is_cone = Vec::new();
         if let Some(inexact) = inexact {
             let techniques = settings.techniques.without(&[Technique::Probing]);
             for rewrite in [quadratic::complete_squares, least_squares::compress] {
@@ -68,14 +86,15 @@ impl Structure {
             }
             let mut builder = Builder::extending(&form);
             quadratic::link_squares(&form, &mut builder, inexact);
-            cones::disaggregate(&form, &mut builder, inexact);
+            is_cone = cones::disaggregate(&form, &mut builder, inexact);
             form = builder.finish(form.objective, form.variables);
         }
-        let structure = Self::of(&form, settings, inexact);
+
+        let structure = Self::of(&form, &is_cone, settings, inexact);
         Ok((form, structure))
     }
 
-    fn of(form: &StandardForm, settings: &Settings, inexact: Option<Inexact>) -> Self {
+    fn of(form: &StandardForm, is_cone: &[bool], settings: &Settings, inexact: Option<Inexact>) -> Self {
         let alpha_of = |col: Col| match form.terms[col] {
             Term::Variable(var) => {
                 Some((col, (*settings.alphas.get(&var)?) * form.variables[var].entries[0].1.powi(2)))
@@ -84,7 +103,7 @@ impl Structure {
         };
         let given_alphas = form.variable_columns().filter_map(alpha_of).collect();
         let mut structure = Self {
-            needs: direct_locks(form, Locks::UP),
+            needs: direct_needs(form, is_cone),
             given_alphas,
             convex: Vec::new(),
             edge_concave: Vec::new(),

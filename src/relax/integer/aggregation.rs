@@ -18,14 +18,22 @@ const MAX_MULTIPLIER: f64 = 1e6;
 /// Rows remembered for the elimination of each column.
 const CHOICES: usize = 4;
 
-pub(super) fn separate(lp: &Lp, model_rows: usize, round: &mut Round, context: &Context, out: &mut Vec<IntegerCut>) {
+/// Starts from every `parts`-th row, from the one at `part` on.
+pub(super) fn separate(
+    lp: &Lp,
+    model_rows: usize,
+    round: &mut Round,
+    context: &Context,
+    (part, parts): (usize, usize),
+    out: &mut Vec<IntegerCut>,
+) {
     let pick = |(root, tree)| context.effort.pick(root, tree);
     let methods = Methods { mir: context.families.mir, cover: context.families.cover };
     let path_rows = if methods.mir { pick(PATH_ROWS) } else { 1 };
     let network = Network::new(lp, round);
     let mut combination = Combination::new(lp.col_count());
     let (first_cut, mut failures) = (out.len(), 0);
-    for start in network.starts(lp, model_rows, round) {
+    for start in network.starts(lp, model_rows, round).skip(part).step_by(parts) {
         combination.clear();
         combination.add_row(lp, start, 1.0);
         failures += 1;
@@ -38,7 +46,7 @@ pub(super) fn separate(lp: &Lp, model_rows: usize, round: &mut Round, context: &
             let Some((row, multiplier)) = extends.then(|| network.next_row(&combination)).flatten() else { break };
             combination.add_row(lp, row, multiplier);
         }
-        if failures >= pick(FAILURES) || out.len() - first_cut >= pick(CUTS) {
+        if parts * failures >= pick(FAILURES) || parts * (out.len() - first_cut) >= pick(CUTS) {
             break;
         }
     }

@@ -19,6 +19,7 @@ use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::lp::{Lp, Row};
 use crate::propagate::Implication;
+use crate::threads::side_by_side;
 use clique::Cliques;
 use links::Links;
 use round::Round;
@@ -27,6 +28,8 @@ use round::Round;
 const TOLERANCE: f64 = 1e-6;
 /// The least distance from the point to a cut worth having, as in SCIP.
 const MIN_EFFICACY: f64 = 1e-4;
+/// The least work for a thread in a round, which is several times that of starting it.
+const THREAD_WORK: u64 = 150_000;
 /// The share of its terms' size that covers the rounding error of any sum formed here.
 const ROUNDING: f64 = 1e-14;
 
@@ -55,14 +58,13 @@ impl Effort {
 }
 
 pub(crate) struct Context<'a> {
-    /// The box on which the cuts must hold.
+    /// The box on which the rows hold, and the cuts must.
     pub bounds: &'a Bounds,
-    /// Whether a row holds on all of that box.
-    pub usable: &'a dyn Fn(Row) -> bool,
     /// The same in every call.
     pub implications: &'a [Implication],
     pub families: Families,
     pub effort: Effort,
+    pub threads: usize,
 }
 
 /// What the model's rows and the implications say about binary columns.
@@ -80,12 +82,14 @@ pub(crate) struct IntegerCuts {
     integer: IdVec<Col, bool>,
     structure: Option<Arc<Structure>>,
     work: u64,
+    /// That of the last round.
+    last_work: u64,
 }
 
 impl IntegerCuts {
     /// The first `model_rows` rows of the LP are the model's own, and stay.
     pub fn new(model_rows: usize, integer: IdVec<Col, bool>) -> Self {
-        Self { model_rows, integer, structure: None, work: 0 }
+        Self { model_rows, integer, structure: None, work: 0, last_work: 0 }
     }
 
     /// A deterministic count of all work so far, in the units of [`Lp::work`].
@@ -103,17 +107,26 @@ impl IntegerCuts {
         if clique {
             self.work += structure.cliques.separate(lp.point(), context.effort, out);
         }
-        let mut round = Round::new(lp, &self.integer, &structure.links, context);
-        if implied_bound {
-            round.separate_implied_bounds(out);
+        let tableau = if gomory { gomory::tableau_rows(lp, &self.integer, context.effort) } else { Vec::new() };
+        let (lp, parts) = (&*lp, context.threads.min((self.last_work / THREAD_WORK) as usize).max(1));
+        let separate_part = |part: usize| {
+            let (mut round, mut cuts) = (Round::new(lp, &self.integer, &structure.links, context), Vec::new());
+            if implied_bound && part == 0 {
+                round.separate_implied_bounds(&mut cuts);
+            }
+            if mir || cover {
+                aggregation::separate(lp, self.model_rows, &mut round, context, (part, parts), &mut cuts);
+            }
+            gomory::separate(lp, tableau.iter().skip(part).step_by(parts), &mut round, &mut cuts);
+            (cuts, round.work)
+        };
+        let (own, others) = side_by_side(|| separate_part(0), 1..parts, separate_part);
+        self.last_work = 0;
+        for (cuts, work) in std::iter::once(own).chain(others) {
+            out.extend(cuts);
+            self.last_work += work;
         }
-        if mir || cover {
-            aggregation::separate(lp, self.model_rows, &mut round, context, out);
-        }
-        if gomory {
-            gomory::separate(lp, &mut round, context.effort, out);
-        }
-        self.work += round.work;
+        self.work += self.last_work;
     }
 
     fn structure(&mut self, lp: &Lp, context: &Context) -> Arc<Structure> {
@@ -122,7 +135,7 @@ impl IntegerCuts {
                 && known.bounds.iter().zip(context.bounds.iter()).all(|(known, &now)| known.encloses(now))
         };
         let structure = self.structure.take().filter(holds).unwrap_or_else(|| {
-            let rows: Vec<Row> = lp.rows().take(self.model_rows).filter(|&row| (context.usable)(row)).collect();
+            let rows: Vec<Row> = lp.rows().take(self.model_rows).collect();
             let binary = context.bounds.enumerate().map(|(col, &bounds)| self.integer[col] && bounds == Interval::UNIT);
             let binary: IdVec<Col, bool> = binary.collect();
             Arc::new(Structure {

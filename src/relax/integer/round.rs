@@ -16,7 +16,6 @@ const NEGLIGIBLE: f64 = 1e-7;
 
 #[derive(Clone, Copy)]
 pub(super) struct RowFacts {
-    /// All reals if the row is not usable.
     pub sides: Interval,
     pub activity: f64,
     /// The activity is a whole number.
@@ -69,7 +68,7 @@ impl<'a> Round<'a> {
         let mut work = 20 * (bounds.len() + links.len());
         let facts = |row| {
             let whole = lp.row(row).all(|(col, a)| integer[col] && a == floor(a));
-            let sides = if (context.usable)(row) { lp.sides(row) } else { Interval::ALL };
+            let sides = lp.sides(row);
             let sides = if whole { whole_part(sides) } else { sides };
             let activity = lp.activity(row);
             let largest = lp.row(row).fold(f64::MIN_POSITIVE, |largest, (_, a)| a.abs().max(largest));

@@ -67,11 +67,10 @@ impl Milp {
     fn cut(&self, lp: &mut Lp, families: Families) -> Vec<IntegerCut> {
         let mut separator =
             IntegerCuts::new(self.rows.len(), self.bounds.ids().map(|col| col.index() < self.integers).collect());
-        let usable_from = lp.row_count();
-        let usable = |row: Row| !(self.rows.len()..usable_from).contains(&row.index());
+
         let context = Context {
             bounds: &self.bounds,
-            usable: &usable,
+            threads: 1,
             implications: &self.implications,
             families,
             effort: Effort::Root,
@@ -143,10 +142,8 @@ fn no_family_cuts_off_a_solution() {
         for (count, families) in counts.iter_mut().zip(EACH) {
             let mut lp = milp.lp();
             if seed % 4 == 0 {
-                // A node of the tree, whose own bound and row the cuts must not rely on.
+                // A bound of the LP alone, which the cuts must not rely on.
                 lp.set_bounds(Col::new(0), Interval::point(f64::from(rng.bool())));
-                let (terms, sides) = random_row(rng, &milp.bounds, 3);
-                lp.add_row(&terms, sides);
             }
             let cuts = milp.cut(&mut lp, families);
             milp.assert_valid(&cuts);

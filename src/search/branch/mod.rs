@@ -5,7 +5,7 @@ mod integer;
 mod pseudocost;
 mod spatial;
 
-use super::node::Change;
+use super::changes::Change;
 use super::worker::Worker;
 use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, IdVec, Var};
@@ -88,6 +88,10 @@ impl Brancher {
     /// Widths are measured against this box from now on.
     pub fn set_reference(&mut self, bounds: &Bounds) {
         self.spatial.reference.clone_from(bounds);
+    }
+
+    pub fn count_splits_of(&mut self, other: &Self) {
+        self.splits.iter_mut().zip(other.splits.iter()).for_each(|(own, other)| *own += other);
     }
 
     /// Learns from the value of a node's LP, once.

@@ -11,7 +11,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::node::{Change, Node, Step};
+use super::changes::{Change, Changes};
+use super::node::{Node, Queue, Step};
 use super::worker::Worker;
 use crate::expr::Term;
 use crate::heuristics::Incumbents;
@@ -59,15 +60,15 @@ impl Checkpoint {
         read().map_err(|cause| format!("cannot resume from {}: {cause}", path.display()))
     }
 
-    /// The state of `workers`, which have processed `nodes` in all.
-    pub fn of<'w, 'a: 'w>(leader: &Worker, workers: impl Iterator<Item = &'w Worker<'a>> + Clone, nodes: u64) -> Self {
+    /// The state of a search that has processed `nodes`, and has those in `queues` left.
+    pub fn of(leader: &Worker, queues: &[&Queue], nodes: u64) -> Self {
         let (form, task) = (leader.form, leader.task);
         let fixed = form.variables.enumerate().filter_map(|(var, image)| Some((var, image.as_constant()?.into())));
         let free = in_variables(form, form.variable_columns().map(|col| (col, form.bounds[col])));
         let mut boxes = vec![SavedBox { parent: 0, ranges: fixed.chain(free).collect() }];
         let mut positions: FxHashMap<*const Step, usize> = FxHashMap::default();
         let mut open = Vec::new();
-        for node in workers.clone().flat_map(|worker| worker.queue.iter()) {
+        for node in queues.iter().flat_map(|queue| queue.iter()) {
             let unsaved: Vec<_> =
                 node.ancestors().take_while(|step| !positions.contains_key(&Arc::as_ptr(step))).collect();
             let position_of = |positions: &FxHashMap<_, _>, step: &Option<Arc<Step>>| {
@@ -76,7 +77,7 @@ impl Checkpoint {
             for step in unsaved.into_iter().rev() {
                 boxes.push(SavedBox {
                     parent: position_of(&positions, &step.parent),
-                    ranges: in_variables(form, step.changes.iter().copied()),
+                    ranges: in_variables(form, step.changes.iter()),
                 });
                 positions.insert(Arc::as_ptr(step), boxes.len() - 1);
             }
@@ -88,9 +89,7 @@ impl Checkpoint {
         Self {
             model: fingerprint(task.problem, task.options),
             nodes,
-            closed_bound: workers
-                .map(|worker| worker.raised(worker.unresolved.min(worker.cutoff())))
-                .fold(earlier, f64::min),
+            closed_bound: earlier.min(leader.raised(leader.unresolved.min(leader.cutoff()))),
             solutions: leader.incumbents.solutions().iter().map(|solution| solution.values().clone()).collect(),
             boxes,
             open,
@@ -121,13 +120,13 @@ impl Checkpoint {
 
     /// The open nodes, in the columns of `form`.
     pub fn open_nodes(&self, form: &StandardForm) -> impl Iterator<Item = Node> {
-        let mut steps = vec![Arc::new(Step { parent: None, changes: Box::default(), depth: 0 })];
+        let mut steps = vec![Arc::new(Step { parent: None, changes: Changes::default(), depth: 0 })];
         for saved in &self.boxes[1..] {
             let parent = steps[saved.parent].clone();
             steps.push(Arc::new(Step {
                 depth: parent.depth + 1,
                 parent: Some(parent),
-                changes: in_columns(form, &saved.ranges).into(),
+                changes: in_columns(form, &saved.ranges).into_iter().collect(),
             }));
         }
         self.open

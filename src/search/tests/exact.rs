@@ -128,7 +128,8 @@ fn rigorous_rows_and_bounds_hold_exactly() {
                     holds(Interval::at_least(relaxation.prove(&domain).unwrap()), &objective.value(&planted)),
                     "seed {seed}"
                 );
-                (0..relaxation.family_count()).for_each(|family| _ = relaxation.separate_family(family, &domain, true));
+                (0..relaxation.family_count())
+                    .for_each(|family| _ = relaxation.separate_family(family, &domain, true, 1));
                 relaxation.separate(&domain, 0.0);
             }
         }

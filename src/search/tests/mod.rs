@@ -4,6 +4,7 @@
 mod conditions;
 mod exact;
 mod generate;
+mod threads;
 
 use fastrand::Rng;
 
@@ -84,6 +85,7 @@ fn check_seeds(least_share_solved: f64, check: fn(u64) -> Result<bool, String>) 
     let (mut count, mut solved, mut failures) = (0, 0, Vec::new());
     for seed in first.parse().unwrap()..end.parse().unwrap() {
         count += 1;
+
         match std::panic::catch_unwind(|| check(seed)).unwrap_or_else(|_| Err("panicked".into())) {
             Ok(is_solved) => solved += u32::from(is_solved),
             Err(fault) => {

@@ -1,0 +1,78 @@
+//! The search on several threads, seen from inside.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use crate::heuristics::Incumbents;
+use crate::index::{Col, Id};
+use crate::interval::Interval;
+use crate::model::{Event, Options, Problem, Sense, Status};
+use crate::reformulate::{Structure, translate};
+use crate::search::explore::explore;
+use crate::search::monitor::Monitor;
+use crate::search::node::{Node, Step};
+use crate::search::tree::{Budget, Task};
+use crate::search::worker::Worker;
+use crate::search::{settings, solve};
+use crate::stop::Stop;
+use crate::strategy::Plan;
+
+const ITEMS: usize = 18;
+
+fn weight(row: usize, item: usize) -> f64 {
+    ((item + 3).pow(3) * (2 * row + 37) % 9973) as f64
+}
+
+/// Halves two lists of weights as nearly as possible, which takes a tree of some thousand nodes.
+fn partition() -> Problem {
+    let mut problem = Problem::new();
+    let chosen: Vec<_> = (0..ITEMS).map(|item| problem.integer(format!("x{item}"), 0..=1)).collect();
+    let excess =
+        |row| chosen.iter().enumerate().map(|(item, &x)| weight(row, item) * (2.0 * x - 1.0)).sum::<crate::Expr>();
+    problem.minimize(excess(0).abs() + excess(1).abs());
+    problem
+}
+
+fn optimum() -> f64 {
+    let excess = |row, set: u32| {
+        (0..ITEMS).map(|item| weight(row, item) * (2.0 * f64::from(set >> item & 1) - 1.0)).sum::<f64>()
+    };
+    (0..1 << ITEMS).map(|set| excess(0, set).abs() + excess(1, set).abs()).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn every_bound_that_a_team_reports_holds() {
+    let mut bounds = Vec::new();
+    let options = Options { threads: 4, ..Options::default() };
+    let outcome = solve(&partition(), &options, &Stop::default(), &mut |event| {
+        if let Event::Progress(progress) = event {
+            bounds.push(progress.bound);
+        }
+    });
+    let optimum = optimum();
+    assert_eq!((outcome.status(), outcome.best().unwrap().objective()), (&Status::Optimal, optimum));
+    assert!(bounds.len() > 20 && bounds.iter().all(|&bound| bound <= optimum), "{bounds:?}");
+}
+
+/// From there the executable's supervisor writes what has been reported.
+#[test]
+fn a_panic_in_a_helper_reaches_the_caller() {
+    let (problem, options) = (partition(), Options { threads: 2, ..Options::default() });
+    let plan = Plan::new(&problem, &options).unwrap();
+    let settings = settings(&problem, &options, &plan, &Stop::default());
+    let (form, structure) =
+        Structure::prepare(translate(&problem, &options).unwrap(), &settings, f64::INFINITY).unwrap();
+    let (options, plan, settings) = (&options, &plan, &settings);
+    let task = Task { problem: &problem, options, plan, settings, budget: Budget::whole(options), resumed: None };
+    let mut leader = Worker::new(task, &form, &structure, Incumbents::new(&problem, options));
+    let mut ignore = |_: Event<'_>| {};
+    let mut monitor = Monitor::new(Sense::Minimize, &mut ignore);
+    leader.solve_root(f64::NEG_INFINITY, 0, &mut monitor).unwrap();
+    leader.domain.charge(1_000_000_000);
+    assert_eq!(leader.threads(), 2);
+
+    let changes = [(Col::new(1_000_000), Interval::ZERO)].into_iter().collect();
+    leader.queue.push(Node { parent: Some(Arc::new(Step { parent: None, changes, depth: 0 })), ..Node::root(-1.0) });
+    let panic = catch_unwind(AssertUnwindSafe(|| explore(&mut leader, &mut monitor))).err().unwrap();
+    assert!(panic.downcast_ref::<String>().unwrap().contains("1000000"));
+}
