@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::form::{Integrality, LinearRow, StandardForm};
-use crate::expr::ops::{Binary, Unary};
+use crate::expr::ops::{Binary, Unary, whole_if_near};
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, Id, IdVec, Var};
 use crate::interval::{Interval, Rigour};
@@ -267,7 +267,13 @@ impl Builder {
             false
         });
         merged.entries.retain(|&(_, a)| a != 0.0);
+        let noise = CANCELLATION * constants.iter().fold(0.0, |largest, c| c.abs().max(largest));
+        let is_rounded = self.inexact.is_some() && constants.len() > 1;
         constants.retain(|&c| self.plus(merged.constant, c).map(|sum| merged.constant = sum).is_none());
+        // Whole numbers are where domains end and functions jump.
+        if is_rounded && (merged.constant - merged.constant.round()).abs() <= noise {
+            merged.constant = whole_if_near(merged.constant) + 0.0;
+        }
         merged
     }
 

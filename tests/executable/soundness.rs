@@ -133,3 +133,26 @@ fn a_nearly_fixed_variable_pins_no_other_down() {
         s.t. c: 4 * log(5.4 * exp(x) + exp(-8*x - 3*y - 3)) = 15.7376;";
     assert_optimum(model, -4.0);
 }
+
+/// Rounding a row with coefficients of 1e45 once gave the cut x ≥ 100.
+#[test]
+fn a_tiny_weight_on_a_huge_item_survives_integer_rounding() {
+    let model = "var x integer in [-5, 100]; var y in [-4, 1]; minimize f: 2 * x * x * sinh(x) - 4 * y^3;";
+    assert_optimum(model, 50.0 * (-5.0_f64).sinh() - 4.0);
+}
+
+/// Only x = 2 is in the domain, and the root is of zero there.
+#[test]
+fn a_domain_that_rounding_misses_keeps_its_edge() {
+    let model = "var x integer in [2, 4] := 4; minimize f: x + (3*x - 5) * sqrt(x / (3*x - 5) - 2);";
+    assert_optimum(model, 2.0);
+}
+
+/// The maximum is 1, where the slope of acos is infinite.
+#[test]
+fn a_constant_that_cancels_to_the_edge_of_a_domain_stays_on_it() {
+    let model = "var x in [2, 5]; var y binary; var z binary; minimize f: -y - z;
+        s.t. fix: 0.02*x = 0.0531756433669527;
+        s.t. c: 1417 * acos(max(1.644918012530491*x - 4*z - 2.3590273863940294, y)) <= 1e-6;";
+    assert_optimum(model, -2.0);
+}

@@ -18,6 +18,7 @@ impl Unary {
         }
         let either = |above: Interval, below: Interval| above.intersect(within).hull((-below).intersect(within));
         let even = |size: Interval| either(size, size);
+        let noisy = self.with_noise(within);
         let preimage = match self {
             Self::Power(2.0) => even(result.sqrt()),
             Self::Power(-1.0) => Interval::ONE.quotient_within(result, within),
@@ -48,12 +49,10 @@ impl Unary {
             Self::Acosh => result.intersect(Interval::NON_NEGATIVE).cosh(),
             Self::Atanh => result.tanh(),
             Self::Logistic => Interval::new(result.lo.min(NEARLY_ONE), result.hi).logit(),
-            Self::Floor { margin } => {
-                back_within(stair::floor_inverse(margin, result, self.with_noise(within)), within)
-            }
-            Self::Step { margin } => back_within(stair::step_inverse(margin, result, self.with_noise(within)), within),
+            Self::Floor { margin } => stair::floor_inverse(margin, result, noisy),
+            Self::Step { margin } => stair::step_inverse(margin, result, noisy),
         };
-        preimage.intersect(within)
+        back_within(preimage.intersect(noisy), within)
     }
 }
 

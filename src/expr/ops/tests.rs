@@ -210,7 +210,7 @@ fn derivatives_curvature_and_monotonicity_are_true() {
             let mut points = [(); 3].map(|()| member(rng, x));
             points.sort_by(f64::total_cmp);
             let [a, b, c] = points.map(Interval::point);
-            let [fa, fb, fc] = [a, b, c].map(|x| op.range(x));
+            let [fa, fb, fc] = [a, b, c].map(|x| op.range(x.intersect(op.domain())));
             let (left, right) = ((fb - fa) / (b - a), (fc - fb) / (c - b));
             if left.is_empty() || right.is_empty() {
                 continue;

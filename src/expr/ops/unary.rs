@@ -115,6 +115,7 @@ impl Unary {
     /// Encloses the values at the members of `x` where the function is defined.
     #[inline]
     pub fn range(self, x: Interval) -> Interval {
+        let x = self.with_noise(x);
         match self {
             Self::Power(p) => x.powf(p),
             Self::SignedPower(p) => x.signed_power(p),
@@ -136,9 +137,7 @@ impl Unary {
             Self::Atanh => x.atanh(),
             Self::Logistic => x.logistic(),
             Self::Floor { .. } | Self::Step { .. } if x.is_empty() => Interval::EMPTY,
-            Self::Floor { .. } | Self::Step { .. } => {
-                Interval::new(self.value(x.lo), self.value(self.with_noise(x).hi))
-            }
+            Self::Floor { .. } | Self::Step { .. } => Interval::new(self.value(x.lo), self.value(x.hi)),
         }
     }
 

@@ -16,8 +16,7 @@ const MAX_QUOTIENT: f64 = 1e7;
 struct Rounding {
     inverse: f64,
     side: f64,
-    fraction: f64,
-    /// `1 / (1 − fraction)`.
+    /// `1 / (1 − f)`.
     slope: f64,
 }
 
@@ -27,14 +26,15 @@ impl Rounding {
         let side = floor(capacity * inverse);
         let fraction = capacity * inverse - side;
         let sound = FRACTIONS.contains(&fraction) && side.abs() < MAX_QUOTIENT;
-        sound.then(|| Self { inverse, side, fraction, slope: 1.0 / (1.0 - fraction) })
+        sound.then(|| Self { inverse, side, slope: 1.0 / (1.0 - fraction) })
     }
 
+    /// Measured from the whole number above, so that a tiny negative weight keeps its digits. Its item may be huge.
     #[inline]
     fn apply(&self, weight: f64) -> f64 {
         let quotient = weight * self.inverse;
-        let whole = floor(quotient);
-        whole + (quotient - whole - self.fraction).max(0.0) * self.slope
+        let above = floor(quotient) + 1.0;
+        above - ((above - quotient) * self.slope).min(1.0)
     }
 }
 
