@@ -56,8 +56,10 @@ pub(super) fn solve(problem: &mut Subproblem<'_>, settings: LocalSettings, stop:
 
 fn application(settings: LocalSettings, has_hessian: bool) -> Option<IpoptApplication> {
     let mut application = IpoptApplication::new();
+    // With its default for the rungs, POUNCE can factorise one singular matrix for ever.
     let options = format!(
         "print_level 0\nsb yes\nmu_strategy_fallback no\nbound_relax_factor 0\nmax_iter {iterations}\n\
+         perturb_delta_c_max_rungs 0\n\
          constr_viol_tol {tolerance:e}\nacceptable_constr_viol_tol {tolerance:e}\nhessian_approximation {hessian}\n",
         iterations = settings.iterations.min(Index::MAX as usize),
         tolerance = (0.1 * settings.tolerance).max(f64::EPSILON),
