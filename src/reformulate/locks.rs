@@ -54,11 +54,15 @@ pub(super) fn row_locks(row: &LinearRow) -> Locks {
     locks
 }
 
-/// The locks that the rows put directly on columns, with `objective` on the objective.
-pub(super) fn direct_locks(form: &StandardForm, objective: Locks) -> IdVec<Col, Locks> {
+/// The locks that `rows` put directly on columns, with `objective` on the objective.
+pub(super) fn direct_locks<'a>(
+    form: &StandardForm,
+    rows: impl IntoIterator<Item = &'a LinearRow>,
+    objective: Locks,
+) -> IdVec<Col, Locks> {
     let mut all = IdVec::filled(form.terms.len(), Locks::NONE);
     lock_entries(&mut all, &form.objective.entries, objective);
-    form.rows.iter().for_each(|row| lock_entries(&mut all, &row.body.entries, row_locks(row)));
+    rows.into_iter().for_each(|row| lock_entries(&mut all, &row.body.entries, row_locks(row)));
     all
 }
 
@@ -91,7 +95,7 @@ pub(crate) fn lock_arguments(all: &mut IdVec<Col, Locks>, term: &Term, locks: Lo
 
 /// The locks of every column, by monotonicity over `bounds`.
 pub(super) fn all_locks(form: &StandardForm, bounds: &Bounds) -> IdVec<Col, Locks> {
-    let mut all = direct_locks(form, Locks::UP);
+    let mut all = direct_locks(form, &form.rows, Locks::UP);
     for (col, term) in form.terms.enumerate().rev() {
         let locks = all[col];
         lock_arguments(&mut all, term, locks, bounds);
@@ -103,7 +107,7 @@ impl StandardForm {
     /// Locks that a variable may rely on to move anywhere within its bounds. Beyond what the rows and `objective`
     /// cause, a term that cannot be evaluated all over the box locks its arguments both ways.
     pub fn safe_locks(&self, objective: Locks) -> IdVec<Col, Locks> {
-        let (mut all, ranges) = (direct_locks(self, objective), self.forward_ranges());
+        let (mut all, ranges) = (direct_locks(self, &self.rows, objective), self.forward_ranges());
         for (col, term) in self.terms.enumerate().rev() {
             let locks = if is_safe_on(term, &ranges, ranges[col]) { all[col] } else { Locks::BOTH };
             lock_arguments(&mut all, term, locks, &ranges);
@@ -118,8 +122,7 @@ fn is_safe_on(term: &Term, ranges: &Bounds, own: Interval) -> bool {
     !overflows
         && match *term {
             Term::Unary(Unary::XLogX, x) => ranges[x].lo > 0.0,
-            Term::Unary(Unary::Floor { .. } | Unary::Step { .. }, _) => false,
-            Term::Unary(function, x) => function.is_defined_on(ranges[x]),
+            Term::Unary(function, x) => !function.jumps() && function.is_defined_on(ranges[x]),
             Term::Binary(Binary::Quotient, _, y) => !ranges[y].contains(0.0),
             Term::Binary(function, ..) => function == Binary::Product,
             _ => true,

@@ -15,6 +15,8 @@ use crate::interval::Interval;
 const PERSPECTIVE_DEPTH: usize = 4;
 /// From this many factors on, `Π x^(−a)` is written `exp(−Σ a·log x)`, whose convexity the relaxation sees term by term.
 const MIN_LOGARITHMIC_FACTORS: usize = 3;
+/// A smaller side may be a rounded zero. On a larger one, the tolerance on the logarithm would allow too much.
+const LOGARITHMIC_SIDES: std::ops::RangeInclusive<f64> = 1e-9..=100.0;
 
 impl Builder {
     pub fn multiply(&mut self, a: &Affine, b: &Affine) -> Affine {
@@ -155,8 +157,8 @@ impl Builder {
         let range = (sides - body.constant.into()) / a.into();
         let factors = monomial(&self.terms, &self.bounds, col);
         let is_rising = |&(base, exponent): &Factor| exponent > 0.0 && self.bounds[base].lo >= 0.0;
-        // A smaller side may be a rounded zero. On a larger one, the tolerance on the logarithm would allow too much.
-        let is_moderate = range.lo > 0.0 && range.hi == f64::INFINITY && (1e-9..=100.0).contains(&(a * range.lo).abs());
+        let is_moderate =
+            range.lo > 0.0 && range.hi == f64::INFINITY && LOGARITHMIC_SIDES.contains(&(a * range.lo).abs());
         (is_moderate && factors.len() >= MIN_LOGARITHMIC_FACTORS && factors.iter().all(is_rising)).then(|| {
             let logarithm = self.log_of_factors(&factors);
             self.row(logarithm, Interval::at_least(range.lo.ln()))

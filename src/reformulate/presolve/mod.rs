@@ -10,6 +10,7 @@ use super::Settings;
 use super::form::{Integrality, LinearRow, StandardForm};
 use super::rebuild::{Changes, rebuild};
 use crate::expr::Affine;
+use crate::index::Col;
 use crate::interval::Interval;
 use crate::propagate::{Domain, Empty, probe};
 use crate::technique::{Inexact, Technique};
@@ -99,10 +100,13 @@ fn is_sensitive(form: &StandardForm, tolerance: f64) -> bool {
 }
 
 fn fix_narrow_variables(form: &mut StandardForm, tolerance: f64, _: Inexact) {
-    let width = if is_sensitive(form, tolerance) { 2.0 * f64::EPSILON } else { FIXED_WIDTH };
-    for col in form.variable_columns().collect::<Vec<_>>() {
+    let is_within = |bounds: Interval, width: f64| bounds.is_bounded() && bounds.width() <= width * bounds.magnitude();
+    let is_narrow = |&col: &Col| !form.bounds[col].is_point() && is_within(form.bounds[col], FIXED_WIDTH);
+    let narrow: Vec<Col> = form.variable_columns().filter(is_narrow).collect();
+    let is_careful = !narrow.is_empty() && is_sensitive(form, tolerance);
+    for col in narrow {
         let bounds = form.bounds[col];
-        if bounds.is_bounded() && bounds.width() <= width * bounds.magnitude() {
+        if !is_careful || is_within(bounds, 2.0 * f64::EPSILON) {
             // Single precision picks out a round number, if there is one between the bounds.
             let round = f64::from(bounds.mid() as f32);
             form.bounds[col] = Interval::point(if bounds.contains(round) { round } else { bounds.mid() });
