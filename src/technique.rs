@@ -29,6 +29,7 @@ techniques! {
     Probing = "probing",
     Restarts = "restarts",
     Components = "components",
+    Elimination = "elimination",
     /// Quadratic blocks, cones, monomials and other convex functions of several columns.
     Convexity = "convexity",
     Obbt = "obbt",

@@ -24,12 +24,14 @@ pub(super) fn explore(leader: &mut Worker, monitor: &mut Monitor) -> End {
         if leader.threads() > 1 && leader.queue.len() > 1 {
             break share_out(leader, node_limit, &mut review);
         }
+        leader.eliminate_if_due();
         let ending = leader.advance(REVIEW_WORK, node_limit);
         if let Some(ending) = review.hold(leader, &[], ending) {
             break ending;
         }
     };
-    let has_unresolved = leader.unresolved < f64::INFINITY && leader.unresolved <= leader.cutoff();
+    let has_unresolved =
+        leader.unresolved < f64::INFINITY && leader.unresolved <= leader.cutoff() && !leader.is_settled();
     End { wide_variables: leader.wide_variables(), has_unresolved, ..End::new(ending, leader.bound()) }
 }
 
@@ -38,8 +40,10 @@ fn share_out(leader: &mut Worker, node_limit: u64, review: &mut Review) -> Endin
     std::thread::scope(|scope| {
         let mut team = Team::new(scope, leader, node_limit);
         let mut ending = None;
-        while ending.is_none() && leader.reason_to_stop(node_limit).is_none() && team.assign_shifts(leader) {
+        let goes_on = |leader: &Worker| !leader.is_settled() && leader.reason_to_stop(node_limit).is_none();
+        while ending.is_none() && goes_on(leader) && team.assign_shifts(leader) {
             team.collect(leader);
+            leader.eliminate_if_due();
             ending = review.hold(leader, &team.lent(), None);
         }
         team.disband(leader, review.monitor);

@@ -8,6 +8,7 @@ mod changes;
 mod checkpoint;
 mod components;
 mod duals;
+mod elimination;
 mod enumerate;
 mod experience;
 mod explore;

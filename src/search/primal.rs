@@ -156,10 +156,11 @@ impl Worker<'_> {
         for (index, (heuristic, technique, _)) in SCHEDULE.into_iter().enumerate().skip(first).step_by(step) {
             let urgency = if self.incumbents.best().is_none() { URGENCY } else { 1 };
             if self.primal.allowances[index].permits(urgency * (self.paying_work() + HEAD_START))
-                && self.primal.has_room_for(index, self.paying_work() / 16)
                 && self.task.settings.uses(technique)
                 && node.bound <= self.cutoff()
                 && self.applies(heuristic, solved, is_integral)
+                && self.primal.has_room_for(index, self.paying_work() / 16)
+                && (heuristic != Heuristic::SubNlp || self.primal.polisher.visit(self.relaxation.point()))
             {
                 let (work, value) = (self.total_work(), self.incumbents.value());
                 self.run(heuristic, node);
@@ -206,18 +207,16 @@ impl Worker<'_> {
         self
     }
 
-    fn applies(&mut self, heuristic: Heuristic, solved: Solved, is_integral: bool) -> bool {
+    fn applies(&self, heuristic: Heuristic, solved: Solved, is_integral: bool) -> bool {
         let is_fractional = !is_integral && matches!(solved, Solved::Optimal(_));
         let is_warm = self.paying_work() > WARM_UP
             && self.nodes * self.primal.turn.1 as u64 > 10
             && self.task.budget.purpose != Purpose::Improvement;
-        let primal = &mut self.primal;
+        let primal = &self.primal;
         match heuristic {
             Heuristic::Flip => primal.flips.is_some(),
             Heuristic::Repair => is_integral && primal.needs_local_solves && self.nodes > 1,
-            Heuristic::SubNlp => {
-                is_integral && primal.needs_local_solves && primal.polisher.visit(self.relaxation.point())
-            }
+            Heuristic::SubNlp => is_integral && primal.needs_local_solves,
             Heuristic::Rounding | Heuristic::Dive => is_fractional,
             Heuristic::Pump => is_fractional && self.incumbents.best().is_none(),
             Heuristic::Multistart => {

@@ -48,6 +48,7 @@ impl Worker<'_> {
         self.nodes = u64::from(restarts == 0);
         self.prepare_relaxation()?;
         self.try_start_point();
+        self.plan_elimination();
         let solved = self.strengthen_root(&mut node, restarts, monitor)?;
         if solved == Solved::Unbounded && has_improving_ray(self.form, &self.task.settings.stop) {
             return Ok(Root::Ray);
@@ -100,6 +101,9 @@ impl Worker<'_> {
         let mut obbt_work = None;
         let mut pass = 0;
         loop {
+            self.eliminate_if_due();
+            self.domain.bound_objective(self.floor, "elimination")?;
+            node.bound = node.bound.max(self.floor);
             self.tighten(node)?;
             if let Some(inexact) = Inexact::under(self.form.rigour) {
                 bound_by_growth(self.form, &mut self.domain, inexact)?;

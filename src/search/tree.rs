@@ -94,7 +94,9 @@ impl End {
 }
 
 pub(super) fn search(task: Task, mut form: StandardForm, incumbents: &mut Incumbents, monitor: &mut Monitor) -> End {
-    let mut bound = f64::NEG_INFINITY;
+    // Presolve may put a long expression in the place of a slack, and rounding would then hide the slack's sign.
+    let mut bound =
+        Some(form.objective.range(&form.bounds).lo).filter(|lo| lo.is_finite()).unwrap_or(f64::NEG_INFINITY);
     let mut work = 0;
     for restarts in 0.. {
         // The first presolve ignores the cutoff, which would turn the bound of an objective variable into a dense row.

@@ -18,7 +18,7 @@ use crate::ration::Backoff;
 use crate::reformulate::{Lattice, StandardForm, Structure};
 use crate::relax::Relaxation;
 use crate::technique::{Inexact, Technique};
-use crate::tighten::{Monotonicity, Obbt, Reducer};
+use crate::tighten::{Elimination, Monotonicity, Obbt, Reducer};
 
 /// A node is solved again at most this often after its box has shrunk.
 const MAX_PASSES: usize = 20;
@@ -55,6 +55,10 @@ pub(super) struct Worker<'a> {
     pub obbt_backoff: Backoff,
     monotonicity: Option<Monotonicity>,
     lattice: Option<Lattice>,
+    /// One that is not due yet.
+    pub elimination: Option<Arc<Elimination>>,
+    /// A bound that holds for all nodes.
+    pub floor: f64,
     pub queue: Queue,
     pub memory: Memory,
     path: Vec<Level>,
@@ -96,6 +100,8 @@ impl<'a> Worker<'a> {
                 .then(|| Monotonicity::new(form, settings.uses(Technique::DualReductions)))
                 .flatten(),
             lattice: Inexact::under(form.rigour).and_then(|inexact| Lattice::of_objective(form, inexact)),
+            elimination: None,
+            floor: f64::NEG_INFINITY,
             queue: Queue::default(),
             memory: Memory::default(),
             path: Vec::new(),
@@ -121,6 +127,7 @@ impl<'a> Worker<'a> {
         let mut helper = self.clone();
         self.queue = queue;
         helper.primal.reseed(self.task.settings.seed.wrapping_add(number + 1));
+        helper.brancher.forget_splits();
         helper.counted = self.effort();
         helper
     }
@@ -189,7 +196,12 @@ impl<'a> Worker<'a> {
 
     /// A bound on the form, as far as this worker's nodes go.
     pub fn bound(&self) -> f64 {
-        self.raised(self.queue.bound().min(self.unresolved).min(self.cutoff()))
+        self.raised(self.queue.bound().min(self.unresolved).max(self.floor).min(self.cutoff()))
+    }
+
+    /// Whether the floor alone ends the search.
+    pub fn is_settled(&self) -> bool {
+        self.floor > self.cutoff() || self.floor == f64::INFINITY
     }
 
     /// The next value that the objective can take.
@@ -201,7 +213,7 @@ impl<'a> Worker<'a> {
     pub fn advance(&mut self, work: u64, node_limit: u64) -> Option<Ending> {
         let end = self.total_work() + work;
         while self.total_work() < end {
-            if self.queue.bound() > self.cutoff() || self.queue.len() == 0 {
+            if self.is_settled() || self.queue.bound() > self.cutoff() || self.queue.len() == 0 {
                 self.queue = Queue::default();
                 return Some(Ending::Exhausted);
             }

@@ -74,7 +74,7 @@ pub(super) fn techniques_of(section: Section) -> impl Iterator<Item = Technique>
 fn section_of(technique: Technique) -> Section {
     use Technique::*;
     match technique {
-        Presolve | DualReductions | Probing | Restarts | Components => Section::Preprocessing,
+        Presolve | DualReductions | Probing | Restarts | Components | Elimination => Section::Preprocessing,
         Obbt | ReducedCosts | Monotonicity => Section::Reduction,
         Convexity | AlphaBb | Perspective | VertexEnvelopes | Rlt | OddCycles | Semidefinite => Section::LowerBounding,
         Gomory | Mir | Cover | Clique | ImpliedBound => Section::LowerBounding,

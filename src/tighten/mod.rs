@@ -1,6 +1,7 @@
-//! Contractors beyond propagation: they shrink the box with the LP's help, or by derivatives.
+//! Contractors beyond propagation: they shrink the box with the LP's help or by derivatives, or bound it by tables.
 
 mod affine;
+mod elimination;
 mod growth;
 mod marginals;
 mod monotonicity;
@@ -9,6 +10,7 @@ mod obbt;
 mod quad;
 mod reducer;
 
+pub(crate) use elimination::Elimination;
 pub(crate) use growth::bound_by_growth;
 pub(crate) use marginals::{keep_marginals, tighten_by_reduced_costs};
 pub(crate) use monotonicity::Monotonicity;

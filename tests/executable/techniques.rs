@@ -11,6 +11,7 @@ fn convex_models_close_at_the_root() {
         ("var t in [0.1, 9]; minimize f: (x - 1)^2/t + t; s.t. c: x >= 3;", 4.0),
         ("var a in [0, 9]; var b in [0, 9]; maximize f: sqrt(a*b); s.t. c: a + 4*b <= 8;", 2.0),
         ("var a in [0.1, 9]; var b in [0.1, 9]; minimize f: a*log(a/b) + b - 2*a;", 9.0 * (1.0_f64.ln() - 1.0)),
+        ("var a >= 1; var b >= 1; maximize f: x; s.t. mean: x*a + x*b <= a*b; s.t. c: a + 4*b <= 18;", 2.0),
         ("var t >= 0; minimize f: t; s.t. cone: x^2 + y^2 <= t^2; s.t. c: 3*x + 4*y >= 10;", 2.0),
     ];
     for (model, optimum) in cases {
@@ -37,6 +38,27 @@ fn independent_parts_do_not_multiply_their_trees() {
     let sol = solve(model, &["nodelim=10000"]);
     assert_eq!(sol.code, 0, "{}", sol.message);
     assert_close(&[sol.objective()], &[-30.0 * 1.031_628_45]);
+}
+
+/// A sequence of signs with little autocorrelation in each window of four. The relaxation is far from tight.
+#[test]
+fn a_chain_of_small_integers_needs_no_tree() {
+    let model = "var x{1..60} binary; minimize energy: sum{i in 1..57, d in 1..3}
+        (sum{j in i..i+3-d} (2*x[j] - 1) * (2*x[j+d] - 1))^2;";
+    let energy = |window: usize| {
+        let sign = |place: usize| (window >> place & 1) as f64 * 2.0 - 1.0;
+        (1..4).map(|d| (0..4 - d).map(|j| sign(j) * sign(j + d)).sum::<f64>().powi(2)).sum::<f64>()
+    };
+    let extend = |least: [f64; 8], _| {
+        std::array::from_fn(|last| {
+            (0..2).map(|first| last << 1 | first).map(|w| least[w & 7] + energy(w)).fold(1e9, f64::min)
+        })
+    };
+    let optimum = (0..57).fold([0.0; 8], extend).into_iter().fold(f64::INFINITY, f64::min);
+    for mode in ["rigorous=0", "rigorous=1"] {
+        let sol = solve(model, &["nodelim=1", mode]);
+        assert_eq!((sol.code / 100, sol.objective()), (0, optimum), "{}", sol.message);
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::expr::{Affine, Term};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::reformulate::builder::Builder;
-use crate::reformulate::form::StandardForm;
+use crate::reformulate::form::{LinearRow, StandardForm};
 use crate::reformulate::halves;
 use crate::reformulate::locks::all_locks;
 use crate::technique::Inexact;
@@ -49,6 +49,52 @@ impl Squares {
     }
 }
 
+/// `t·(p·y + q·z) ≤ y·z` with y and z not negative, as in the perspective of a queue's utilisation. Unless y = z = 0,
+/// that is the cone `p·q·t² ≤ (y − q·t)(z − p·t)`.
+struct HarmonicMean {
+    t: Col,
+    /// `(y, p)` and `(z, q)`.
+    factors: [(Col, f64); 2],
+}
+
+impl HarmonicMean {
+    /// From the row `Σ lesser ≤ greater`.
+    fn of(form: &StandardForm, greater: (Col, f64), lesser: Vec<(Col, f64)>) -> Option<Self> {
+        let factors_of = |col: Col| match form.terms[col] {
+            Term::Binary(Binary::Product, y, z) if form.is_binary(z) => Some((z, y)),
+            Term::Binary(Binary::Product, y, z) => Some((y, z)),
+            _ => None,
+        };
+        let (y, z) = factors_of(greater.0).filter(|&(y, z)| y != z && lesser.len() == 2)?;
+        let partner = |factor: Col| {
+            lesser.iter().find_map(|&(col, a)| {
+                let (first, second) = factors_of(col)?;
+                let other = if first == factor { second } else { (second == factor).then_some(first)? };
+                Some((other, a / greater.1))
+            })
+        };
+        let ((t, p), (same, q)) = (partner(y)?, partner(z)?);
+        // A row such as t ≤ y rules out y = z = 0 with t > 0.
+        let caps_t = |row: &LinearRow| {
+            let is_known =
+                row.body.entries.len() <= 3 && row.body.entries.iter().all(|entry| [t, y, z].contains(&entry.0));
+            let pushes = |sign: f64| row.body.entries.iter().any(|&(col, a)| col == t && sign * a > 0.0);
+            is_known && halves(row.limits()).any(|(sign, limit)| limit <= 0.0 && pushes(sign))
+        };
+        let least = [y, z].map(|col| form.bounds[col].lo);
+        let is_cone = t == same
+            && least.iter().all(|&lo| lo >= 0.0)
+            && (least.iter().any(|&lo| lo > 0.0) || form.rows.iter().any(caps_t));
+        is_cone.then_some(Self { t, factors: [(y, p), (z, q)] })
+    }
+
+    fn add_cone(&self, builder: &mut Builder) {
+        let [(y, p), (z, q)] = self.factors;
+        let [y, z] = [(y, q), (z, p)].map(|(col, a)| builder.subtract(&col.into(), &Affine::scaled(self.t, a)));
+        Squares { terms: vec![(self.t, p * q)], constant: 0.0 }.bound_by(builder, &y, &z);
+    }
+}
+
 /// Adds the implied rows for each row that is a cone, and for each norm that must not be underestimated. Returns
 /// for each row whether an implied one says all that it does.
 pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexact) -> Vec<bool> {
@@ -58,7 +104,14 @@ pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexac
             let entries = row.body.entries.iter().map(|&(col, a)| (col, sign * a));
             let mut negative = entries.clone().filter(|&(_, a)| a < 0.0);
             let (Some((product, b)), None) = (negative.next(), negative.next()) else { continue };
-            let Some(squares) = Squares::of(form, entries.filter(|&(_, a)| a > 0.0), -limit) else { continue };
+            let positive = entries.filter(|&(_, a)| a > 0.0);
+            if limit == 0.0
+                && let Some(mean) = HarmonicMean::of(form, (product, -b), positive.clone().collect())
+            {
+                mean.add_cone(builder);
+                *is_replaced = halves(row.sides).count() == 1;
+            }
+            let Some(squares) = Squares::of(form, positive, -limit) else { continue };
             if let Some((y, z)) = non_negative_factors(form, product)
                 && (!squares.terms.is_empty() || squares.constant > 0.0)
             {

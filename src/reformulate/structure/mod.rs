@@ -8,7 +8,7 @@ mod quadratic;
 use super::Settings;
 use super::builder::Builder;
 use super::form::StandardForm;
-use super::locks::{Locks, lock_arguments, lock_entries, row_locks};
+use super::locks::{Locks, direct_locks, lock_arguments, row_locks};
 use super::presolve::presolve;
 use crate::expr::ops::{Binary, Side, Unary};
 use crate::expr::{Affine, Tape, Term};
@@ -56,16 +56,10 @@ pub(crate) struct Structure {
 /// What the objective and the rows need. The implied row of a cone stands in for its squares and its product, and
 /// needs only their factors.
 fn direct_needs(form: &StandardForm, is_cone: &[bool]) -> IdVec<Col, Locks> {
-    let mut needs = IdVec::filled(form.terms.len(), Locks::NONE);
-    lock_entries(&mut needs, &form.objective.entries, Locks::UP);
-    for (index, row) in form.rows.iter().enumerate() {
-        if is_cone.get(index) != Some(&true) {
-            lock_entries(&mut needs, &row.body.entries, row_locks(row));
-            continue;
-        }
-        for &(col, _) in &row.body.entries {
-            form.terms[col].arguments().chain(form.is_binary(col).then_some(col)).for_each(|x| needs[x] = Locks::BOTH);
-        }
+    let (cones, others): (Vec<_>, Vec<_>) = (0..form.rows.len()).partition(|&row| is_cone.get(row) == Some(&true));
+    let mut needs = direct_locks(form, others.iter().map(|&row| &form.rows[row]), Locks::UP);
+    for &(col, _) in cones.iter().flat_map(|&row| &form.rows[row].body.entries) {
+        form.terms[col].arguments().chain(form.is_binary(col).then_some(col)).for_each(|x| needs[x] = Locks::BOTH);
     }
     needs
 }
@@ -149,10 +143,8 @@ impl Structure {
     fn claim_for_alpha(&mut self, analysis: &Analysis, col: Col, side: Side) {
         let form = analysis.form;
         let is_bilinear = quadratic::factors_of(form, col).is_some_and(|(x, y)| x != y);
-        let is_smooth = !matches!(
-            form.terms[col],
-            Term::Select { .. } | Term::Unary(Unary::Abs | Unary::Floor { .. } | Unary::Step { .. }, _)
-        );
+        let term = &form.terms[col];
+        let is_smooth = !(term.jumps() || matches!(term, Term::Select { .. } | Term::Unary(Unary::Abs, _)));
         if is_smooth
             && !is_bilinear
             && !analysis.composes(col, side)

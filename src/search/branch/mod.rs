@@ -90,6 +90,10 @@ impl Brancher {
         self.spatial.reference.clone_from(bounds);
     }
 
+    pub fn forget_splits(&mut self) {
+        self.splits.fill(0);
+    }
+
     pub fn count_splits_of(&mut self, other: &Self) {
         self.splits.iter_mut().zip(other.splits.iter()).for_each(|(own, other)| *own += other);
     }
