@@ -8,11 +8,11 @@ use super::node::{Node, Queue, Step};
 use crate::reformulate::StandardForm;
 
 /// What an open node should take on average. Nodes share warm starts as far as that needs.
-const BYTES_PER_NODE: f64 = 440.0;
+const BYTES_PER_NODE: f64 = 400.0;
 /// Warm starts get this much of it however large the nodes' own changes are.
 const MIN_WARM_BYTES: f64 = 60.0;
 /// A tree below this size shares none. Sharing cost 20% more pivots on MINLPLib.
-const FREE_BYTES: f64 = 1.5e6;
+const FREE_BYTES: f64 = 1.5e5;
 /// What a solve takes at the least, and each worker for each column, row and nonzero.
 const BASE_BYTES: f64 = 8e6;
 const BYTES_PER_ENTRY: f64 = 600.0;
