@@ -103,7 +103,8 @@ impl Worker<'_> {
 
     /// The mean work of a node, without its optional steps.
     fn node_work(&self) -> f64 {
-        (self.work() - self.optional_work) as f64 / self.nodes.max(10) as f64
+        let tally = self.tally();
+        (tally.work - tally.optional_work) as f64 / tally.nodes.max(10) as f64
     }
 
     /// Rounds of estimators.

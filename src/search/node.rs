@@ -120,6 +120,13 @@ impl Queue {
         }
     }
 
+    /// Leaves the plunge only its next node.
+    pub fn thin_plunge(&mut self) {
+        let next = self.plunge.pop();
+        self.end_plunge();
+        self.plunge.extend(next);
+    }
+
     /// The plunge's next node with a bound up to `limit`. Those passed over go back to the heap.
     pub fn pop_plunge(&mut self, limit: f64) -> Option<Node> {
         while let Some(node) = self.plunge.pop() {

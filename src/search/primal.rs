@@ -152,14 +152,14 @@ impl Worker<'_> {
         if is_integral {
             self.incumbents.offer(self.form, self.relaxation.point());
         }
-        let (first, step) = self.primal.turn;
-        for (index, (heuristic, technique, _)) in SCHEDULE.into_iter().enumerate().skip(first).step_by(step) {
+        for (index, (heuristic, technique, _)) in SCHEDULE.into_iter().enumerate() {
+            let Some(paying_work) = self.paying_work(index) else { continue };
             let urgency = if self.incumbents.best().is_none() { URGENCY } else { 1 };
-            if self.primal.allowances[index].permits(urgency * (self.paying_work() + HEAD_START))
+            if self.primal.allowances[index].permits(urgency * (paying_work + HEAD_START))
                 && self.task.settings.uses(technique)
                 && node.bound <= self.cutoff()
                 && self.applies(heuristic, solved, is_integral)
-                && self.primal.has_room_for(index, self.paying_work() / 16)
+                && self.primal.has_room_for(index, self.tally().work / 16)
                 && (heuristic != Heuristic::SubNlp || self.primal.polisher.visit(self.relaxation.point()))
             {
                 let (work, value) = (self.total_work(), self.incumbents.value());
@@ -178,9 +178,15 @@ impl Worker<'_> {
         self.relaxation.cut_count() > cuts
     }
 
-    /// The work of the search that pays for this worker's heuristics.
-    fn paying_work(&self) -> u64 {
-        self.work() + (self.primal.turn.1 as u64 - 1) * (self.work() - self.root_work)
+    /// The work of the search that pays for this worker's runs of a heuristic, if it has any. Integral points can be
+    /// too rare to leave to one member of a team, so each tries its own.
+    fn paying_work(&self, index: usize) -> Option<u64> {
+        let (member, groups) = self.primal.turn;
+        if matches!(SCHEDULE[index].0, Heuristic::Repair | Heuristic::SubNlp) && self.brancher.integer_count() > 0 {
+            Some(self.work())
+        } else {
+            (index % groups == member).then(|| self.tally().work)
+        }
     }
 
     /// Runs the heuristics that need no tree in turn, for about `work`.
@@ -209,9 +215,8 @@ impl Worker<'_> {
 
     fn applies(&self, heuristic: Heuristic, solved: Solved, is_integral: bool) -> bool {
         let is_fractional = !is_integral && matches!(solved, Solved::Optimal(_));
-        let is_warm = self.paying_work() > WARM_UP
-            && self.nodes * self.primal.turn.1 as u64 > 10
-            && self.task.budget.purpose != Purpose::Improvement;
+        let is_warm =
+            self.tally().work > WARM_UP && self.tally().nodes > 10 && self.task.budget.purpose != Purpose::Improvement;
         let primal = &self.primal;
         match heuristic {
             Heuristic::Flip => primal.flips.is_some(),
@@ -229,7 +234,7 @@ impl Worker<'_> {
     fn run(&mut self, heuristic: Heuristic, node: &Node) {
         let point = self.relaxation.point().clone();
         let seed = self.primal.random.u64(..);
-        let effort = self.paying_work() / 8 + HEAD_START;
+        let effort = self.tally().work / 8 + HEAD_START;
         match heuristic {
             Heuristic::Flip => {
                 let effort = (effort / 2).max(FLIP_WORK_PER_COLUMN * self.form.terms.len() as u64);
@@ -331,7 +336,9 @@ impl Worker<'_> {
             Some(best) if is_random => {
                 neighbourhood::around_solution(form, bounds, best, self.primal.fixing_share, seed)
             }
-            Some(best) if seed % 3 == 1 || self.nodes > 100 => neighbourhood::between(form, bounds, point, best),
+            Some(best) if seed % 3 == 1 || self.tally().nodes > 100 => {
+                neighbourhood::between(form, bounds, point, best)
+            }
             _ => neighbourhood::around_relaxation(form, bounds, point),
         };
         self.primal.side_work += 100 * form.terms.len() as u64;

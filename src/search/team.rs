@@ -111,7 +111,8 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
 
     fn assign(&mut self, mut helper: Box<Worker<'a>>, leader: &mut Worker<'a>, quota: u64) {
         leader.queue.end_plunge();
-        let share = leader.queue.len().div_ceil(self.size - self.shifts.len()).min(self.appetite);
+        let own = helper.queue.len().min(1);
+        let share = ((leader.queue.len() + own).div_ceil(self.size - self.shifts.len()) - own).min(self.appetite);
         let nodes: Vec<_> = std::iter::from_fn(|| leader.queue.pop_best()).take(share).collect();
         // Backwards, since of equal bounds the one pushed last comes out first.
         nodes.into_iter().rev().for_each(|node| helper.queue.push(node));
@@ -154,9 +155,10 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
         leader.incumbents.merge(&helper.incumbents);
         self.experience.absorb(&mut helper, &shift.experience);
 
-        // A plunge stays with its helper, unless the others need its nodes.
-        if leader.queue.len() < self.size {
-            helper.queue.end_plunge();
+        // A plunge stays with its helper, since it finds the solutions that keep the tree small. Going depth-first, it
+        // needs the nodes beside it too.
+        if !leader.memory.is_short || leader.queue.len() < self.size {
+            helper.queue.thin_plunge();
         }
         helper.queue.hand_over(&mut leader.queue);
         if leader.cutoff() < cutoff {

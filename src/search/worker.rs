@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::branch::{Brancher, Decision, Origin, Split};
 use super::changes::Changes;
+use super::experience::Tally;
 use super::memory::{Memory, affordable_threads};
 use super::monitor::Monitor;
 use super::node::{Node, Queue, Step};
@@ -77,6 +78,9 @@ pub(super) struct Worker<'a> {
     /// The part of the work that went into the root and into optional steps.
     pub optional_work: u64,
     pub root_work: u64,
+    pub strong_work: u64,
+    /// What the rest of its team has done.
+    pub elsewhere: Tally,
     pub helpers_work: u64,
     /// What had been done before it was forked, which its original reports.
     counted: Statistics,
@@ -112,6 +116,8 @@ impl<'a> Worker<'a> {
             nodes: 0,
             optional_work: 0,
             root_work: 0,
+            strong_work: 0,
+            elsewhere: Tally::default(),
             helpers_work: 0,
             counted: Statistics::default(),
             task,
@@ -184,9 +190,16 @@ impl<'a> Worker<'a> {
         self.work() + self.primal.work() + self.helpers_work
     }
 
+    /// Of the whole team, as far as this worker has heard.
+    pub fn tally(&self) -> Tally {
+        let Self { nodes, optional_work, strong_work, .. } = *self;
+        Tally { nodes, work: self.work(), optional_work, strong_work }.plus(self.elsewhere)
+    }
+
     /// With all its optional steps. Until it is known, a tenth of the root's work stands for it.
     pub fn mean_node_work(&self) -> f64 {
-        (self.work() - self.root_work + self.root_work / 10) as f64 / self.nodes.max(1) as f64
+        let Tally { nodes, work, .. } = self.tally();
+        (work - self.root_work + self.root_work / 10) as f64 / nodes.max(1) as f64
     }
 
     pub fn cutoff(&self) -> f64 {

@@ -24,7 +24,7 @@ const STRONG_START: f64 = 1e7;
 #[derive(Clone, Default)]
 pub(super) struct State {
     pub snapshot: Snapshot,
-    pub strong_work: u64,
+
     /// How often in a row strong branching has shrunk the box in place of splitting it.
     repeats: usize,
 }
@@ -98,9 +98,10 @@ impl Worker<'_> {
     }
 
     fn may_branch_strongly(&self) -> bool {
+        let tally = self.tally();
         self.task.settings.uses(Technique::StrongBranching)
             && self.brancher.integer.repeats < MAX_REPEATS
-            && (self.brancher.integer.strong_work as f64) < STRONG_START + STRONG_SHARE * self.work() as f64
+            && (tally.strong_work as f64) < STRONG_START + STRONG_SHARE * tally.work as f64
     }
 
     /// Tries both branches. Returns whether one is empty, in which case the box has shrunk to the other.
@@ -149,7 +150,7 @@ impl Worker<'_> {
         });
         domain.undo(mark);
         relaxation.lp.restore(&self.brancher.integer.snapshot);
-        self.brancher.integer.strong_work += self.work() - start;
+        self.strong_work += self.work() - start;
         result
     }
 }
