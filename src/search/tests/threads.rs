@@ -17,7 +17,7 @@ use crate::search::{settings, solve};
 use crate::stop::Stop;
 use crate::strategy::Plan;
 
-const ITEMS: usize = 18;
+const ITEMS: usize = 20;
 
 fn weight(row: usize, item: usize) -> f64 {
     ((item + 3).pow(3) * (2 * row + 37) % 9973) as f64
