@@ -11,6 +11,7 @@ use super::experience::Experience;
 use super::monitor::Monitor;
 use super::node::Queue;
 use super::worker::Worker;
+use crate::threads::receive;
 
 /// A shift lasts this many rough nanoseconds, or for this many average nodes if that is longer. Longer ones spare
 /// the caches, and shorter ones spread news sooner.
@@ -102,7 +103,7 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
         let number = self.shifts.len();
         if number < self.threads {
             let waiting = self.waiting.clone();
-            self.scope.spawn(|| std::iter::from_fn(move || waiting.lock().ok()?.recv().ok()).for_each(Job::run));
+            self.scope.spawn(|| std::iter::from_fn(move || receive(&*waiting.lock().ok()?)).for_each(Job::run));
         }
         let mut helper = Box::new(leader.fork(number as u64));
         helper.primal.specialise(number, self.size);
