@@ -70,7 +70,7 @@ pub(super) struct Primal<'a> {
     /// The longest heuristic that fits into the present shift, and the longest that had to wait for a later one.
     room: u64,
     postponed: u64,
-    /// It runs the heuristics whose place in the schedule is `.0` modulo `.1`, on behalf of that many workers.
+    /// It runs the heuristics whose place in the schedule is `.0` modulo `.1` on behalf of its whole team.
     turn: (usize, usize),
 }
 
@@ -215,8 +215,8 @@ impl Worker<'_> {
 
     fn applies(&self, heuristic: Heuristic, solved: Solved, is_integral: bool) -> bool {
         let is_fractional = !is_integral && matches!(solved, Solved::Optimal(_));
-        let is_warm =
-            self.tally().work > WARM_UP && self.tally().nodes > 10 && self.task.budget.purpose != Purpose::Improvement;
+        let tally = self.tally();
+        let is_warm = tally.work > WARM_UP && tally.nodes > 10 && self.task.budget.purpose != Purpose::Improvement;
         let primal = &self.primal;
         match heuristic {
             Heuristic::Flip => primal.flips.is_some(),

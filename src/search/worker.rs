@@ -75,13 +75,13 @@ pub(super) struct Worker<'a> {
     /// The least bound of the nodes that could be neither solved nor split.
     pub unresolved: f64,
     pub nodes: u64,
-    /// The part of the work that went into the root and into optional steps.
+    /// The parts of the work that went into optional steps, the root and strong branching.
     pub optional_work: u64,
     pub root_work: u64,
     pub strong_work: u64,
+    pub helpers_work: u64,
     /// What the rest of its team has done.
     pub elsewhere: Tally,
-    pub helpers_work: u64,
     /// What had been done before it was forked, which its original reports.
     counted: Statistics,
 }
@@ -117,8 +117,8 @@ impl<'a> Worker<'a> {
             optional_work: 0,
             root_work: 0,
             strong_work: 0,
-            elsewhere: Tally::default(),
             helpers_work: 0,
+            elsewhere: Tally::default(),
             counted: Statistics::default(),
             task,
             form,

@@ -24,7 +24,6 @@ const STRONG_START: f64 = 1e7;
 #[derive(Clone, Default)]
 pub(super) struct State {
     pub snapshot: Snapshot,
-
     /// How often in a row strong branching has shrunk the box in place of splitting it.
     repeats: usize,
 }
