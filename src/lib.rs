@@ -47,6 +47,7 @@ mod local;
 mod relax;
 
 mod tighten;
+mod tolerance;
 
 mod prove;
 

@@ -1,6 +1,7 @@
 //! Expressions: the graph of a model as written, and the terms of its standard form.
 
 mod affine;
+mod decimal;
 mod graph;
 mod op;
 pub(crate) mod ops;

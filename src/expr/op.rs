@@ -1,5 +1,7 @@
 //! The operators that a model may be written with.
 
+use super::decimal;
+
 /// An operator of the model as written. True is 1, false is 0, and any nonzero operand counts as true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
@@ -138,10 +140,9 @@ impl Op {
             Self::PiecewiseLinear => piecewise_linear(&x[..x.len() - 1], x[x.len() - 1]),
             Self::Floor => x[0].floor(),
             Self::Ceil => x[0].ceil(),
-            Self::Round => to_places(x[0], x[1], f64::round_ties_even),
-            Self::Truncate => to_places(x[0], x[1], f64::trunc),
-            Self::Precision if x[0] == 0.0 || x[1] < 1.0 => x[0],
-            Self::Precision => to_places(x[0], x[1].trunc() - 1.0 - x[0].abs().log10().floor(), f64::round_ties_even),
+            Self::Round => decimal::round(x[0], x[1]),
+            Self::Truncate => decimal::truncate(x[0], x[1]),
+            Self::Precision => decimal::precision(x[0], x[1]),
             Self::IntegerDivide => (x[0] / x[1]).trunc(),
             Self::Remainder => x[0] % x[1],
             Self::Less => f64::from(x[0] < x[1]),
@@ -170,17 +171,6 @@ fn piecewise_linear(slopes_and_breakpoints: &[f64], x: f64) -> f64 {
         piece[0] * length
     });
     pieces.sum()
-}
-
-/// Applies `to_integer` at the decimal place `places`, which is negative to the left of the point.
-fn to_places(value: f64, places: f64, to_integer: fn(f64) -> f64) -> f64 {
-    let scale = 10.0_f64.powf(places.trunc().abs());
-    let rounded = if places < 0.0 { to_integer(value / scale) * scale } else { to_integer(value * scale) / scale };
-    match rounded.is_finite() {
-        true => rounded,
-        false if places < 0.0 => 0.0,
-        false => value,
-    }
 }
 
 fn all_different(values: &[f64]) -> bool {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Affine;
 use super::ops::{Argument, Binary, Plane, Side, Unary, select};
 use crate::index::{Col, Id, IdVec, Var};
-use crate::interval::Interval;
+use crate::interval::{Ball, Interval};
 
 /// A value for each column.
 pub(crate) type Point = IdVec<Col, f64>;
@@ -47,18 +47,18 @@ impl Term {
         matches!(self, Self::Unary(op, _) if op.jumps())
     }
 
-    /// If it is a sum: the entries and the sides of the row that makes `col` equal to it.
-    pub fn defining_row(&self, col: Col) -> Option<(Vec<(Col, f64)>, Interval)> {
-        let Self::Linear(Affine { entries, constant }) = self else { return None };
-        Some((entries.iter().copied().chain([(col, -1.0)]).collect(), Interval::point(-constant)))
+    /// If it is a sum: the function that is zero where `col` equals it.
+    pub fn definition(&self, col: Col) -> Option<Affine> {
+        let Self::Linear(sum) = self else { return None };
+        Some(Affine { entries: sum.entries.iter().copied().chain([(col, -1.0)]).collect(), ..*sum })
     }
 
     /// The same function of other columns. For a sum, `image` must keep their order.
     pub fn with_arguments(&self, mut image: impl FnMut(Col) -> Col) -> Self {
         match *self {
             Self::Variable(var) => Self::Variable(var),
-            Self::Linear(Affine { ref entries, constant }) => {
-                Self::Linear(Affine { entries: entries.iter().map(|&(col, a)| (image(col), a)).collect(), constant })
+            Self::Linear(ref sum) => {
+                Self::Linear(Affine { entries: sum.entries.iter().map(|&(col, a)| (image(col), a)).collect(), ..*sum })
             }
             Self::Unary(op, x) => Self::Unary(op, image(x)),
             Self::Binary(op, a, b) => Self::Binary(op, image(a), image(b)),
@@ -82,13 +82,14 @@ impl Term {
         }
     }
 
-    /// Like [`Self::value`], for arguments that may miss a special value by noise.
+    /// Like [`Self::value`], for arguments that may miss a special value by their `error`.
     #[inline]
-    pub fn value_despite_noise(&self, point: &Point) -> f64 {
+    pub fn value_despite(&self, point: &Point, error: impl Fn(Col) -> f64) -> f64 {
+        let (value, ball) = (self.value(point), |col: Col| Ball { mid: point[col], radius: error(col) });
         match *self {
-            Self::Unary(op, x) => op.value_despite_noise(point[x]),
-            Self::Binary(op, a, b) => op.value_despite_noise(point[a], point[b]),
-            _ => self.value(point),
+            Self::Unary(op, x) if value.is_nan() || op.jumps() => op.value_near(ball(x)),
+            Self::Binary(op, a, b) if value.is_nan() || op == Binary::Atan2 => op.value_near(ball(a), ball(b)),
+            _ => value,
         }
     }
 

@@ -1,5 +1,6 @@
 //! Outward-rounded interval arithmetic, with true infinities.
 
+mod ball;
 mod elementary;
 mod power;
 pub(crate) mod round;
@@ -9,13 +10,14 @@ mod trigonometric;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+pub(crate) use ball::{Ball, Radius};
 pub(crate) use power::is_integer;
 use round::{add_down, add_up, div_down, div_up, mul_down, mul_up};
 
 /// How much rounding error a deduction may ignore.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Rigour {
-    /// Errors at the level of rounding noise are ignored, and near-feasible points are kept.
+    /// Rounding errors are carried along, except on a range without end. Near-feasible points are kept.
     Tolerant,
     /// Every step holds in exact arithmetic.
     Rigorous,
@@ -94,6 +96,11 @@ impl Interval {
     /// The largest absolute value.
     pub fn magnitude(self) -> f64 {
         self.lo.abs().max(self.hi.abs())
+    }
+
+    /// The least absolute value.
+    pub fn mignitude(self) -> f64 {
+        self.clamp(0.0).abs()
     }
 
     /// The member nearest to `value`.

@@ -4,7 +4,7 @@
 //! a fused multiply-add for a product or quotient.
 
 /// Below this size the residual of a product may underflow, so the result is widened untested.
-const RESIDUAL_UNDERFLOW: f64 = 1e-290;
+pub(super) const RESIDUAL_UNDERFLOW: f64 = 1e-290;
 
 /// `value` rounded down, given a number with the sign of `exact − value`. A NaN error, which comes
 /// from an overflow or an infinite operand, counts as negative.
@@ -13,11 +13,17 @@ fn down(value: f64, error: f64) -> f64 {
     if error >= 0.0 { value } else { value.next_down() }
 }
 
+/// The exact `a + b` less the rounded one.
 #[inline]
-pub(crate) fn add_down(a: f64, b: f64) -> f64 {
+pub(crate) fn sum_error(a: f64, b: f64) -> f64 {
     let sum = a + b;
     let b_part = sum - a;
-    down(sum, (a - (sum - b_part)) + (b - b_part))
+    (a - (sum - b_part)) + (b - b_part)
+}
+
+#[inline]
+pub(crate) fn add_down(a: f64, b: f64) -> f64 {
+    down(a + b, sum_error(a, b))
 }
 
 #[inline]

@@ -18,7 +18,7 @@ pub(crate) struct Model {
 pub(crate) fn sum(entries: &[(Col, f64)]) -> Affine {
     let mut entries = entries.to_vec();
     entries.sort_by_key(|entry| entry.0);
-    Affine { entries, constant: 0.0 }
+    Affine::new(entries, 0.0)
 }
 
 impl Model {

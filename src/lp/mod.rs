@@ -9,6 +9,7 @@ mod dual;
 mod factor;
 mod interior;
 mod matrix;
+mod mend;
 mod primal;
 mod proof;
 mod ratio;
@@ -22,8 +23,9 @@ mod variable;
 pub(crate) use snapshot::Snapshot;
 
 use crate::index::{Col, Id, IdVec, id_type};
-use crate::interval::Interval;
+use crate::interval::{Interval, Radius};
 use crate::stop::Stop;
+use crate::tolerance::reach;
 use factor::{Factor, NONE, Workspace};
 use matrix::{Matrix, column_scales, power_of_two};
 use proof::Proof;
@@ -85,6 +87,10 @@ pub(crate) struct Lp {
     cost_shifts: Vec<f64>,
     /// The bounds of each variable as the caller gave them.
     bounds: Vec<Interval>,
+    /// How far the first rows may be from those that they stand for. Only proofs take account of it.
+    radii: Vec<Radius>,
+    /// The largest relative error of a coefficient or a cost.
+    blur: f64,
     variables: Vec<Variable>,
     /// Includes every basic variable that violates a bound.
     suspects: Marks,
@@ -167,6 +173,8 @@ impl Lp {
             cost_scale: 1.0,
             cost_shifts: vec![0.0; cols],
             bounds: bounds.to_vec(),
+            radii: Vec::new(),
+            blur: 0.0,
             variables: bounds.iter().zip(units).map(column).collect(),
             suspects: Marks::default(),
             factor: Factor::default(),
@@ -195,6 +203,19 @@ impl Lp {
             lp.add_row(entries, sides);
         }
         lp
+    }
+
+    /// Declares the errors of the first rows, which must stay, and the relative error of any costs.
+    pub fn set_errors(&mut self, rows: Vec<Radius>, costs: f64) {
+        self.blur = rows.iter().fold(costs, |blur, radius| radius.relative.max(blur));
+        self.radii = rows;
+    }
+
+    /// How far a row's activity may be from the true one on the box.
+    pub fn row_error(&self, row: Row, bounds: &IdVec<Col, Interval>) -> f64 {
+        let radius = self.radii.get(row.index()).copied().unwrap_or_default();
+        let size = || self.row(row).map(|(col, a)| a.abs() * reach(bounds[col], self.point[col])).sum();
+        radius.at(if radius.relative == 0.0 { 0.0 } else { size() })
     }
 
     pub fn col_count(&self) -> usize {

@@ -3,44 +3,47 @@
 //! For any multipliers `y`, `c'x ≥ inf y'[sides] + inf (c − A'y)'[bounds]`. With `c = 0` a positive
 //! right-hand side proves infeasibility. Scales are powers of two, so the scaled LP is the caller's.
 
-use super::sparse::Entry;
-use super::variable::Variable;
-use super::{Lp, LpStatus, Row, Scratch};
+use super::factor::Workspace;
+use super::sparse::{Entry, Scatter};
+use super::{Lp, LpStatus, Row};
 use crate::index::{Col, Id};
 use crate::interval::{Interval, Rigour};
+use crate::tolerance::{EVALUATION_ERROR, FAR};
 
-/// A tolerant proof takes a reduced cost for zero on an infinite bound if it is within this share of its terms,
-const NOISE: f64 = 1e-9;
-/// or if errors of this share of the largest multiplier explain it.
-const MULTIPLIER_NOISE: f64 = 1e-12;
-/// The latter only if its term at the present point is below this share of the largest multiplier.
-const HARMLESS: f64 = 1e-5;
-/// Either way the bound then covers the points up to this many times further out than the present one.
-const HORIZON: f64 = 1e3;
-/// What is so excused may add up to this share of the bound at the present point. More is a slope that cancelling
-/// terms hide, and no noise.
+/// The reduced costs that count as zero beyond [`FAR`] may add up to this share of the bound at the present point.
+/// More is a slope that cancelling terms hide, and no rounding.
 const MAX_EXCUSED: f64 = 1e-5;
-/// On a finite bound it does so only beyond this scaled distance, and within this share of the terms.
-const FAR: f64 = 1e5;
-const FAR_NOISE: f64 = 1e-13;
-/// A rigorous proof moves a reduced cost this far from zero, as a share of the largest terms, and
-/// tries so this often.
-const MARGIN: f64 = 1e-12;
-const MARGIN_ROUNDS: usize = 3;
+/// A reduced cost below this share of the largest multiplier may be an error of the simplex,
+const SUSPECT: f64 = 1e-7;
+/// and is worth mending if it takes more than this from the scaled bound.
+const LEAK: f64 = 1e-8;
 /// Covers every underflow in scaling and in the sums.
 const UNDERFLOW: f64 = 1e-200;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(super) struct Proof {
     /// The last bound, while the LP is unchanged.
-    known: Option<(Rigour, f64)>,
+    pub known: Option<(Rigour, f64)>,
     /// Scaled, by row.
-    multipliers: Vec<Entry>,
+    pub multipliers: Vec<Entry>,
     /// For each column its reduced cost, and the sum of the absolute terms in that.
-    sums: Vec<(f64, f64)>,
+    pub sums: Vec<(f64, f64)>,
     reduced_costs: Vec<(Col, f64)>,
     duals: Vec<(Row, f64)>,
     infeasibility: f64,
+    /// The last bound lost much to a suspect reduced cost.
+    leaks: bool,
+    /// Margins have been tried on the last bound.
+    is_final: bool,
+    pub mending: Mending,
+}
+
+/// Buffers of its own let a proof be mended in the middle of a pivot.
+#[derive(Clone, Default)]
+pub(super) struct Mending {
+    pub space: Workspace,
+    pub duals: Vec<Entry>,
+    pub by_row: Scatter,
 }
 
 impl Proof {
@@ -78,15 +81,17 @@ impl Lp {
         if self.state.empty_ranges > 0 {
             return f64::INFINITY;
         }
-        if let Some((_, bound)) = self.proof.known.filter(|&(known, _)| known == rigour) {
+        let bound = match self.proof.known.filter(|&(known, _)| known == rigour) {
+            Some((_, bound)) => bound,
+            None if self.state.status == LpStatus::Infeasible && self.proves_ray(rigour) => f64::INFINITY,
+            None => self.prove_from_duals(rigour),
+        };
+        if bound > f64::NEG_INFINITY || self.state.status != LpStatus::Optimal || self.proof.is_final {
             return bound;
         }
-        if self.state.status == LpStatus::Infeasible && self.proves_ray(rigour) {
-            return f64::INFINITY;
-        }
-        let bound = self.prove_from_duals(rigour);
-        let mendable = rigour == Rigour::Rigorous && self.state.status == LpStatus::Optimal;
-        if bound == f64::NEG_INFINITY && mendable { self.prove_with_margins() } else { bound }
+        let bound = self.prove_with_margins(rigour);
+        self.proof.is_final = true;
+        bound
     }
 
     /// With `L` the last finite proved bound, `(col, d)` means `objective ≥ L + d (x − lower)` if `d > 0`,
@@ -111,8 +116,8 @@ impl Lp {
 
     fn proves_ray(&mut self, rigour: Rigour) -> bool {
         self.proof.multipliers.clone_from(&self.certificate);
-        let mut bound = self.lagrangian(false, rigour);
-        if bound == f64::NEG_INFINITY && rigour == Rigour::Rigorous && self.state.factorised {
+        let mut bound = self.mended_lagrangian(false, rigour);
+        if bound == f64::NEG_INFINITY && self.state.factorised {
             self.tilt_ray();
             bound = self.lagrangian(false, rigour);
         }
@@ -121,67 +126,32 @@ impl Lp {
         bound > 0.0
     }
 
-    /// After a proof has failed: changes of cost that would push the reduced costs of the columns with
-    /// one infinite bound clear of zero.
-    fn margins(&self) -> Vec<Entry> {
-        let margin = MARGIN * self.proof.sums.iter().fold(0.0, |largest, &(_, size)| size.max(largest));
-        let push = |(col, (variable, &(sum, size))): (usize, (&Variable, &(f64, f64)))| {
-            let safe_sign = f64::from(variable.lower.is_finite()) - f64::from(variable.upper.is_finite());
-            (safe_sign != 0.0 && size > 0.0 && sum * safe_sign < 0.5 * margin)
-                .then(|| Entry::new(col, -safe_sign * margin))
-        };
-        self.variables.iter().zip(&self.proof.sums).enumerate().filter_map(push).collect()
-    }
-
-    /// Adds to the multipliers the duals of the margins.
-    fn tilt_ray(&mut self) {
-        let (cols, margins) = (self.col_count(), self.margins());
-        let Scratch { solves, pivot_row, by_row, .. } = &mut self.scratch;
-        solves.fine = true;
-        self.factor.solve(&margins, solves, pivot_row);
-        by_row.set_len(self.matrix.rows.len());
-        by_row.add_multiple(&self.certificate, 1.0);
-        for entry in pivot_row.iter().filter(|entry| entry.index() >= cols) {
-            by_row.add(entry.index() - cols, entry.value);
-        }
-        self.proof.multipliers.clear();
-        by_row.sweep_up(0.0, |_, row, multiplier| self.proof.multipliers.push(Entry::new(row, multiplier)));
-    }
-
-    /// Solves again with the margins in the costs, and proves a bound on the true costs from those duals.
-    fn prove_with_margins(&mut self) -> f64 {
-        let mut optimum = std::mem::take(&mut self.scratch.fallback);
-        self.save(&mut optimum);
-        let true_costs = self.costs.len();
-        let (mut margins, mut bound) = (Vec::new(), f64::NEG_INFINITY);
-        for _ in 0..MARGIN_ROUNDS {
-            let known = margins.len();
-            margins.extend(self.margins());
-            self.costs.extend(&margins);
-            self.state.priced = false;
-            if margins.len() == known || !self.solve_strictly() {
-                break;
-            }
-            self.costs.truncate(true_costs);
-            bound = self.prove_from_duals(Rigour::Rigorous);
-            if bound.is_finite() {
-                break;
-            }
-        }
-        self.restore(&optimum);
-        self.scratch.fallback = optimum;
-        self.proof.known = Some((Rigour::Rigorous, bound));
-        bound
-    }
-
     pub(super) fn prove_from_duals(&mut self, rigour: Rigour) -> f64 {
         let rows = self.variables[self.matrix.columns.len()..].iter().enumerate();
         self.proof.multipliers.clear();
         self.proof
             .multipliers
             .extend(rows.filter(|(_, row)| row.dual != 0.0).map(|(index, row)| Entry::new(index, row.dual)));
-        let bound = self.lagrangian(true, rigour) / self.cost_scale;
-        self.proof.known = Some((rigour, bound));
+        let bound = self.mended_lagrangian(true, rigour) / self.cost_scale;
+        (self.proof.known, self.proof.is_final) = (Some((rigour, bound)), false);
+        bound
+    }
+
+    /// In tolerant mode, multipliers whose errors cost the bound much are cleaned and refined first.
+    fn mended_lagrangian(&mut self, with_costs: bool, rigour: Rigour) -> f64 {
+        let mut bound = self.lagrangian(with_costs, rigour);
+        for drops in [true, false] {
+            if !self.proof.leaks || rigour == Rigour::Rigorous {
+                break;
+            }
+            if self.state.factorised {
+                self.refine_multipliers();
+            }
+            if drops {
+                self.drop_tiny_multipliers();
+            }
+            bound = self.lagrangian(with_costs, rigour);
+        }
         bound
     }
 
@@ -190,6 +160,7 @@ impl Lp {
         let mut total = SafeSum::default();
         let largest = self.combine_rows(with_costs, &mut total);
         self.proof.reduced_costs.clear();
+        self.proof.leaks = false;
         let (unit, mut excused) = (1.0 / self.cost_scale, 0.0);
         for col in 0..self.col_count() {
             let (sum, size) = self.proof.sums[col];
@@ -198,15 +169,18 @@ impl Lp {
             }
             let variable = &self.variables[col];
             let terms = self.matrix.columns[col].len().min(self.proof.multipliers.len()) + 2;
-            let error = terms as f64 * f64::EPSILON * size;
+            let error = (terms as f64 * f64::EPSILON + self.blur) * size;
             let bound = if sum > 0.0 { variable.lower } else { variable.upper };
             let certain = sum.abs() > error;
             let reach = if certain { bound.abs() } else { variable.lower.abs().max(variable.upper.abs()) };
-            if reach > FAR && rigour == Rigour::Tolerant && self.is_noise(col, reach, largest) {
-                let (here, slope) = (variable.value.abs().max(1.0), (sum.abs() - error).max(0.0));
-                total.add(-2.0 * error * here - slope * reach.min(HORIZON * here));
-                excused += (sum.abs() + error) * here;
+            let is_far = reach > FAR * variable.scale && rigour == Rigour::Tolerant;
+            if is_far && sum.abs() <= error + EVALUATION_ERROR * size {
+                let loss = (sum.abs() + error) * variable.value.abs().max(1.0);
+                total.add(-loss);
+                excused += loss;
             } else if certain {
+                let loss = sum * (variable.value - bound);
+                self.proof.leaks |= loss > LEAK && sum.abs() < SUSPECT * largest.max(size);
                 total.add(sum * bound);
                 total.add(-error * reach);
                 if variable.lower < variable.upper {
@@ -249,6 +223,9 @@ impl Lp {
                 continue;
             }
             total.add(multiplier.value * side);
+            if let Some(radius) = self.radii.get(multiplier.index()).filter(|radius| radius.absolute > 0.0) {
+                total.add(-multiplier.value.abs() * radius.absolute * row.scale);
+            }
             largest = largest.max(multiplier.value.abs());
             duals.push((Row::new(multiplier.index()), multiplier.value * row.scale * unit));
             let entries = self.matrix.rows.get(multiplier.index());
@@ -261,22 +238,6 @@ impl Lp {
             self.work += 15 + 2 * entries.len() as u64;
         }
         largest
-    }
-
-    /// Whether the reduced cost of `col`, whose bound is `reach` from zero, is zero but for rounding.
-    fn is_noise(&self, col: usize, reach: f64, largest_multiplier: f64) -> bool {
-        let (sum, size) = self.proof.sums[col];
-        if sum.abs() <= if reach.is_finite() { FAR_NOISE } else { NOISE } * size {
-            return true;
-        }
-        let explained = |share: f64| {
-            let rows = &self.variables[self.col_count()..];
-            let active = self.matrix.columns[col].iter().filter(|entry| !rows[entry.index()].is_basic());
-            sum.abs() <= share * largest_multiplier * active.map(|entry| entry.value.abs()).sum::<f64>()
-        };
-        // A slope such as that of log x at 1e13 is as small as noise, but its product with the value is not.
-        let is_harmless = (sum * self.variables[col].value).abs() <= HARMLESS * largest_multiplier;
-        is_harmless && explained(if reach.is_finite() { f64::EPSILON } else { MULTIPLIER_NOISE })
     }
 
     /// The reduced cost in interval arithmetic, which is a point if no operation rounds.

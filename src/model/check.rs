@@ -103,7 +103,7 @@ impl Problem {
         check_rows(&nodes, true)?;
 
         for pair in &self.complementarities {
-            let (x, bounds) = (values[pair.variable], self.variables[pair.variable].bounds);
+            let (x, bounds) = (values[pair.variable], pair.bounds(self));
             let body = self.constraints[pair.constraint].body.value(&values, &nodes);
             violation.allow(body.min(x - bounds.lo).max(x - bounds.hi).abs(), x.abs())?;
         }

@@ -122,6 +122,15 @@ pub(crate) struct Complementarity {
 }
 
 impl Complementarity {
+    /// The bounds of the variable that take part: those at which F may have a sign.
+    pub fn bounds(self, problem: &Problem) -> Interval {
+        let (bounds, signs) = (problem.variables[self.variable].bounds, problem.constraints[self.constraint].sides);
+        Interval::new(
+            if signs.hi > 0.0 { bounds.lo } else { f64::NEG_INFINITY },
+            if signs.lo < 0.0 { bounds.hi } else { f64::INFINITY },
+        )
+    }
+
     /// The signs that F can have, given the variable's bounds.
     pub fn sides(bounds: Interval) -> Interval {
         let (negative, positive) = (bounds.hi.is_finite(), bounds.lo.is_finite());

@@ -7,7 +7,7 @@ use crate::interval::round::{add_up, mul_up};
 
 /// Added to the size of each nonzero term, so that the margin also covers a product that underflows.
 const UNDERFLOW: f64 = 1e-290;
-/// The share of a row's tolerance that covers what presolve has rounded away, for terms up to 1e6.
+/// A row may be missed by this share of its tolerance before an integer is excluded: `0.1·k ≤ 0.3` allows k = 3.
 pub(crate) const ROW_NOISE: f64 = 1e-3;
 
 /// `Σ a·x ≤ limit + per_cutoff · cutoff`.
@@ -15,6 +15,8 @@ pub(crate) const ROW_NOISE: f64 = 1e-3;
 pub(super) struct Inequality {
     pub entries: Box<[(Col, f64)]>,
     pub limit: f64,
+    /// The relative error of each coefficient.
+    pub blur: f64,
     pub per_cutoff: f64,
     pub tolerance: f64,
 }
@@ -42,7 +44,7 @@ impl Inequality {
             }
         }
         // A sum of k terms is off by less than k·ε/2 of their sizes. The rest covers the division and sum below.
-        let slack = limit - least + (self.entries.len() + 8) as f64 * f64::EPSILON * size;
+        let slack = limit - least + ((self.entries.len() + 8) as f64 * f64::EPSILON + 4.0 * self.blur) * size;
         if !slack.is_finite() {
             return Ok(());
         }

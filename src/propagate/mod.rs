@@ -13,7 +13,7 @@ pub(crate) use probe::{Implication, probe};
 pub(crate) use witness::{Verdict, Witness};
 
 use crate::expr::ops::Binary;
-use crate::expr::{Bounds, Term};
+use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec, id_type};
 use crate::interval::{Interval, Rigour};
 use linear::Inequality;
@@ -110,8 +110,8 @@ impl Domain {
         };
         let mut domain = Self { constraints: IdVec::default(), on_cutoff: Vec::new(), state, work: 0 };
         for (col, term) in terms.enumerate() {
-            if let Some((entries, sides)) = term.defining_row(col) {
-                domain.add_row(&entries, sides, NOISE);
+            if let Some(definition) = term.definition(col) {
+                domain.add_row(&definition, Interval::ZERO, NOISE);
             } else if !matches!(term, Term::Variable(_)) {
                 let id = domain.add(Constraint::Definition(col, term.clone()));
                 for watched in term.arguments().chain([col]) {
@@ -123,20 +123,22 @@ impl Domain {
         domain
     }
 
-    /// Adds `Σ a·x ∈ sides`. In tolerant mode a box is only empty if it misses the row by more than `tolerance`.
-    pub fn add_row(&mut self, entries: &[(Col, f64)], sides: Interval, tolerance: f64) {
+    /// Adds `body ∈ sides`. In tolerant mode a box is only empty if it misses the row by more than `tolerance`.
+    pub fn add_row(&mut self, body: &Affine, sides: Interval, tolerance: f64) {
         let tolerance = if self.state.rigour == Rigour::Tolerant { tolerance } else { 0.0 };
+        let (sides, blur) = (sides - body.offset().enclosure(), body.radius.relative);
         for (sign, limit) in [(1.0, sides.hi), (-1.0, -sides.lo)] {
             if limit < f64::INFINITY {
-                let entries = entries.iter().map(|&(col, a)| (col, sign * a)).collect();
-                self.add_inequality(Inequality { entries, limit, per_cutoff: 0.0, tolerance });
+                let entries = body.entries.iter().map(|&(col, a)| (col, sign * a)).collect();
+                self.add_inequality(Inequality { entries, limit, blur, per_cutoff: 0.0, tolerance });
             }
         }
     }
 
-    /// Adds `Σ a·x ≤ limit + per_cutoff · cutoff`, with `per_cutoff ≥ 0`: the objective, or a bound from LP duals.
-    pub fn add_cutoff_row(&mut self, entries: &[(Col, f64)], limit: f64, per_cutoff: f64) {
-        let id = self.add_inequality(Inequality { entries: entries.into(), limit, per_cutoff, tolerance: 0.0 });
+    /// Adds `body ≤ per_cutoff · cutoff`, with `per_cutoff ≥ 0`: the objective, or a bound from LP duals.
+    pub fn add_cutoff_row(&mut self, body: &Affine, per_cutoff: f64) {
+        let (entries, limit, blur) = (body.entries[..].into(), -body.offset().enclosure().lo, body.radius.relative);
+        let id = self.add_inequality(Inequality { entries, limit, blur, per_cutoff, tolerance: 0.0 });
         self.on_cutoff.push(id);
     }
 

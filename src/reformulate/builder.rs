@@ -1,21 +1,18 @@
 //! Builds a standard form, giving equal terms one column.
 //!
-//! Values are affine functions of the columns made so far. In rigorous mode no coefficient is ever rounded: where a
-//! sum or product of two would be inexact, a new linear column keeps them apart.
+//! Values are affine functions of the columns made so far.
 
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::form::{Integrality, LinearRow, StandardForm};
-use crate::expr::ops::{Binary, Unary, whole_if_near};
+use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, Id, IdVec, Var};
-use crate::interval::{Interval, Rigour};
+use crate::interval::{Ball, Interval, Rigour};
 use crate::technique::Inexact;
 
-/// In tolerant mode, what is left of a sum of coefficients is zero below this share of its largest part.
-const CANCELLATION: f64 = 4.0 * f64::EPSILON;
 /// Entries that may be copied from sum to sum in all. Nested sums could otherwise take quadratic time and memory.
 const COPY_BUDGET: usize = 20_000_000;
 /// A sum this short is always passed on as it is.
@@ -32,6 +29,8 @@ pub(super) struct Builder {
     /// The width of the strip that is left out on the open side of a jump.
     pub margin: f64,
     rigour: Rigour,
+    /// Whether each column depends on integers alone.
+    discrete: IdVec<Col, bool>,
     /// Columns by the hash of their term. A collision moves on to the next key.
     known: FxHashMap<u64, Col>,
     copied: usize,
@@ -48,6 +47,7 @@ impl Builder {
             inexact: Inexact::under(rigour),
             margin: 0.0,
             rigour,
+            discrete: IdVec::default(),
             known: FxHashMap::default(),
             copied: 0,
         }
@@ -86,6 +86,8 @@ impl Builder {
     }
 
     fn push(&mut self, term: Term, bounds: Interval, integrality: Integrality) -> Col {
+        let inherits = !matches!(term, Term::Variable(_)) && term.arguments().all(|col| self.discrete[col]);
+        self.discrete.push(inherits || integrality != Integrality::Continuous);
         self.bounds.push(bounds);
         self.integrality.push(integrality);
         self.terms.push(term)
@@ -95,7 +97,7 @@ impl Builder {
     fn find(&self, term: &Term) -> Result<Col, u64> {
         let mut key = hash(term);
         while let Some(&col) = self.known.get(&key) {
-            if self.terms[col] == *term {
+            if is_same(&self.terms[col], term) {
                 return Ok(col);
             }
             key = key.wrapping_add(1);
@@ -105,7 +107,11 @@ impl Builder {
 
     /// The column of `term`, as it stands, with no simplification.
     pub fn define(&mut self, term: Term) -> Col {
-        self.find(&term).unwrap_or_else(|key| {
+        let known = self.find(&term);
+        if let (Ok(col), Term::Linear(sum)) = (known, &term) {
+            self.cover(col, sum);
+        }
+        known.unwrap_or_else(|key| {
             let mut range = term.range(&self.bounds);
             if range.is_empty() {
                 self.require(Affine::default(), Interval::point(1.0));
@@ -119,6 +125,16 @@ impl Builder {
             self.known.insert(key, col);
             col
         })
+    }
+
+    /// Gives the linear column the errors of `twin` too.
+    fn cover(&mut self, col: Col, twin: &Affine) {
+        if let Term::Linear(sum) = &mut self.terms[col]
+            && (twin.radius.relative > sum.radius.relative || twin.radius.absolute > sum.radius.absolute)
+        {
+            sum.radius.relative = sum.radius.relative.max(twin.radius.relative);
+            sum.radius.absolute = sum.radius.absolute.max(twin.radius.absolute);
+        }
     }
 
     fn integrality_of(&self, term: &Term) -> Integrality {
@@ -135,7 +151,12 @@ impl Builder {
 
     pub fn is_integer(&self, value: &Affine) -> bool {
         let is_integer = |&(col, a): &(Col, f64)| a.fract() == 0.0 && self.integrality[col] != Integrality::Continuous;
-        value.constant.fract() == 0.0 && value.entries.iter().all(is_integer)
+        value.is_exact() && value.constant.fract() == 0.0 && value.entries.iter().all(is_integer)
+    }
+
+    /// Whether the value depends on integers alone, and so takes only isolated values.
+    pub fn is_discrete(&self, value: &Affine) -> bool {
+        value.entries.iter().all(|&(col, _)| self.discrete[col])
     }
 
     pub fn is_binary(&self, col: Col) -> bool {
@@ -152,10 +173,7 @@ impl Builder {
 
     /// One column that equals `value`.
     pub fn column(&mut self, value: &Affine) -> Col {
-        match value.entries[..] {
-            [(col, 1.0)] if value.constant == 0.0 => col,
-            _ => self.define(Term::Linear(value.clone())),
-        }
+        value.as_column().unwrap_or_else(|| self.define(Term::Linear(value.clone())))
     }
 
     /// `value` for use in other expressions: as it is, or as one column once too much has been copied.
@@ -181,114 +199,18 @@ impl Builder {
         self.rows.push(row);
     }
 
-    pub fn row(&self, mut body: Affine, mut sides: Interval) -> LinearRow {
+    /// In tolerant mode the constant moves into the sides, and leaves its error behind.
+    pub fn row(&self, body: Affine, sides: Interval) -> LinearRow {
         if sides.lo == f64::INFINITY || sides.hi == f64::NEG_INFINITY {
             return LinearRow::new(Affine::default(), Interval::point(1.0));
         }
-        if self.inexact.is_some() && !body.entries.is_empty() {
-            sides = Interval::new(sides.lo - body.constant, sides.hi - body.constant);
-            body.constant = 0.0;
+        let moved = |side: f64| if side.is_finite() { Ball::from(side) - body.offset() } else { side.into() };
+        let [lo, hi] = [sides.lo, sides.hi].map(moved);
+        let error = Ball { mid: 0.0, radius: lo.radius.max(hi.radius) };
+        if self.inexact.is_none() || body.entries.is_empty() || !error.is_finite() {
+            return LinearRow::new(body, sides);
         }
-        LinearRow::new(body, sides)
-    }
-
-    /// `a·b`, if it may stand as a coefficient.
-    pub fn times(&self, a: f64, b: f64) -> Option<f64> {
-        let product = a * b;
-        let is_good = match self.inexact {
-            Some(_) => product.is_normal() || a == 0.0 || b == 0.0,
-            None => (Interval::point(a) * b).is_point(),
-        };
-        is_good.then_some(product)
-    }
-
-    /// `a + b`, if it may stand as a coefficient.
-    pub fn plus(&self, a: f64, b: f64) -> Option<f64> {
-        let sum = a + b;
-        match self.inexact {
-            Some(_) => sum.is_finite().then_some(sum),
-            None => (Interval::point(a) + b.into()).is_point().then_some(sum),
-        }
-    }
-
-    pub fn scale(&mut self, value: &Affine, factor: f64) -> Affine {
-        if factor == 0.0 {
-            return Affine::default();
-        }
-        let entries = value.entries.iter().map(|&(col, a)| Some((col, self.times(a, factor)?))).collect();
-        match (entries, self.times(value.constant, factor)) {
-            (Some(entries), Some(constant)) => Affine { entries, constant },
-            _ => Affine::scaled(self.column(value), factor),
-        }
-    }
-
-    /// `Σ weight · value`.
-    pub fn sum<'a>(&mut self, parts: impl IntoIterator<Item = (f64, &'a Affine)>) -> Affine {
-        let (mut entries, mut constants) = (Vec::new(), Vec::new());
-        for (weight, value) in parts {
-            let scaled;
-            let value = if weight == 1.0 {
-                value
-            } else {
-                scaled = self.scale(value, weight);
-                &scaled
-            };
-            entries.extend_from_slice(&value.entries);
-            constants.extend((value.constant != 0.0).then_some(value.constant));
-        }
-        entries.sort_by_key(|&(col, _)| col);
-        let first = self.merge(&mut entries, &mut constants);
-        if entries.is_empty() && constants.is_empty() {
-            return first;
-        }
-        let mut pieces = vec![(self.column(&first), 1.0)];
-        while !(entries.is_empty() && constants.is_empty()) {
-            let piece = self.merge(&mut entries, &mut constants);
-            pieces.push((self.column(&piece), 1.0));
-        }
-        // Equal pieces add up exactly, since each has the coefficient 1.
-        pieces.sort_by_key(|&(col, _)| col);
-        self.merge(&mut pieces, &mut constants)
-    }
-
-    /// Adds up what may be added, and leaves the rest in the two lists. `entries` is sorted.
-    fn merge(&self, entries: &mut Vec<(Col, f64)>, constants: &mut Vec<f64>) -> Affine {
-        let mut merged = Affine::default();
-        let mut largest = 0.0_f64;
-        entries.retain(|&(col, a)| {
-            let Some((_, total)) = merged.entries.last_mut().filter(|(last, _)| *last == col) else {
-                merged.entries.push((col, a));
-                largest = a.abs();
-                return false;
-            };
-            largest = largest.max(a.abs());
-            let Some(sum) = self.plus(*total, a) else { return true };
-            *total = if self.inexact.is_some() && sum.abs() <= CANCELLATION * largest { 0.0 } else { sum };
-            false
-        });
-        merged.entries.retain(|&(_, a)| a != 0.0);
-        let noise = CANCELLATION * constants.iter().fold(0.0, |largest, c| c.abs().max(largest));
-        let is_rounded = self.inexact.is_some() && constants.len() > 1;
-        constants.retain(|&c| self.plus(merged.constant, c).map(|sum| merged.constant = sum).is_none());
-        // Whole numbers are where domains end and functions jump.
-        if is_rounded && (merged.constant - merged.constant.round()).abs() <= noise {
-            merged.constant = whole_if_near(merged.constant) + 0.0;
-        }
-        merged
-    }
-
-    pub fn add(&mut self, a: &Affine, b: &Affine) -> Affine {
-        self.sum([(1.0, a), (1.0, b)])
-    }
-
-    pub fn subtract(&mut self, a: &Affine, b: &Affine) -> Affine {
-        self.sum([(1.0, a), (-1.0, b)])
-    }
-
-    /// `value` with each column replaced by its image.
-    pub fn substitute(&mut self, value: &Affine, images: &IdVec<Col, Affine>) -> Affine {
-        let constant = Affine::constant(value.constant);
-        self.sum(value.entries.iter().map(|&(col, a)| (a, &images[col])).chain([(1.0, &constant)]))
+        LinearRow::new(body.with_offset(error), Interval::new(lo.mid, hi.mid))
     }
 
     /// The form, without the defined columns that nothing refers to.
@@ -331,6 +253,12 @@ enum Use {
     None,
     Postsolve,
     Search,
+}
+
+/// Two rounded sums with the same numbers are one. They differ by less than the rounding error of evaluating either.
+fn is_same(a: &Term, b: &Term) -> bool {
+    let (Term::Linear(a), Term::Linear(b)) = (a, b) else { return a == b };
+    a.entries == b.entries && a.constant == b.constant && a.is_exact() == b.is_exact()
 }
 
 fn hash(term: &Term) -> u64 {

@@ -4,6 +4,7 @@ use crate::expr::{Affine, Bounds, Point, Term};
 use crate::index::{Col, Id, IdVec, Var};
 use crate::interval::{Interval, Rigour};
 use crate::propagate::{Domain, Witness};
+use crate::tolerance::SIDE_ERROR;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Integrality {
@@ -27,9 +28,15 @@ impl LinearRow {
         Self { body, sides, declared_convex: false }
     }
 
-    /// The sides for the body without its constant.
+    /// The sides for the body without its constant. The body's radius is not in them.
     pub fn limits(&self) -> Interval {
         self.sides - self.body.constant.into()
+    }
+
+    /// Encloses the column of a row that has only one.
+    pub fn as_bounds(&self) -> Option<(Col, Interval)> {
+        let [(col, a)] = self.body.entries[..] else { return None };
+        Some((col, (self.sides - self.body.offset().enclosure()) / self.body.radius.about(a).enclosure()))
     }
 }
 
@@ -80,6 +87,11 @@ impl StandardForm {
         self.terms.ids().filter(|&col| self.integrality[col] == Integrality::Required)
     }
 
+    /// The equation of each linear column.
+    pub fn definitions(&self) -> impl Iterator<Item = LinearRow> + Clone {
+        self.terms.enumerate().filter_map(|(col, term)| Some(LinearRow::new(term.definition(col)?, Interval::ZERO)))
+    }
+
     /// Whether each column is an argument of a nonlinear term, directly or through linear ones.
     pub fn nonlinear_arguments(&self) -> IdVec<Col, bool> {
         let mut marked = IdVec::filled(self.terms.len(), false);
@@ -95,8 +107,17 @@ impl StandardForm {
     pub fn complete(&self, point: &mut Point) {
         for (col, term) in self.terms.enumerate() {
             if !matches!(term, Term::Variable(_)) {
-                point[col] = term.value_despite_noise(point);
+                point[col] = term.value_despite(point, |argument| self.error_at(argument, point));
             }
+        }
+    }
+
+    /// How far rounding may have moved a column of a completed point.
+    fn error_at(&self, col: Col, point: &Point) -> f64 {
+        match &self.terms[col] {
+            Term::Variable(_) => 0.0,
+            Term::Linear(sum) => sum.error_at(point),
+            _ => 4.0 * f64::EPSILON * point[col].abs(),
         }
     }
 
@@ -120,9 +141,13 @@ impl StandardForm {
         self.variables.map(|image| image.value(&point))
     }
 
-    /// The largest violation of a row at a completed point.
+    /// The largest violation of a row at a completed point, as far as rounding does not explain it.
     pub fn violation(&self, point: &Point) -> f64 {
-        self.rows.iter().map(|row| row.sides.distance(row.body.value(point))).fold(0.0, f64::max)
+        let violation = |row: &LinearRow| match row.sides.distance(row.body.value(point)) {
+            excess if excess > SIDE_ERROR && excess.is_finite() => excess - row.body.error_at(point),
+            excess => excess,
+        };
+        self.rows.iter().map(violation).fold(0.0, f64::max)
     }
 
     /// The range of each column over the box of the variables, with no help from the rows.
@@ -139,9 +164,9 @@ impl StandardForm {
         let integer = self.terms.ids().map(|col| self.is_integer(col)).collect();
         let mut domain = Domain::new(&self.terms, self.bounds.clone(), integer, self.rigour, witness);
         for row in self.rows.iter().chain(&self.implied_rows) {
-            domain.add_row(&row.body.entries, row.limits(), tolerance);
+            domain.add_row(&row.body, row.sides, tolerance);
         }
-        domain.add_cutoff_row(&self.objective.entries, -self.objective.constant, 1.0);
+        domain.add_cutoff_row(&self.objective, 1.0);
         domain
     }
 

@@ -2,10 +2,19 @@
 
 use super::builder::Builder;
 use super::form::Integrality;
-use crate::expr::ops::{Binary, Unary, whole_if_near};
+use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Term};
 use crate::index::Col;
-use crate::interval::Interval;
+use crate::interval::{Ball, Interval};
+use crate::tolerance::{CANCELLATION, COEFFICIENT_ERROR};
+
+/// A steeper chord would be a worse big-M than the estimators of the term that it replaces.
+const MAX_CHORD_SLOPE: f64 = 1e6;
+
+/// Whether two values, one of which is reached from the other by a step of `size`, both keep enough digits.
+pub(super) fn survives_step(size: f64, magnitudes: [f64; 2]) -> bool {
+    magnitudes.iter().all(|&magnitude| magnitude == 0.0 || size <= CANCELLATION * magnitude)
+}
 
 impl Builder {
     /// The simplified value of `term`, with each argument replaced by `image` of it.
@@ -13,9 +22,9 @@ impl Builder {
         match *term {
             Term::Variable(_) => unreachable!("variables are declared, not applied"),
             Term::Linear(ref affine) => {
-                let constant = Affine::constant(affine.constant);
-                let parts: Vec<_> = affine.entries.iter().map(|&(col, a)| (a, image(col))).collect();
-                self.sum(parts.into_iter().chain([(1.0, &constant)]))
+                let constant = Affine::constant(affine.offset());
+                let parts: Vec<_> = affine.coefficients().map(|(col, a)| (a, image(col))).collect();
+                self.sum(parts.into_iter().chain([(1.0.into(), &constant)]))
             }
             Term::Unary(function, x) => self.unary(function, image(x)),
             Term::Binary(function, x, y) => self.binary(function, image(x), image(y)),
@@ -28,10 +37,7 @@ impl Builder {
             return value;
         }
         let range = self.range(x);
-        let inner = match x.entries[..] {
-            [(col, 1.0)] if x.constant == 0.0 => Some(self.terms[col].clone()),
-            _ => None,
-        };
+        let inner = x.as_column().map(|col| self.terms[col].clone());
         match (function, inner) {
             (Unary::Power(p), _) => self.power(x, p),
             (Unary::SignedPower(p), _) if range.lo >= 0.0 || p == 1.0 => self.power(x, p),
@@ -39,7 +45,7 @@ impl Builder {
             (Unary::Abs, _) if range.hi <= 0.0 => self.scale(x, -1.0),
             (Unary::Abs, _) => {
                 let (scale, col) = self.scaled_column(x);
-                Affine::scaled(self.define(Term::Unary(Unary::Abs, col)), scale.abs())
+                Affine::scaled(self.define(Term::Unary(Unary::Abs, col)), Ball { mid: scale.mid.abs(), ..scale })
             }
             (Unary::Floor { .. }, _) if self.is_integer(x) => x.clone(),
             (Unary::Log, Some(Term::Unary(Unary::Exp, y))) | (Unary::Exp, Some(Term::Unary(Unary::Log, y))) => {
@@ -54,23 +60,33 @@ impl Builder {
 
     /// The function of a constant, or the chord that equals it on an integer with two values.
     fn folded(&mut self, function: Unary, x: &Affine) -> Option<Affine> {
-        let value_at = |x: f64| {
-            if self.inexact.is_none() {
-                return Some(function.range(x.into())).filter(|range| range.is_point()).map(|range| range.lo);
-            }
-            Some(function.value_despite_noise(x)).filter(|y| y.is_finite())
-        };
         match x.entries[..] {
-            [] => value_at(x.constant).map(Affine::constant),
+            [] => self.value_at(function, x.offset()).map(Affine::constant),
             [(col, a)] if self.integrality[col] != Integrality::Continuous && self.bounds[col].width() == 1.0 => {
                 let Interval { lo, hi } = self.bounds[col];
-                let [first, second] = [lo, hi].map(|end| value_at(self.plus(self.times(a, end)?, x.constant)?));
-                // The chord's value at its smaller end would drown in the rounding error of a huge slope.
-                let slope = self.plus(second?, -first?).filter(|slope| slope.abs() < 1e6)?;
-                Some(Affine { constant: self.plus(first?, self.times(-slope, lo)?)?, ..Affine::scaled(col, slope) })
+                let [first, second] =
+                    [lo, hi].map(|end| self.value_at(function, x.radius.about(a) * end.into() + x.offset()));
+                let (first, second) = (first?, second?);
+                let slope = second - first;
+                let offset = first - slope * lo.into();
+                let size = slope.mid.abs() * self.bounds[col].magnitude();
+                let fits = self.is_coefficient(slope) && self.is_offset(offset) && slope.mid.abs() < MAX_CHORD_SLOPE;
+                (fits && survives_step(size, [first, second].map(|end| end.mid.abs())))
+                    .then(|| Affine::scaled(col, slope).with_offset(offset))
             }
             _ => None,
         }
+    }
+
+    /// Encloses the function on the ball. `None` where it is undefined, or where a jump leaves its level in doubt.
+    pub fn value_at(&self, function: Unary, x: Ball) -> Option<Ball> {
+        let mut range = function.range(x.enclosure());
+        if function.jumps() && !range.is_point() {
+            range = function.range(function.inverse(range, x.enclosure()));
+        }
+        let is_known = x.is_finite() && !range.is_empty() && (range.is_point() || !function.jumps());
+        let guess = Some(function.value_near(x)).filter(|guess| is_known && guess.is_finite())?;
+        Some(Ball::around(guess, range)).filter(|&value| self.is_offset(value))
     }
 
     /// The column of `function(x)`, with x confined to the function's domain. The row that says so outlives the term.
@@ -95,8 +111,8 @@ impl Builder {
             return value;
         }
         let (scale, col) = self.scaled_column(x);
-        let factor = (scale > 0.0 || p.fract() == 0.0).then(|| self.folded(Unary::Power(p), &Affine::constant(scale)));
-        let Some(factor) = factor.flatten().map(|factor| factor.constant).filter(|factor| factor.is_normal()) else {
+        let factor = (scale.mid > 0.0 || p.fract() == 0.0).then(|| self.value_at(Unary::Power(p), scale)).flatten();
+        let Some(factor) = factor.filter(|&factor| factor.mid.is_normal() && self.is_coefficient(factor)) else {
             let col = self.column(x);
             return self.restricted(Unary::Power(p), col).into();
         };
@@ -112,14 +128,14 @@ impl Builder {
                 let exponent = self.scale(&self.inline(x), p);
                 return self.unary(Unary::Exp, &exponent);
             }
-            Term::Unary(Unary::Power(q), x) => match self.times(p, q) {
-                Some(pq) if p.fract() == 0.0 || self.bounds[x].lo >= 0.0 => return self.power(&self.inline(x), pq),
-                Some(pq) if is_even(q) => {
-                    let magnitude = self.unary(Unary::Abs, &self.inline(x));
-                    return self.power(&magnitude, pq);
+            Term::Unary(Unary::Power(q), x) => {
+                let pq = Ball::from(p) * q.into();
+                let keeps_sign = p.fract() == 0.0 || self.bounds[x].lo >= 0.0;
+                if let Some(error) = self.exponent_error(pq).filter(|_| keeps_sign || is_even(q)) {
+                    let base = if keeps_sign { self.inline(x) } else { self.unary(Unary::Abs, &self.inline(x)) };
+                    return self.power(&base, pq.mid).blurred(error);
                 }
-                _ => {}
-            },
+            }
             _ => {}
         }
         self.restricted(Unary::Power(p), col).into()
@@ -129,9 +145,6 @@ impl Builder {
         match (function, y.as_constant()) {
             (Binary::Product, _) => self.multiply(x, y),
             (Binary::Quotient, _) => self.divide(x, y),
-            (Binary::Power, Some(p)) if self.inexact.is_some() && self.range(x).lo < 0.0 => {
-                self.power(x, whole_if_near(p))
-            }
             (Binary::Power, Some(p)) => self.power(x, p),
             (Binary::Power, None) if self.range(x).lo > 0.0 => {
                 let log = self.unary(Unary::Log, x);
@@ -139,6 +152,9 @@ impl Builder {
                 self.unary(Unary::Exp, &exponent)
             }
             _ => {
+                if function == Binary::Power && self.range(y).integers().is_empty() && self.range(x).lo < 0.0 {
+                    self.require(x.clone(), Interval::NON_NEGATIVE);
+                }
                 let (x, mut y) = (self.column(x), self.column(y));
                 if x == y {
                     // The estimators take the two arguments to be different columns.
@@ -156,6 +172,12 @@ impl Builder {
         if range.lo >= 0.0 || range.hi <= 0.0 {
             return if range.lo >= 0.0 { a.clone() } else { b.clone() };
         }
+        let smaller = self.range(a).magnitude().min(self.range(b).magnitude());
+        if smaller > 0.0 && range.is_bounded() && smaller < COEFFICIENT_ERROR * range.magnitude() {
+            // That sum would round the smaller operand away.
+            let is_first = self.step(&difference, 0.0);
+            return self.select(&is_first, a, b);
+        }
         let distance = self.unary(Unary::Abs, &difference);
         self.sum([(0.5, a), (0.5, b), (0.5, &distance)])
     }
@@ -168,11 +190,16 @@ impl Builder {
 
     /// `then` where `condition` is 1 and `otherwise` where it is 0. It must take no other value.
     pub fn select(&mut self, condition: &Affine, then: &Affine, otherwise: &Affine) -> Affine {
-        if let Some(value) = condition.as_constant() {
-            return if value > 0.5 { then.clone() } else { otherwise.clone() };
+        if condition.entries.is_empty() {
+            return if condition.constant > 0.5 { then.clone() } else { otherwise.clone() };
         }
-        if let Some(jump) = self.subtract(then, otherwise).as_constant() {
-            return self.sum([(1.0, otherwise), (jump, condition)]);
+        let jump = self.subtract(then, otherwise);
+        let magnitudes = [then, otherwise].map(|value| self.range(value).magnitude());
+        if jump.entries.is_empty()
+            && self.is_coefficient(jump.offset())
+            && survives_step(jump.constant.abs(), magnitudes)
+        {
+            return self.sum([(1.0.into(), otherwise), (jump.offset(), condition)]);
         }
         let [condition, then, otherwise] = [condition, then, otherwise].map(|value| self.column(value));
         self.define(Term::Select { condition, then, otherwise }).into()

@@ -7,6 +7,8 @@ use crate::technique::Inexact;
 const DENOMINATORS: [f64; 8] = [1.0, 2.0, 10.0, 12.0, 100.0, 360.0, 1e3, 1e4];
 /// The error allowed on a bound, as a share of the step.
 const SLACK: f64 = 1e-5;
+/// How far a cost may be from its fraction, as a share of itself.
+const COST_NOISE: f64 = 2e-14;
 
 /// The values `offset + k · step` for whole k.
 #[derive(Clone, Copy, Debug)]
@@ -21,10 +23,14 @@ impl Lattice {
         if entries.is_empty() || !entries.iter().all(|&(col, _)| form.is_integer(col)) {
             return None;
         }
-        let is_whole = |value: f64| value.abs() < 1e12 && (value - value.round()).abs() <= 1e-14 * value.abs();
+        let is_whole =
+            |value: f64| value.abs() < 1e12 && (value - value.round()).abs() <= 0.5 * COST_NOISE * value.abs();
         let denominator = DENOMINATORS.into_iter().find(|d| entries.iter().all(|&(_, cost)| is_whole(cost * d)))?;
         let divisor = entries.iter().fold(0.0, |divisor, &(_, cost)| gcd(divisor, (cost * denominator).round().abs()));
-        Some(Self { offset: form.objective.constant, step: divisor / denominator })
+        let step = divisor / denominator;
+        let is_exact = denominator == 1.0 && entries.iter().all(|(_, cost)| cost.fract() == 0.0);
+        let error = form.objective.clone().blurred(if is_exact { 0.0 } else { COST_NOISE }).error_on(&form.bounds);
+        (error <= 0.5 * SLACK * step).then_some(Self { offset: form.objective.constant, step })
     }
 
     /// The number of steps to `value`, unless there are too many to count reliably.

@@ -20,7 +20,7 @@ impl Builder {
             return Affine::constant(f64::from(range.lo >= 0.0));
         }
         if whole.is_none() {
-            return self.unary(Unary::Step { margin: self.margin_for(x, margin, -range.lo) }, x);
+            return self.unary(Unary::Step { margin: self.margin_for(x, margin, 0.0) }, x);
         }
         // [x ≥ 0] = 1 − [−x − 1 ≥ 0], so that a comparison and its opposite share a column.
         if x.entries[0].1 < 0.0 {

@@ -16,6 +16,7 @@ mod rebuild;
 mod show;
 mod stairs;
 mod structure;
+mod sums;
 mod translate;
 
 pub(crate) use form::{Integrality, LinearRow, StandardForm};

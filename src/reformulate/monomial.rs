@@ -4,6 +4,7 @@ use super::form::StandardForm;
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Bounds, Term};
 use crate::index::{Col, IdVec};
+use crate::interval::Ball;
 
 /// Longer products are not taken apart, which keeps a chain of them from costing quadratic time.
 pub(super) const MAX_FACTORS: usize = 64;
@@ -12,7 +13,7 @@ pub(super) const MAX_FACTORS: usize = 64;
 pub(super) type Factor = (Col, f64);
 
 /// The factors of `col^exponent`, through products and quotients, and through powers wherever that keeps the value.
-/// Equal bases are not merged. Exponents are multiplied with rounding.
+/// Equal bases are not merged, and every exponent is exact.
 pub(super) fn all_factors(terms: &IdVec<Col, Term>, bounds: &Bounds, col: Col, exponent: f64) -> Vec<Factor> {
     let mut factors = Vec::new();
     let mut pending = vec![(col, exponent)];
@@ -22,7 +23,9 @@ pub(super) fn all_factors(terms: &IdVec<Col, Term>, bounds: &Bounds, col: Col, e
         match terms[col] {
             Term::Binary(Binary::Product, x, y) if splits => pending.extend([(x, p), (y, p)]),
             Term::Binary(Binary::Quotient, x, y) if splits => pending.extend([(x, p), (y, -p)]),
-            Term::Unary(Unary::Power(q), x) if splits => pending.push((x, p * q)),
+            Term::Unary(Unary::Power(q), x) if splits && (Ball::from(p) * q.into()).is_exact() => {
+                pending.push((x, p * q))
+            }
             _ => factors.push((col, p)),
         }
     }
@@ -31,7 +34,7 @@ pub(super) fn all_factors(terms: &IdVec<Col, Term>, bounds: &Bounds, col: Col, e
 }
 
 /// Sorts by base, and adds up the exponents of each base as far as `plus` allows.
-pub(super) fn merge_factors(factors: &mut Vec<Factor>, plus: impl Fn(f64, f64) -> Option<f64>) {
+pub(super) fn merge_factors(factors: &mut Vec<Factor>, mut plus: impl FnMut(f64, f64) -> Option<f64>) {
     factors.sort_by_key(|&(base, _)| base);
     factors.dedup_by(|next, kept| next.0 == kept.0 && plus(kept.1, next.1).map(|sum| kept.1 = sum).is_some());
     factors.retain(|&(_, exponent)| exponent != 0.0);
@@ -44,7 +47,7 @@ impl StandardForm {
     }
 }
 
-/// The merged factors of a column.
+/// The merged factors of a column. An exponent may be off by the rounding of a sum.
 pub(super) fn monomial(terms: &IdVec<Col, Term>, bounds: &Bounds, col: Col) -> Vec<Factor> {
     let mut factors = all_factors(terms, bounds, col, 1.0);
     merge_factors(&mut factors, |a, b| Some(a + b));

@@ -73,10 +73,6 @@ impl Builder {
         })
     }
 
-    pub fn total<'a>(&mut self, values: impl IntoIterator<Item = &'a Affine>) -> Affine {
-        self.sum(values.into_iter().map(|value| (1.0, value)))
-    }
-
     pub fn log10(&mut self, x: &Affine) -> Affine {
         let [log, log_ten] = [x, &Affine::constant(10.0)].map(|x| self.unary(Unary::Log, x));
         self.divide(&log, &log_ten)

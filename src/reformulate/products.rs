@@ -9,7 +9,8 @@ use super::monomial::{Factor, MAX_FACTORS, all_factors, merge_factors, monomial}
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Term};
 use crate::index::Col;
-use crate::interval::Interval;
+use crate::interval::{Ball, Interval};
+use crate::tolerance::{CANCELLATION, COEFFICIENT_ERROR};
 
 /// How many terms deep a summand is searched for a division that a multiplier would cancel.
 const PERSPECTIVE_DEPTH: usize = 4;
@@ -17,6 +18,8 @@ const PERSPECTIVE_DEPTH: usize = 4;
 const MIN_LOGARITHMIC_FACTORS: usize = 3;
 /// A smaller side may be a rounded zero. On a larger one, the tolerance on the logarithm would allow too much.
 const LOGARITHMIC_SIDES: std::ops::RangeInclusive<f64> = 1e-9..=100.0;
+/// No double has a logarithm of a larger size.
+const MAX_LOGARITHM: f64 = 745.0;
 
 impl Builder {
     pub fn multiply(&mut self, a: &Affine, b: &Affine) -> Affine {
@@ -29,14 +32,17 @@ impl Builder {
 
     /// `Π above / Π below`.
     pub fn product(&mut self, above: &[&Affine], below: &[&Affine]) -> Affine {
-        let mut scales: Vec<f64> = above.iter().filter_map(|value| value.as_constant()).collect();
-        let above: Vec<&Affine> = above.iter().copied().filter(|value| !value.entries.is_empty()).collect();
-        let mut below = below.to_vec();
-        below.retain(|value| {
-            let reciprocal = value.as_constant().and_then(|c| self.reciprocal(c));
-            scales.extend(reciprocal);
-            reciprocal.is_none()
-        });
+        let mut scales = Vec::new();
+        let mut varying = |values: &[&Affine], exponent: f64| -> Vec<usize> {
+            let mut is_scale = |value: &Affine| {
+                let is_scale = value.entries.is_empty() && self.scale_to(value.offset(), exponent).is_some();
+                scales.extend(is_scale.then_some((value.offset(), exponent)));
+                is_scale
+            };
+            (0..values.len()).filter(|&position| !is_scale(values[position])).collect()
+        };
+        let above: Vec<&Affine> = varying(above, 1.0).into_iter().map(|position| above[position]).collect();
+        let below: Vec<&Affine> = varying(below, -1.0).into_iter().map(|position| below[position]).collect();
         let special = match (&above[..], &below[..]) {
             ([], []) => Some(Affine::constant(1.0)),
             ([a], []) => Some((*a).clone()),
@@ -48,38 +54,70 @@ impl Builder {
             let mut factors = Vec::new();
             for (value, exponent) in above.iter().map(|v| (v, 1.0)).chain(below.iter().map(|v| (v, -1.0))) {
                 let (scale, col) = self.scaled_column(value);
-                let scale = if exponent > 0.0 { Some(scale) } else { self.reciprocal(scale) };
-                scales.extend(scale);
-                factors.push((if scale.is_some() { col } else { self.column(value) }, exponent));
+                let is_scale = self.scale_to(scale, exponent).is_some();
+                scales.extend(is_scale.then_some((scale, exponent)));
+                factors.push((if is_scale { col } else { self.column(value) }, exponent));
             }
             self.monomial(&factors)
         });
-        scales.into_iter().fold(value, |value, scale| self.scale(&value, scale))
+        self.scale_by_all(value, &scales)
     }
 
-    fn reciprocal(&self, c: f64) -> Option<f64> {
-        let reciprocal = 1.0 / c;
-        (reciprocal.is_normal() && self.times(reciprocal, c).is_some()).then_some(reciprocal)
+    /// `scale` to the power 1 or −1, if that is fit to be a coefficient.
+    fn scale_to(&self, scale: Ball, exponent: f64) -> Option<Ball> {
+        let power = if exponent > 0.0 { scale } else { Ball::from(1.0) / scale };
+        (self.is_coefficient(power) && (exponent > 0.0 || power.mid.is_normal())).then_some(power)
+    }
+
+    /// One division at the end keeps `6·x / 3` exact. Where that overflows, the scales are applied one by one.
+    fn scale_by_all(&mut self, value: Affine, scales: &[(Ball, f64)]) -> Affine {
+        let product = |wanted: f64| {
+            scales.iter().filter(|scale| scale.1 == wanted).fold(Ball::from(1.0), |product, scale| product * scale.0)
+        };
+        let ratio = product(1.0) / product(-1.0);
+        if ratio.mid.is_normal() && self.is_coefficient(ratio) {
+            return self.scale(&value, ratio);
+        }
+        let powers: Vec<Ball> = scales.iter().filter_map(|&(scale, exponent)| self.scale_to(scale, exponent)).collect();
+        powers.into_iter().fold(value, |value, power| self.scale(&value, power))
+    }
+
+    /// The relative error of `x^p` that the error of p causes at any double x, if that is small enough.
+    pub fn exponent_error(&self, p: Ball) -> Option<f64> {
+        let error = MAX_LOGARITHM * p.radius;
+        (p.is_exact() || (self.inexact.is_some() && error <= 0.5 * COEFFICIENT_ERROR)).then_some(error)
     }
 
     /// `value` as a multiple of one column. A sum gets a positive leading coefficient, so that ±sum share a column.
-    pub fn scaled_column(&mut self, value: &Affine) -> (f64, Col) {
+    pub fn scaled_column(&mut self, value: &Affine) -> (Ball, Col) {
         match value.entries[..] {
-            [(col, a)] if value.constant == 0.0 => (a, col),
+            [(col, a)] if value.offset() == Ball::default() => (value.radius.about(a), col),
             [(_, leading), ..] => {
                 let range = self.range(value);
                 let sign = if range.hi <= 0.0 || (range.lo < 0.0 && leading < 0.0) { -1.0 } else { 1.0 };
                 let positive = self.scale(value, sign);
-                (sign, self.column(&positive))
+                (sign.into(), self.column(&positive))
             }
-            [] => (1.0, self.column(value)),
+            [] => (1.0.into(), self.column(value)),
+        }
+    }
+
+    /// How many times larger the terms of a sum are than its values. Without bounds only the constant tells.
+    fn cancellation(&self, value: &Affine) -> f64 {
+        let magnitude = self.range(value).magnitude();
+        match magnitude.is_finite() {
+            true => (value.size(&self.bounds) + value.constant.abs()) / magnitude,
+            false => (value.constant.abs() / CANCELLATION.sqrt()).max(1.0),
         }
     }
 
     /// `a·b` as a sum over the terms of `b`, where that exposes structure: a quadratic, an entropy or a perspective.
     fn multiply_out(&mut self, a: &Affine, b: &Affine) -> Option<Affine> {
         let is_sum = b.entries.len() > 1 || b.constant != 0.0;
-        if !is_sum || a == b {
+        if !is_sum || a == b || a.entries.is_empty() || b.entries.is_empty() {
+            return None;
+        }
+        if self.cancellation(a) * self.cancellation(b) > CANCELLATION {
             return None;
         }
         let of_variables = |value: &Affine| value.entries.iter().all(|&(col, _)| self.is_variable(col));
@@ -93,8 +131,8 @@ impl Builder {
                 return None;
             }
         }
-        let parts: Vec<_> = b.entries.iter().map(|&(col, c)| (c, self.multiply(a, &col.into()))).collect();
-        Some(self.sum(parts.iter().map(|(c, part)| (*c, part)).chain([(b.constant, a)])))
+        let parts: Vec<_> = b.coefficients().map(|(col, c)| (c, self.multiply(a, &col.into()))).collect();
+        Some(self.sum(parts.iter().map(|(c, part)| (*c, part)).chain([(b.offset(), a)])))
     }
 
     /// Whether `col` takes the logarithm of `multiplier`, or divides by it or into it.
@@ -112,20 +150,35 @@ impl Builder {
     /// `(k·u + b) / (u + d) = k + (b − k·d) / (u + d)`, which has u only once.
     fn linear_fraction(&mut self, above: &Affine, below: &Affine) -> Option<Affine> {
         self.inexact?;
-        let k = above.entries[0].1 / below.entries.first()?.1;
-        let is_multiple = |(&(x, a), &(y, b)): (&(Col, f64), &(Col, f64))| x == y && a == k * b;
-        if above.entries.len() != below.entries.len() || !above.entries.iter().zip(&below.entries).all(is_multiple) {
+        let (leading, its_leading) = (above.coefficients().next()?.1, below.coefficients().next()?.1);
+        let k = leading / its_leading;
+        let is_multiple = |(position, ((x, a), (y, b))): (usize, ((Col, Ball), (Col, Ball)))| {
+            let is_equal = |a: Ball, b: Ball| a == b && a.is_exact();
+            x == y && (position == 0 || is_equal(a, k * b) || (is_equal(a, leading) && is_equal(b, its_leading)))
+        };
+        let is_parallel = above.entries.len() == below.entries.len()
+            && above.coefficients().zip(below.coefficients()).enumerate().all(is_multiple);
+        if !is_parallel || k.mid.abs() > CANCELLATION * (self.range(above) / self.range(below)).magnitude() {
             return None;
         }
-        let rest = self.divide(&Affine::constant(above.constant - k * below.constant), below);
+        let rest = self.divide(&Affine::constant(above.offset() - k * below.offset()), below);
         Some(self.add(&rest, &Affine::constant(k)))
     }
 
     /// The product of columns, each to the power 1 or −1.
     fn monomial(&mut self, given: &[Factor]) -> Affine {
         let mut factors = self.cancelled(given).unwrap_or_else(|| self.flattened(given));
-        merge_factors(&mut factors, |a, b| self.plus(a, b));
+        let mut error = 0.0;
+        merge_factors(&mut factors, |a, b| {
+            let sum = Ball::from(a) + b.into();
+            error += self.exponent_error(sum).filter(|more| error + more <= 0.5 * COEFFICIENT_ERROR)?;
+            Some(sum.mid)
+        });
         self.pair_factors(&mut factors);
+        self.product_of_powers(factors).blurred(error)
+    }
+
+    fn product_of_powers(&mut self, factors: Vec<Factor>) -> Affine {
         let is_falling = |&(base, exponent): &Factor| exponent < 0.0 && self.bounds[base].lo > 0.0;
         if factors.len() >= MIN_LOGARITHMIC_FACTORS && factors.iter().all(is_falling) {
             let logarithm = self.log_of_factors(&factors);
@@ -153,15 +206,17 @@ impl Builder {
     /// `Π x^a ≥ c` with positive a and x as `Σ a·log x ≥ log c`, which is convex term by term.
     pub fn logarithmic_row(&mut self, body: &Affine, sides: Interval) -> Option<LinearRow> {
         self.inexact?;
-        let [(col, a)] = body.entries[..] else { return None };
-        let range = (sides - body.constant.into()) / a.into();
+        let [(_, a)] = body.entries[..] else { return None };
+        let (col, range) = LinearRow::new(body.clone(), sides).as_bounds()?;
         let factors = monomial(&self.terms, &self.bounds, col);
         let is_rising = |&(base, exponent): &Factor| exponent > 0.0 && self.bounds[base].lo >= 0.0;
         let is_moderate =
             range.lo > 0.0 && range.hi == f64::INFINITY && LOGARITHMIC_SIDES.contains(&(a * range.lo).abs());
         (is_moderate && factors.len() >= MIN_LOGARITHMIC_FACTORS && factors.iter().all(is_rising)).then(|| {
-            let logarithm = self.log_of_factors(&factors);
-            self.row(logarithm, Interval::at_least(range.lo.ln()))
+            let is_merged = factors.len() < all_factors(&self.terms, &self.bounds, col, 1.0).len();
+            let error = if is_merged { MAX_FACTORS as f64 * f64::EPSILON } else { 0.0 };
+            let logarithm = self.log_of_factors(&factors).blurred(error);
+            self.row(logarithm, range.ln())
         })
     }
 
@@ -215,7 +270,8 @@ impl Builder {
         let term = match (&self.terms[x], &self.terms[y]) {
             (_, &Term::Unary(Unary::Log, of)) if of == x && p == 1.0 && q == 1.0 => Term::Unary(Unary::XLogX, x),
             (_, &Term::Unary(Unary::Abs, of)) if of == x && p == 1.0 && q > 0.0 => {
-                Term::Unary(Unary::SignedPower(self.plus(q, 1.0)?), x)
+                let power = Some(Ball::from(q) + 1.0.into()).filter(|power| power.is_exact())?;
+                Term::Unary(Unary::SignedPower(power.mid), x)
             }
             (&Term::Unary(Unary::Exp, u), &Term::Unary(Unary::Exp, v)) => {
                 let (u, v) = (self.inline(u), self.inline(v));
@@ -228,9 +284,13 @@ impl Builder {
     }
 
     fn chain(&mut self, cols: &[Col]) -> Option<Col> {
-        cols.iter().copied().reduce(|x, y| match x == y {
-            true => self.define(Term::Unary(Unary::Power(2.0), x)),
+        cols.iter().copied().reduce(|x, y| self.product_of_columns(x, y))
+    }
+
+    pub fn product_of_columns(&mut self, x: Col, y: Col) -> Col {
+        match x == y {
+            true => self.define(Term::Unary(Unary::SQUARE, x)),
             false => self.define(Term::Binary(Binary::Product, x.min(y), x.max(y))),
-        })
+        }
     }
 }

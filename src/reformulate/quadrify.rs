@@ -75,10 +75,6 @@ impl Quadrification {
         let (left, right) =
             factors.split_at(if self.halves_products { factors.len().div_ceil(2) } else { factors.len() - 1 });
         let (a, b) = (self.product(builder, left), self.product(builder, right));
-        builder.define(if a == b {
-            Term::Unary(Unary::SQUARE, a)
-        } else {
-            Term::Binary(Binary::Product, a.min(b), a.max(b))
-        })
+        builder.product_of_columns(a, b)
     }
 }

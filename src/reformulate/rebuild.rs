@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::form::{Integrality, StandardForm};
 use crate::expr::{Affine, Term};
 use crate::index::{Col, IdVec};
-use crate::interval::Interval;
+use crate::interval::{Ball, Interval};
 
 /// Where in a form an affine function stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,7 +63,8 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
             Fate::Kept => images[col] = builder.variable(var, bounds, form.integrality[col]),
             Fate::AtBound => {
                 let binary = builder.variable(var, Interval::UNIT, Integrality::Required);
-                images[col] = Affine { constant: bounds.lo, ..builder.scale(&binary, bounds.width()) };
+                let width = Ball::from(bounds.hi) - bounds.lo.into();
+                images[col] = builder.scale(&binary, width).with_offset(bounds.lo.into());
             }
             Fate::Replaced(value) => replaced.push((col, value)),
         }
@@ -76,7 +77,8 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
     let image_at =
         |builder: &mut Builder, images: &IdVec<Col, Affine>, site, value: &Affine| match changes.rewrites.get(&site) {
             Some(rewrite) => builder.sum_of_squares(rewrite, images),
-            None => builder.substitute(value, images),
+            None if matches!(site, Site::Column(_)) => builder.substitute(value, images),
+            None => builder.substitute_in_row(value, images),
         };
     for (col, term) in form.terms.enumerate() {
         let image = match term {

@@ -10,6 +10,8 @@ const MARGIN_SHARE: f64 = 1e-3;
 /// The largest denominator that is looked for in a coefficient, and the relative error that it may explain.
 const MAX_DENOMINATOR: f64 = 1e6;
 const FRACTION_NOISE: f64 = 4.0 * f64::EPSILON;
+/// A margin is at least this share of the numbers that meet at its jump, so that rounding cannot cross it.
+const MARGIN_NOISE: f64 = 64.0 * f64::EPSILON;
 
 impl Builder {
     /// `(q, q·x)` for a whole q that makes `q·x` an integer at every point. In tolerant mode 0.1 counts as a tenth.
@@ -17,20 +19,25 @@ impl Builder {
         if self.is_integer(x) {
             return Some((1.0, x.clone()));
         }
-        self.inexact.filter(|_| self.is_discrete(x))?;
+        let is_on_integers = x.entries.iter().all(|&(col, _)| self.integrality[col] != Integrality::Continuous);
+        let is_precise = x.radius.relative.max(x.offset().relative_radius()) <= FRACTION_NOISE;
+        self.inexact.filter(|_| is_on_integers && is_precise)?;
         let mut numbers = x.entries.iter().map(|&(_, a)| a).chain([x.constant]);
         let q = numbers.try_fold(1.0, |q, a| Some(q * denominator(a * q)?).filter(|&q| q <= MAX_DENOMINATOR))?;
         let entries = x.entries.iter().map(|&(col, a)| (col, (a * q).round())).collect();
-        Some((q, Affine { entries, constant: (x.constant * q).round() }))
+        Some((q, Affine::new(entries, (x.constant * q).round())))
     }
 
-    fn is_discrete(&self, x: &Affine) -> bool {
-        x.entries.iter().all(|&(col, _)| self.integrality[col] != Integrality::Continuous)
-    }
-
-    /// The margin below a jump of a function of x, given the `room` there. Isolated values need none.
-    pub fn margin_for(&self, x: &Affine, margin: f64, room: f64) -> f64 {
-        if self.is_discrete(x) { 0.0 } else { margin.min(MARGIN_SHARE * room) }
+    /// The margin below the first `jump` of a function of x. Isolated values need none.
+    pub fn margin_for(&self, x: &Affine, margin: f64, jump: f64) -> f64 {
+        if margin == 0.0 || self.is_discrete(x) {
+            return 0.0;
+        }
+        if !jump.is_finite() {
+            return margin;
+        }
+        let noise = MARGIN_NOISE * (x.constant.abs() + jump.abs());
+        margin.min(MARGIN_SHARE * (jump - self.range(x).lo)).max(noise.min(MARGIN_SHARE))
     }
 
     pub fn floor(&mut self, x: &Affine) -> Affine {
@@ -43,8 +50,7 @@ impl Builder {
                 self.unary(Unary::Floor { margin: 0.25 / q }, &shifted)
             }
             None if range.lo.floor() == range.hi.floor() && range.is_bounded() => Affine::constant(range.lo.floor()),
-            None => self
-                .unary(Unary::Floor { margin: self.margin_for(x, self.margin, range.lo.floor() + 1.0 - range.lo) }, x),
+            None => self.unary(Unary::Floor { margin: self.margin_for(x, self.margin, range.lo.floor() + 1.0) }, x),
         }
     }
 
@@ -78,7 +84,9 @@ impl Builder {
     pub fn at_places(&mut self, x: &Affine, places: &Affine, to_integer: fn(&mut Self, &Affine) -> Affine) -> Affine {
         let places = self.trunc(places);
         let scale = self.binary(Binary::Power, &Affine::constant(10.0), &places);
-        let scaled = self.multiply(x, &scale);
+        // The digits are those of a decimal string, which may be half an ulp from x.
+        let is_decimal = self.inexact.is_some() && places.as_constant() != Some(0.0) && !self.is_integer(x);
+        let scaled = self.multiply(x, &scale).blurred(if is_decimal { f64::EPSILON } else { 0.0 });
         let whole = to_integer(self, &scaled);
         self.divide(&whole, &scale)
     }

@@ -24,10 +24,16 @@ pub(crate) fn translate(problem: &Problem, options: &Options) -> Result<Standard
         let integrality = if variable.integer { Integrality::Required } else { Integrality::Continuous };
         builder.variable(var, variable.bounds, integrality)
     });
-    let variables = variables.collect();
+    let variables: IdVec<Var, Affine> = variables.collect();
+    let fixed = variables.map(|value| value.as_constant().unwrap_or(f64::NAN));
+    let constants = match builder.inexact {
+        Some(_) => problem.graph.evaluate(&fixed),
+        None => IdVec::filled(problem.graph.len(), f64::NAN),
+    };
     let mut translator = Translator {
         graph: &problem.graph,
-        roles: roles(problem),
+        roles: roles(problem, &constants),
+        constants,
         always_evaluated: always_evaluated(problem),
         values: IdVec::default(),
         undefined: FxHashMap::default(),
@@ -75,13 +81,17 @@ fn chain_of(node: Node) -> Option<Chain> {
     }
 }
 
-fn roles(problem: &Problem) -> IdVec<NodeId, Role> {
+fn roles(problem: &Problem, constants: &IdVec<NodeId, f64>) -> IdVec<NodeId, Role> {
     let graph = &problem.graph;
     let mut roles = IdVec::filled(graph.len(), Role::Unused);
     problem.roots().for_each(|root| roles[root] = Role::Own);
     for id in graph.ids().rev() {
         let node @ Node::Call(_, operands) = graph.node(id) else { continue };
         if roles[id] == Role::Unused {
+            continue;
+        }
+        if constants[id].is_finite() {
+            roles[id] = Role::Own;
             continue;
         }
         for &operand in operands {
@@ -95,6 +105,9 @@ fn roles(problem: &Problem) -> IdVec<NodeId, Role> {
 struct Translator<'a> {
     graph: &'a Graph,
     roles: IdVec<NodeId, Role>,
+    /// In tolerant mode, the value of each node that depends on no free variable, and else NaN. It is the double that
+    /// AMPL computes, and counts as data.
+    constants: IdVec<NodeId, f64>,
     always_evaluated: IdVec<NodeId, bool>,
     values: IdVec<NodeId, Affine>,
     /// For a node that is not always evaluated, a flag that is 1 where it is undefined, if there is such a point.
@@ -111,6 +124,7 @@ impl Translator<'_> {
 
     fn node(&mut self, id: NodeId) -> Result<Affine, String> {
         let (op, operands) = match self.graph.node(id) {
+            _ if self.constants[id].is_finite() => return Ok(Affine::constant(self.constants[id])),
             Node::Constant(value) if value.is_finite() => return Ok(Affine::constant(value)),
             Node::Constant(value) => return Err(format!("the constant {value} in an expression is not supported")),
             Node::Variable(var) => return Ok(self.variables[var].clone()),
@@ -177,6 +191,7 @@ impl Translator<'_> {
                 continue;
             }
             match (self.graph.node(id), wanted) {
+                _ if self.constants[id].is_finite() => self.require_clause([(id, wanted)]),
                 (Node::Call(Op::Not, &[operand]), _) => pending.push((operand, !wanted)),
                 (Node::Call(Op::And, operands), true) | (Node::Call(Op::Or, operands), false) => {
                     pending.extend(operands.iter().map(|&operand| (operand, wanted)));
@@ -203,7 +218,7 @@ impl Translator<'_> {
     fn require_exclusions(&mut self, problem: &Problem) {
         for pair in &problem.complementarities {
             let (body, var) = (self.function(&problem.constraints[pair.constraint].body), pair.variable);
-            self.builder.require_complementary(&body, &self.variables[var], problem.variables[var].bounds);
+            self.builder.require_complementary(&body, &self.variables[var], pair.bounds(problem));
         }
         for set in &problem.sos {
             let members: Vec<_> = set.members.iter().map(|&var| self.variables[var].clone()).collect();

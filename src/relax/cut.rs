@@ -6,6 +6,7 @@ use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::propagate::Witness;
+use crate::tolerance::reach;
 
 /// A term whose whole range is below this share of the cut's violation is moved to the right-hand side.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -71,6 +72,11 @@ impl Sieve<'_> {
         }
         self.found.push((efficacy, Arc::new(cut)));
         true
+    }
+
+    /// What a relative error in each coefficient of the cut being put together is multiplied by.
+    pub fn size_on_box(&self) -> f64 {
+        self.entries.iter().map(|&(col, a)| a.abs() * reach(self.bounds[col], self.point[col])).sum()
     }
 
     /// Merges equal columns and removes harmful terms, all with rounding that only loosens the cut.

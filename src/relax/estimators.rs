@@ -4,6 +4,7 @@ use super::cut::Sieve;
 use crate::expr::ops::{Plane, Side};
 use crate::expr::{Point, Term};
 use crate::index::{Col, IdVec};
+use crate::interval::round::add_up;
 use crate::propagate::Implication;
 use crate::reformulate::{StandardForm, Structure};
 use crate::technique::Inexact;
@@ -126,13 +127,19 @@ impl Estimators {
         self.elsewhere[x] = off + (point[x] - off) / on;
         let Some(plane) = estimate(form, col, side, sieve, &self.elsewhere) else { return false };
         self.elsewhere[x] = off;
-        let lift = side.sign() * (function.value(off) - plane.value(&self.elsewhere));
+        let (value, below) = (function.value(off), plane.value(&self.elsewhere));
+        let lift =
+            side.sign() * (value - below) - 4.0 * f64::EPSILON * (value.abs() + below.abs() + plane.constant.abs());
         if !(lift > 0.0 && lift.is_finite()) {
             return false;
         }
         let limit = put_plane(sieve, &plane, col, side);
         sieve.entries.push((binary, if when { lift } else { -lift }));
-        sieve.offer(if when { limit } else { limit - lift }, 1e-6 * (1.0 + point[col].abs()), "a perspective cut")
+        sieve.offer(
+            if when { limit } else { add_up(limit, -lift) },
+            1e-6 * (1.0 + point[col].abs()),
+            "a perspective cut",
+        )
     }
 }
 

@@ -105,10 +105,11 @@ impl Scratch {
 
 impl<'a> Relaxation<'a> {
     pub fn new(form: &'a StandardForm, structure: &'a Structure, settings: &Settings, bounds: &Bounds) -> Self {
-        let definitions: Vec<_> = form.terms.enumerate().filter_map(|(col, term)| term.defining_row(col)).collect();
-        let rows = form.rows.iter().chain(&form.implied_rows).map(|row| (&row.body.entries[..], row.limits()));
-        let rows = rows.chain(definitions.iter().map(|(entries, sides)| (&entries[..], *sides)));
-        let mut lp = Lp::new(bounds, rows, settings.stop.clone());
+        let definitions = form.definitions().collect::<Vec<_>>();
+        let rows = form.rows.iter().chain(&form.implied_rows).chain(&definitions);
+        let mut lp =
+            Lp::new(bounds, rows.clone().map(|row| (&row.body.entries[..], row.limits())), settings.stop.clone());
+        lp.set_errors(rows.map(|row| row.body.radius).collect(), form.objective.radius.relative);
         lp.set_costs(&form.objective.entries);
         Self {
             form,
@@ -213,7 +214,8 @@ impl<'a> Relaxation<'a> {
     /// The door for LP bounds: a bound on the box, derived anew from the duals. Fails if it passes the cutoff.
     pub fn prove(&mut self, domain: &Domain) -> Result<f64, Empty> {
         let proved = self.lp.prove_bound(domain.rigour());
-        let bound = if proved.is_finite() { add_down(proved, self.form.objective.constant) } else { proved };
+        let bound =
+            if proved.is_finite() { add_down(proved, self.form.objective.offset().enclosure().lo) } else { proved };
         domain.bound_objective(bound, "the LP")
     }
 

@@ -5,9 +5,10 @@ use super::products::Products;
 use crate::expr::Term;
 use crate::expr::ops::{Binary, Side, Unary};
 use crate::index::{Col, IdVec};
-use crate::interval::Interval;
+use crate::interval::{Interval, Radius};
 use crate::reformulate::{StandardForm, halves};
 use crate::technique::Inexact;
+use crate::tolerance::reach;
 
 /// The entries of all pairs together. It bounds the cost of a round.
 const MAX_ENTRIES: usize = 200_000;
@@ -21,6 +22,7 @@ const MIN_VIOLATION: f64 = 1e-5;
 struct Pair {
     multiplier: Col,
     sides: Interval,
+    radius: Radius,
     /// Each column and coefficient, with its product with the multiplier if the form has one.
     entries: Vec<(Col, f64, Option<Col>)>,
 }
@@ -34,11 +36,11 @@ pub(super) struct Rlt {
 impl Rlt {
     /// Pairs each row with the columns that already multiply at least two of its own.
     pub fn new(form: &StandardForm, products: &Products, _: Inexact) -> Option<Self> {
-        let definitions = form.terms.enumerate().filter_map(|(col, term)| term.defining_row(col));
-        let rows = form.rows.iter().map(|row| (row.body.entries.clone(), row.sides)).chain(definitions);
+        let rows = form.rows.iter().cloned().chain(form.definitions());
         let mut rlt = Self { pairs: Vec::new(), size: 0 };
         let mut counts = IdVec::filled(form.terms.len(), 0);
-        for (entries, sides) in rows {
+        for row in rows {
+            let (entries, sides, radius) = (&row.body.entries, row.limits(), row.body.radius);
             let multipliers = || entries.iter().flat_map(|&(col, _)| &products.partners[col]).map(|&(other, _)| other);
             multipliers().for_each(|multiplier| counts[multiplier] += 1);
             for multiplier in multipliers() {
@@ -48,7 +50,7 @@ impl Rlt {
                     let entries: Vec<_> =
                         entries.iter().map(|&(col, a)| (col, a, products.of(col, multiplier))).collect();
                     rlt.size += entries.len();
-                    rlt.pairs.push(Pair { multiplier, sides, entries });
+                    rlt.pairs.push(Pair { multiplier, sides, radius, entries });
                 }
             }
         }
@@ -88,9 +90,11 @@ impl Pair {
     fn offer(&self, sieve: &mut Sieve, scale: f64, limit: f64, end: f64) -> Option<()> {
         let (m, point) = (self.multiplier, sieve.point);
         let mut constant = limit * end;
+        let (mut constants, mut row_size) = (constant.abs(), 0.0);
         sieve.entries.push((m, -limit));
         for &(x, a, product) in &self.entries {
             let a = scale * a;
+            row_size += a.abs() * reach(sieve.bounds[x], point[x]);
             sieve.entries.push((x, -a * end));
             if let Some(product) = product {
                 sieve.entries.push((product, a));
@@ -101,8 +105,11 @@ impl Pair {
             let plane = term.estimate(side, Interval::ALL, sieve.bounds, point, false)?;
             sieve.entries.extend(plane.entries().iter().map(|&(col, slope)| (col, a * slope)));
             constant += a * plane.constant;
+            constants += (a * plane.constant).abs() + constant.abs();
         }
         let size = sieve.entries.iter().fold(1.0, |size: f64, &(col, a)| size.max((a * point[col]).abs()));
-        sieve.offer(1e-14 * size - constant, MIN_VIOLATION * size, "an RLT cut").then_some(())
+        let inherited = self.radius.at(row_size) * (reach(sieve.bounds[m], point[m]) + end.abs());
+        let margin = inherited + f64::EPSILON * (constants + sieve.size_on_box());
+        sieve.offer(margin - constant, MIN_VIOLATION * size, "an RLT cut").then_some(())
     }
 }

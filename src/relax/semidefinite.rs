@@ -89,8 +89,9 @@ impl Clique {
                 sieve.entries.extend([(self.factors[i], 2.0 * t * vi), (self.products[(i, i)], -vi * vi)]);
                 sieve.entries.extend(v[..position].iter().map(|&(j, vj)| (self.products[(i, j)], -2.0 * vi * vj)));
             }
-            let reach: f64 = v.iter().map(|&(i, vi)| (vi * point[self.factors[i]]).abs()).sum();
-            sieve.offer(t * t + 1e-14 * reach * reach, MIN_VIOLATION, "a semidefinite cut");
+            // Each number of the cut is one rounded product.
+            let margin = f64::EPSILON * (t * t + sieve.size_on_box());
+            sieve.offer(t * t + margin, MIN_VIOLATION, "a semidefinite cut");
         }
         500 + 15 * size.pow(3) as u64
     }

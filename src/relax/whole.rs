@@ -15,6 +15,9 @@ const SATISFIED: f64 = 1e-10;
 /// A tangent that is vertical or undefined is retried this far towards the inside of the box, as a share of its width.
 const NUDGES: [f64; 4] = [0.0, 1e-6, 1e-3, 0.05];
 const MAX_SLOPE: f64 = 1e8;
+/// The relative errors of a value and of a slope that a short tape computes in floating point.
+const VALUE_ERROR: f64 = 1e-14;
+const SLOPE_ERROR: f64 = 4.0 * f64::EPSILON;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scratch {
@@ -70,8 +73,9 @@ pub(super) fn separate_convex(whole: &Whole, sieve: &mut Sieve, scratch: &mut Sc
             limit += sign * slope * at(col);
             size += (slope * at(col)).abs();
         }
+        let margin = VALUE_ERROR * size + SLOPE_ERROR * sieve.size_on_box();
         put_value(whole, sieve);
-        if sieve.offer(limit + 1e-14 * size, negligible, "the tangent of a convex function") {
+        if sieve.offer(limit + margin, negligible, "the tangent of a convex function") {
             return gap(whole, error, error);
         }
     }

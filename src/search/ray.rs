@@ -25,7 +25,7 @@ pub(super) fn has_improving_ray(form: &StandardForm, stop: &Stop) -> bool {
     let mut rows: Vec<_> =
         form.rows.iter().map(|row| (row.body.entries.clone(), recession(row.sides, f64::INFINITY))).collect();
     for (col, term) in form.terms.enumerate() {
-        rows.extend(term.defining_row(col).map(|(entries, _)| (entries, Interval::ZERO)));
+        rows.extend(term.definition(col).map(|definition| (definition.entries, Interval::ZERO)));
         if form.is_nonlinear(col) {
             term.arguments().chain([col]).for_each(|col| bounds[col] = Interval::ZERO);
         }

@@ -14,6 +14,8 @@ use crate::reformulate::{StandardForm, halves};
 use crate::technique::Inexact;
 
 const MAX_DEGREE: usize = 20;
+/// Each coefficient is made worse by this share, which covers the rounding of the sums that it goes into.
+const ROUNDING: f64 = 1e-11;
 
 /// Coefficients by degree of a lower bound in `t = |x|`, for x ≥ 0 and for x ≤ 0.
 type Tails = [[f64; MAX_DEGREE + 1]; 2];
@@ -34,16 +36,17 @@ pub(crate) fn bound_by_growth(form: &StandardForm, domain: &mut Domain, _: Inexa
 /// Bounds on `|x|` that follow from `sign · body ≤ limit`.
 fn reaches(form: &StandardForm, domain: &Domain, body: &Affine, sign: f64, limit: f64) -> Option<Vec<(Col, f64)>> {
     let bounds = domain.bounds();
-    let mut room = limit - sign * body.constant;
+    let mut room = limit - (body.offset().enclosure() * sign).lo;
     let mut tails: BTreeMap<Col, Tails> = BTreeMap::new();
-    for &(col, a) in &body.entries {
+    for (col, a) in body.clone().blurred(ROUNDING).coefficients() {
+        let a = a.enclosure() * sign;
         let (free, bounded): (Vec<_>, Vec<_>) =
             form.factors(col).into_iter().partition(|&(x, _)| !bounds[x].is_bounded());
-        let scale = bounded.iter().fold(Interval::point(sign * a), |scale, &(x, p)| scale * bounds[x].pow(p.into()));
+        let scale = bounded.iter().fold(a, |scale, &(x, p)| scale * bounds[x].pow(p.into()));
         let degree: f64 = free.iter().map(|&(_, p)| p).sum();
         let is_power = |&(x, p): &(Col, f64)| form.is_variable(x) && p > 0.0 && p.fract() == 0.0;
         let is_monomial = free.iter().all(is_power) && degree <= MAX_DEGREE as f64 && scale.is_bounded();
-        let least = (bounds[col] * (sign * a)).lo;
+        let least = (bounds[col] * a).lo;
         match free[..] {
             [(x, p)] if is_monomial => {
                 let tails = tails.entry(x).or_default();

@@ -1,6 +1,7 @@
 //! Range reduction from the duals of an LP with the proved bound L: whatever has the marginal cost d can move away
 //! from its bound by at most `(cutoff − L) / |d|`.
 
+use crate::expr::Affine;
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::interval::round::{add_up, div_up};
@@ -47,7 +48,7 @@ pub(crate) fn keep_marginals(relaxation: &Relaxation, domain: &mut Domain, bound
     }
     let lp = &relaxation.lp;
     let (entries, at_ends) = reduced_cost_row(lp);
-    domain.add_cutoff_row(&entries, (at_ends - bound.into()).hi, 1.0);
+    domain.add_cutoff_row(&Affine::new(entries, -(at_ends - bound.into()).hi), 1.0);
     for &(row, dual) in lp.proved_duals() {
         let sides = lp.sides(row);
         if relaxation.is_model_row(row) && !sides.is_point() && (2..=MAX_ROW_LENGTH).contains(&lp.row(row).len()) {
@@ -56,11 +57,8 @@ pub(crate) fn keep_marginals(relaxation: &Relaxation, domain: &mut Domain, bound
             let per_cutoff = div_up(1.0, dual.abs());
             let entries: Vec<_> = lp.row(row).map(|(col, a)| (col, sign * a)).collect();
             if per_cutoff < 1e6 {
-                domain.add_cutoff_row(
-                    &entries,
-                    (Interval::point(side) - Interval::point(bound) * per_cutoff).hi,
-                    per_cutoff,
-                );
+                let limit = (Interval::point(side) - Interval::point(bound) * per_cutoff).hi;
+                domain.add_cutoff_row(&Affine::new(entries, -limit), per_cutoff);
             }
         }
     }

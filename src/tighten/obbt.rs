@@ -2,8 +2,8 @@
 //! It follows Gleixner, Berthold, Müller and Weltge (2017) in filtering, ordering and Lagrangian variable bounds.
 
 use super::marginals::reduced_cost_row;
-use crate::expr::Term;
 use crate::expr::ops::Binary;
+use crate::expr::{Affine, Term};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::interval::round::add_up;
@@ -66,8 +66,9 @@ impl Obbt {
         let before: Vec<Interval> = self.cols.iter().map(|&col| domain.bounds()[col]).collect();
         let (objective, lp) = (&relaxation.form.objective, &mut relaxation.lp);
         lp.save(&mut self.snapshot);
-        let cutoff_row = (domain.cutoff().is_finite() && !objective.entries.is_empty())
-            .then(|| lp.add_row(&objective.entries, Interval::at_most(add_up(domain.cutoff(), -objective.constant))));
+        let limit = add_up(domain.cutoff(), -objective.offset().enclosure().lo);
+        let cutoff_row = (limit.is_finite() && !objective.entries.is_empty())
+            .then(|| lp.add_row(&objective.entries, Interval::at_most(limit)));
         let result = self.sweep(lp, domain, lp.work() + work, cutoff_row.filter(|_| learns));
         lp.restore(&self.snapshot);
         result?;
@@ -154,5 +155,6 @@ fn learn(lp: &Lp, domain: &mut Domain, (col, sign): Goal, least: f64, cutoff_row
     }
     let (mut entries, at_ends) = reduced_cost_row(lp);
     entries.push((col, -sign));
-    domain.add_cutoff_row(&entries, (at_ends - least.into() - Interval::point(domain.cutoff()) * dual).hi, dual);
+    let limit = (at_ends - least.into() - Interval::point(domain.cutoff()) * dual).hi;
+    domain.add_cutoff_row(&Affine::new(entries, -limit), dual);
 }

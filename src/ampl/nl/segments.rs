@@ -124,10 +124,16 @@ impl<S: Source> Reader<'_, S> {
             self.source.expect_line()?;
             match self.source.letter()? {
                 b'5' => {
-                    let (_finite_bounds, number) = (self.source.integer()?, self.source.count()?);
+                    let (flag, number) = (self.source.integer()?, self.source.count()?);
                     if !(1..=self.header.variables).contains(&number) {
                         return Err(self.source.error(format_args!("there is no variable number {number}")));
                     }
+                    if !(0..=3).contains(&flag) {
+                        return Err(self.source.error(format_args!("{flag} is no kind of complementarity")));
+                    }
+                    // Bit 1 says that the variable's lower bound takes part, and bit 2 its upper one.
+                    let [lower, upper] = [1, 2].map(|bit| if flag & bit == 0 { 0.0 } else { f64::INFINITY });
+                    self.constraints[constraint].sides = Interval::new(0.0 - upper, lower);
                     self.complementarities.push(Complementarity { constraint, variable: Var::new(number - 1) });
                 }
                 kind => self.constraints[constraint].sides = range(&mut self.source, kind)?,
@@ -219,7 +225,8 @@ impl<S: Source> Reader<'_, S> {
             function.nonlinear.take_if(|&mut root| graph.as_constant(root) == Some(0.0));
         }
         for pair in &self.complementarities {
-            self.constraints[pair.constraint].sides = Complementarity::sides(self.variables[pair.variable].bounds);
+            let sides = &mut self.constraints[pair.constraint].sides;
+            *sides = sides.intersect(Complementarity::sides(self.variables[pair.variable].bounds));
         }
         let mut problem = Problem {
             graph,

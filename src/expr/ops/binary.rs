@@ -1,6 +1,5 @@
 //! The functions of two columns.
 
-use super::noise::back_within;
 use super::plane::MAX_SLOPE;
 use super::{Argument, Binary, Plane, Scalar, Side, Smoothness, Unary, quotient};
 use crate::interval::Interval;
@@ -27,7 +26,6 @@ impl Binary {
     /// Encloses the values at the pairs where the function is defined.
     #[inline]
     pub fn range(self, a: Interval, b: Interval) -> Interval {
-        let [a, b] = self.with_noise(a, b);
         match self {
             Self::Product => a * b,
             Self::Quotient => a / b,
@@ -41,7 +39,6 @@ impl Binary {
     }
 
     pub fn smoothness(self, a: Interval, b: Interval) -> Smoothness {
-        let [a, b] = self.with_noise(a, b);
         match self {
             Self::Quotient if b.contains(0.0) => Smoothness::Partial,
             Self::SquareOver if b.lo <= 0.0 => Smoothness::Partial,
@@ -105,21 +102,9 @@ impl Binary {
                 let b = a.square().divide_within(result, b.intersect(Interval::NON_NEGATIVE));
                 [Unary::SQUARE.inverse(result * b, a), b]
             }
-            Self::Power => self.past_noise(a, b, |a, b| power_inverse(result, a, b)),
-            Self::Atan2 => self.past_noise(a, b, |a, b| atan2_inverse(result, a, b)),
+            Self::Power => power_inverse(result, a, b),
+            Self::Atan2 => atan2_inverse(result, a, b),
         }
-    }
-
-    /// Narrows the arguments with their noise, and brings the result back inside them.
-    fn past_noise(
-        self,
-        a: Interval,
-        b: Interval,
-        narrow: impl Fn(Interval, Interval) -> [Interval; 2],
-    ) -> [Interval; 2] {
-        let [noisy_a, noisy_b] = self.with_noise(a, b);
-        let [narrow_a, narrow_b] = narrow(noisy_a, noisy_b);
-        [back_within(narrow_a, a), back_within(narrow_b, b)]
     }
 
     /// The best estimator at the arguments' values. It holds where the function's value is in `own`.
@@ -139,9 +124,7 @@ impl Binary {
                 Plane::new([(a.col, 2.0 * m), (b.col, -mul_up(m, m))], 0.0)
             }
             Self::Power if b.bounds == Interval::ONE => Plane::new([(a.col, 1.0)], 0.0),
-            Self::Power if self.with_noise(a.bounds, b.bounds)[1].is_point() && b.at != 0.0 => {
-                Unary::Power(b.at).estimate(side, a, false)
-            }
+            Self::Power if b.bounds.is_point() && b.at != 0.0 => Unary::Power(b.at).estimate(side, a, false),
             Self::SquareOver | Self::Power | Self::Atan2 => {
                 let level = || Plane::new([], side.orient(self.range(a.bounds, b.bounds)).lo);
                 Some(self.mean_value_plane(side, a, b).or_else(level)?.facing(side))

@@ -71,8 +71,8 @@ impl Curve {
     fn support(self, x: Interval, at: f64, integer: bool) -> Option<Line> {
         let under = self.side == Side::Under;
         let line = match (self.op, self.op.shape(x)) {
-            (Unary::Floor { margin }, _) => stair::floor_support(margin, self.side, self.op.with_noise(x), at),
-            (Unary::Step { margin }, _) => stair::step_support(margin, self.side, self.op.with_noise(x), at),
+            (Unary::Floor { margin }, _) => stair::floor_support(margin, self.side, x, at),
+            (Unary::Step { margin }, _) => stair::step_support(margin, self.side, x, at),
             (Unary::Abs, _) => self.abs_support(x, at),
             (Unary::Sin | Unary::Cos, Shape::Uniform(Curvature::Unknown)) => self.wave_support(x, at),
             (_, Shape::Uniform(Curvature::Unknown)) => return None,

@@ -1,6 +1,5 @@
 //! The arguments at which a function of one column takes given values.
 
-use super::noise::back_within;
 use super::shape::is_odd;
 use super::{Unary, stair};
 use crate::interval::{Interval, is_integer};
@@ -18,7 +17,6 @@ impl Unary {
         }
         let either = |above: Interval, below: Interval| above.intersect(within).hull((-below).intersect(within));
         let even = |size: Interval| either(size, size);
-        let noisy = self.with_noise(within);
         let preimage = match self {
             Self::Power(2.0) => even(result.sqrt()),
             Self::Power(-1.0) => Interval::ONE.quotient_within(result, within),
@@ -49,10 +47,10 @@ impl Unary {
             Self::Acosh => result.intersect(Interval::NON_NEGATIVE).cosh(),
             Self::Atanh => result.tanh(),
             Self::Logistic => Interval::new(result.lo.min(NEARLY_ONE), result.hi).logit(),
-            Self::Floor { margin } => stair::floor_inverse(margin, result, noisy),
-            Self::Step { margin } => stair::step_inverse(margin, result, noisy),
+            Self::Floor { margin } => stair::floor_inverse(margin, result, within),
+            Self::Step { margin } => stair::step_inverse(margin, result, within),
         };
-        back_within(preimage.intersect(noisy), within)
+        preimage.intersect(within)
     }
 }
 

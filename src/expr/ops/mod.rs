@@ -3,7 +3,7 @@
 mod binary;
 mod envelope;
 mod inverse;
-mod noise;
+mod near;
 mod plane;
 mod quotient;
 mod scalar;
@@ -14,7 +14,6 @@ mod stair;
 pub(crate) mod tests;
 mod unary;
 
-pub(crate) use noise::whole_if_near;
 pub(crate) use plane::{Argument, Plane};
 pub(crate) use scalar::Scalar;
 pub(crate) use shape::{Curvature, Monotonicity, Smoothness};

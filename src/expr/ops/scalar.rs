@@ -24,6 +24,8 @@ pub(crate) trait Scalar:
 
     /// None for a float, which proves nothing.
     fn enclosure(self) -> Option<Interval>;
+    /// Takes in what lies within `margin`, if the type can.
+    fn widen(self, margin: f64) -> Self;
     fn select(self, then: Self, otherwise: Self) -> Self;
     /// Whether this condition can be 1, and whether it can be 0.
     fn outcomes(self) -> [bool; 2];
@@ -43,6 +45,11 @@ impl Scalar for f64 {
     #[inline]
     fn enclosure(self) -> Option<Interval> {
         None
+    }
+
+    #[inline]
+    fn widen(self, _: f64) -> Self {
+        self
     }
 
     fn select(self, then: Self, otherwise: Self) -> Self {
@@ -96,6 +103,11 @@ impl Scalar for Interval {
     #[inline]
     fn enclosure(self) -> Option<Interval> {
         Some(self)
+    }
+
+    #[inline]
+    fn widen(self, margin: f64) -> Self {
+        if margin == 0.0 || self.is_empty() { self } else { Interval::widen(self, margin) }
     }
 
     fn select(self, then: Self, otherwise: Self) -> Self {

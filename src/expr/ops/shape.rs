@@ -120,7 +120,6 @@ impl Unary {
         if !self.is_defined_on(x) {
             return Smoothness::Partial;
         }
-        let x = self.with_noise(x);
         let rough = match self {
             Self::Floor { .. } if !x.integers().is_empty() => return Smoothness::Defined,
             Self::Step { .. } if x.contains(0.0) => return Smoothness::Defined,

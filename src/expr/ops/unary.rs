@@ -115,7 +115,6 @@ impl Unary {
     /// Encloses the values at the members of `x` where the function is defined.
     #[inline]
     pub fn range(self, x: Interval) -> Interval {
-        let x = self.with_noise(x);
         match self {
             Self::Power(p) => x.powf(p),
             Self::SignedPower(p) => x.signed_power(p),

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use super::ops::{Binary, Scalar, Smoothness, Unary};
 use super::{Affine, Term};
 use crate::index::{Col, IdVec};
-use crate::interval::Interval;
+use crate::interval::{Interval, Radius};
 use hessian::HessianLayout;
 
 /// A gradient sweep may take this many products beyond one for each operand. Every one is stored
@@ -31,6 +31,7 @@ enum Kind {
     Input,
     Linear {
         constant: f64,
+        radius: Radius,
     },
     Unary(Unary),
     Binary(Binary),
@@ -118,7 +119,10 @@ impl Tape {
         };
         let operand = |(col, coefficient): (Col, f64)| Operand { node: node_of[&col], coefficient };
         let push_sum = |tape: &mut Self, sum: &Affine| {
-            tape.push(Kind::Linear { constant: sum.constant }, sum.entries.iter().copied().map(operand))
+            tape.push(
+                Kind::Linear { constant: sum.constant, radius: sum.radius },
+                sum.entries.iter().copied().map(operand),
+            )
         };
         for col in defined {
             let operands = terms[col].arguments().map(|argument| operand((argument, 1.0)));
@@ -195,9 +199,11 @@ impl Tape {
             let x = |k: usize| work.values[operands[k].node];
             let value = match node.kind {
                 Kind::Input => unreachable!("the inputs come first"),
-                Kind::Linear { constant } => operands
-                    .iter()
-                    .fold(constant.into(), |sum: S, term| sum + work.values[term.node] * term.coefficient),
+                Kind::Linear { constant, radius } => {
+                    operands.iter().fold(S::from(constant).widen(radius.absolute), |sum, term| {
+                        sum + term.times(work.values[term.node], radius)
+                    })
+                }
                 Kind::Unary(op) => x(0).unary(op),
                 Kind::Binary(op) => x(0).binary(op, x(1)),
                 Kind::Select => x(0).select(x(1), x(2)),
@@ -274,11 +280,10 @@ impl Tape {
         let (operands, partials) = (&self.operands[node.operands.clone()], &mut work.partials[node.operands.clone()]);
         let x = |k: usize| work.values[operands[k].node];
         match node.kind {
-            Kind::Input | Kind::Linear { .. } => {
-                return partials
-                    .iter_mut()
-                    .zip(operands)
-                    .for_each(|(partial, operand)| *partial = operand.coefficient.into());
+            Kind::Input => return,
+            Kind::Linear { radius, .. } => {
+                let pairs = partials.iter_mut().zip(operands);
+                return pairs.for_each(|(partial, operand)| *partial = operand.times(1.0.into(), radius));
             }
             _ if self.own_smoothness(node, &work.values) < Smoothness::Continuous => partials.fill(S::UNKNOWN),
             Kind::Unary(Unary::Exp) => partials[0] = work.values[index],
@@ -295,6 +300,19 @@ impl Tape {
     /// After [`Self::differentiate`]: the entries that go with [`Self::pattern`].
     pub fn gradient<'a, S>(&self, work: &'a TapeWork<S>, output: usize) -> &'a [S] {
         &work.gradients[self.nodes[self.first_output + output].gradient.clone()]
+    }
+}
+
+impl Operand {
+    /// `value` times the coefficient, which has the error that `radius` allows.
+    #[inline]
+    fn times<S: Scalar>(&self, value: S, radius: Radius) -> S {
+        match S::UNKNOWN.enclosure() {
+            Some(_) if radius.relative > 0.0 => {
+                value * S::from(self.coefficient).widen(radius.about(self.coefficient).radius)
+            }
+            _ => value * self.coefficient,
+        }
     }
 }
 

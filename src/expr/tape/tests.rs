@@ -16,7 +16,7 @@ fn random_tape(rng: &mut Rng) -> Tape {
     for _ in 0..5 {
         let [a, b, c] = [(); 3].map(|()| Col::new(rng.usize(..terms.len())));
         let term = match rng.u8(..8) {
-            0 | 1 if a < b => Term::Linear(Affine { entries: vec![(a, 0.7), (b, -1.3)], constant: 0.4 }),
+            0 | 1 if a < b => Term::Linear(Affine::new(vec![(a, 0.7), (b, -1.3)], 0.4)),
             2..5 => Term::Binary(BINARY_OPERATORS[rng.usize(..5)], a, b),
             5 => Term::Select {
                 condition: terms.push(Term::Unary(Unary::Step { margin: 0.0 }, c)),

@@ -3,12 +3,14 @@
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Bounds, Term};
 use crate::index::{Col, IdVec};
-use crate::interval::Interval;
+use crate::interval::round::{add_down, add_up};
 use crate::reformulate::form::StandardForm;
+use crate::reformulate::functions::survives_step;
 use crate::reformulate::halves;
 use crate::reformulate::locks::Locks;
 use crate::reformulate::rebuild::{Changes, Fate};
 use crate::technique::Inexact;
+use crate::tolerance::COEFFICIENT_ERROR;
 
 /// No variable is fixed further out than this, where its terms would swamp the others in a row.
 const MAX_FIXED_VALUE: f64 = 1e7;
@@ -66,12 +68,19 @@ pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, _: Ine
         };
         let mut pushed = row.body.entries.iter().filter(is_pushed);
         let (Some(&(t, a)), None) = (pushed.next(), pushed.next()) else { continue };
-        let others = row.body.entries.iter().filter(|&&(col, _)| col != t);
-        let least = others.fold(Interval::ZERO, |sum, &(col, a)| sum + ranges[col] * (sign * a)).lo;
-        let most_from_t = (form.bounds[t] * (sign * a)).hi;
-        let always_reaches = least.is_finite() && least + most_from_t >= limit - 1e-12 * (1.0 + least.abs());
-        if most_from_t == f64::INFINITY || always_reaches {
+        let others = row.body.coefficients().filter(|&(col, _)| col != t);
+        let rest = others.fold(row.body.offset().enclosure(), |sum, (col, a)| sum + ranges[col] * a.enclosure());
+        let most_from_t = match if sign * a > 0.0 { form.bounds[t].hi } else { form.bounds[t].lo } {
+            end if end.is_finite() => (row.body.radius.about(sign * a) * end.into()).enclosure().lo,
+            _ => f64::INFINITY,
+        };
+        // How far the row may stay from its side with t at its bound. The equation carries that as an error.
+        let shortfall = add_up(limit, -add_down((rest * sign).lo, most_from_t));
+        if most_from_t == f64::INFINITY {
             row.sides = (sign * limit).into();
+        } else if shortfall <= COEFFICIENT_ERROR * rest.magnitude().min(limit.abs() + most_from_t.abs()) {
+            row.sides = (sign * limit).into();
+            row.body.radius.absolute = add_up(row.body.radius.absolute, shortfall.max(0.0));
         }
     }
     form.rows = rows;
@@ -92,8 +101,9 @@ pub(super) fn push_concave_to_bounds(form: &StandardForm, changes: &mut Changes,
     for col in form.variable_columns() {
         let bounds = form.bounds[col];
         let is_open = !bounds.is_point() && bounds.magnitude() <= MAX_FIXED_VALUE && !form.is_binary(col);
-        if is_open && uses[col] > 0 && uses[col] == concave_uses[col] {
-            changes.fates.insert(col, Fate::AtBound);
+        let keeps_ends = survives_step(bounds.width(), [bounds.lo, bounds.hi].map(f64::abs));
+        if is_open && keeps_ends && uses[col] > 0 && uses[col] == concave_uses[col] {
+            changes.fates.entry(col).or_insert(Fate::AtBound);
         }
     }
 }

@@ -2,15 +2,18 @@
 
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec};
-use crate::interval::Interval;
+use crate::interval::{Ball, Interval};
 use crate::reformulate::form::{Integrality, LinearRow, StandardForm};
 use crate::reformulate::rebuild::{Changes, Fate};
 use crate::technique::Inexact;
+use crate::tolerance::{COEFFICIENT_ERROR, SIDE_ERROR};
 
 /// A pivot is at least this share of the largest coefficient in its row, unless it occurs in no other row.
 const MIN_PIVOT: f64 = 1e-3;
 /// An elimination may add this many nonzeros.
 const MAX_FILL: isize = 2;
+/// The error of a replacement leaves room for the sums that it goes into.
+const MAX_SLOPE_ERROR: f64 = 0.1 * COEFFICIENT_ERROR;
 
 /// Picks at most one variable of each equation, such that no replacement refers to a replaced variable.
 /// The equation stays, as a row for the variable's bounds.
@@ -66,8 +69,7 @@ impl<'a> Pivots<'a> {
         });
         candidates.sort_by_key(|&(col, _)| (self.in_term[col], form.integrality[col], self.row_counts[col]));
         candidates.into_iter().take(3).find_map(|(col, a)| {
-            let others = entries.iter().filter(|&&(other, _)| other != col).map(|&(other, b)| (other, -b / a));
-            let value = Affine { entries: others.collect(), constant: row.sides.lo / a + 0.0 };
+            let value = solved_for(row, col, a)?;
             let pays = is_doubleton || self.row_counts[col] == 1 || self.is_implied_free(form.bounds[col], &value);
             (pays && keeps_integrality(form, col, &value, is_doubleton)).then_some((col, value))
         })
@@ -80,9 +82,21 @@ impl<'a> Pivots<'a> {
     }
 }
 
+/// The equation's value for `col`, which has the coefficient `a` in it, unless the error of that grows too large.
+fn solved_for(row: &LinearRow, col: Col, a: f64) -> Option<Affine> {
+    let pivot = row.body.radius.about(a);
+    let mut value = Affine::constant((Ball::from(row.sides.lo) - row.body.offset()) / pivot);
+    for (other, b) in row.body.coefficients().filter(|&(other, _)| other != col) {
+        let slope = Some(-b / pivot).filter(|slope| slope.mid.is_normal())?;
+        value.entries.push((other, slope.mid));
+        value.radius.relative = value.radius.relative.max(slope.relative_radius());
+    }
+    (value.radius.relative <= MAX_SLOPE_ERROR && value.radius.absolute <= SIDE_ERROR).then_some(value)
+}
+
 /// An integer may only be replaced by a doubleton that makes it one. Longer sums are worth branching on.
 fn keeps_integrality(form: &StandardForm, col: Col, value: &Affine, is_doubleton: bool) -> bool {
     let is_integer = |&(other, a): &(Col, f64)| form.integrality[other] == Integrality::Required && a.fract() == 0.0;
     form.integrality[col] != Integrality::Required
-        || (is_doubleton && value.constant.fract() == 0.0 && value.entries.iter().all(is_integer))
+        || (is_doubleton && value.is_exact() && value.constant.fract() == 0.0 && value.entries.iter().all(is_integer))
 }

@@ -8,12 +8,13 @@ mod rows;
 
 use super::Settings;
 use super::form::{Integrality, LinearRow, StandardForm};
-use super::rebuild::{Changes, rebuild};
+use super::functions::survives_step;
+use super::rebuild::{Changes, Fate, rebuild};
 use crate::expr::Affine;
-use crate::index::Col;
-use crate::interval::Interval;
+use crate::interval::Ball;
 use crate::propagate::{Domain, Empty, probe};
 use crate::technique::{Inexact, Technique};
+use crate::tolerance::{COEFFICIENT_ERROR, EVALUATION_ERROR, SIDE_ERROR};
 
 const MAX_ROUNDS: usize = 30;
 /// Rounds go on while they remove this share of the columns and rows.
@@ -23,10 +24,6 @@ const LARGE: f64 = 3000.0;
 /// Work for probing: rough nanoseconds per nonzero, and in all.
 const PROBING_WORK_PER_ENTRY: u64 = 10_000;
 const MAX_PROBING_WORK: u64 = 200_000_000;
-/// In tolerant mode, a variable whose bounds agree to this relative precision is fixed.
-const FIXED_WIDTH: f64 = 1e-11;
-/// A term whose range is as narrow as this is taken to depend on such variables alone.
-const NARROW_TERM: f64 = 1e-7;
 
 /// An equivalent, smaller form with propagated bounds, as far as points with an objective up to `cutoff` go.
 pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64) -> Result<StandardForm, Empty> {
@@ -68,7 +65,7 @@ fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
     let inexact = Inexact::under(form.rigour);
     rows::absorb_singletons(form, settings.tolerance);
     if let Some(inexact) = inexact {
-        fix_narrow_variables(form, settings.tolerance, inexact);
+        fix_narrow_variables(form, &mut changes, inexact);
     }
     let ranges = form.forward_ranges();
     rows::drop_redundant(form, &ranges, settings.tolerance);
@@ -85,42 +82,28 @@ fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
     (changes, rewritten)
 }
 
-/// Whether the choice of a value in a narrow range could matter: to a steep row, or to the other terms of a sum if
-/// they vary as little.
-fn is_sensitive(form: &StandardForm, tolerance: f64) -> bool {
-    let ranges = form.forward_ranges();
-    form.sites().any(|(_, sum)| {
-        let (mut narrow, mut others) = (0.0, 0.0);
-        for &(col, a) in &sum.entries {
-            let is_narrow = ranges[col].is_bounded() && ranges[col].width() <= NARROW_TERM * ranges[col].magnitude();
-            *(if is_narrow { &mut narrow } else { &mut others }) += a.abs() * ranges[col].width();
-        }
-        narrow > 0.1 * tolerance || (others > 0.0 && narrow > NARROW_TERM * others)
-    })
-}
-
-fn fix_narrow_variables(form: &mut StandardForm, tolerance: f64, _: Inexact) {
-    let is_within = |bounds: Interval, width: f64| bounds.is_bounded() && bounds.width() <= width * bounds.magnitude();
-    let is_narrow = |&col: &Col| !form.bounds[col].is_point() && is_within(form.bounds[col], FIXED_WIDTH);
-    let narrow: Vec<Col> = form.variable_columns().filter(is_narrow).collect();
-    let is_careful = !narrow.is_empty() && is_sensitive(form, tolerance);
-    for col in narrow {
+/// A variable whose bounds differ only by rounding becomes a constant, with its range as the radius.
+fn fix_narrow_variables(form: &StandardForm, changes: &mut Changes, _: Inexact) {
+    for col in form.variable_columns().filter(|&col| form.bounds[col].is_bounded()) {
         let bounds = form.bounds[col];
-        if !is_careful || is_within(bounds, 2.0 * f64::EPSILON) {
+        let narrow = (COEFFICIENT_ERROR * bounds.magnitude()).min(SIDE_ERROR);
+        if !bounds.is_point() && bounds.width() <= narrow.max(0.5 * EVALUATION_ERROR * bounds.magnitude()) {
             // Single precision picks out a round number, if there is one between the bounds.
             let round = f64::from(bounds.mid() as f32);
-            form.bounds[col] = Interval::point(if bounds.contains(round) { round } else { bounds.mid() });
+            let value = Ball::around(if bounds.contains(round) { round } else { bounds.mid() }, bounds);
+            changes.fates.insert(col, Fate::Replaced(Affine::constant(value)));
         }
     }
 }
 
 /// The only continuous column of an equation is integer if everything else is, once divided by its coefficient.
 fn mark_implied_integers(form: &mut StandardForm) {
-    for row in form.rows.iter().filter(|row| row.sides.is_point()) {
+    for row in form.rows.iter().filter(|row| row.sides.is_point() && row.body.is_exact()) {
         let mut continuous = row.body.entries.iter().filter(|&&(col, _)| !form.is_integer(col));
         let (Some(&(col, pivot)), None) = (continuous.next(), continuous.next()) else { continue };
         let mut numbers = row.body.entries.iter().map(|&(_, a)| a).chain([row.sides.lo]);
-        if form.is_variable(col) && numbers.all(|number| (number / pivot).fract() == 0.0) {
+        let is_whole = |quotient: Ball| quotient.is_exact() && quotient.mid.fract() == 0.0;
+        if form.is_variable(col) && numbers.all(|number| is_whole(Ball::from(number) / pivot.into())) {
             form.integrality[col] = Integrality::Implied;
             form.bounds[col] = form.bounds[col].widen(1e-6);
         }
@@ -136,10 +119,13 @@ fn probe_binaries(form: &mut StandardForm, domain: &mut Domain, settings: &Setti
         return Ok(());
     }
     for (col, binary, [at_zero, at_one]) in probed.equivalences {
-        if form.is_variable(col) {
-            let mut entries = vec![(col, 1.0), (binary, at_zero - at_one)];
+        let step = Ball::from(at_zero) - at_one.into();
+        if form.is_variable(col) && (step.is_exact() || survives_step(step.mid.abs(), [at_zero, at_one].map(f64::abs)))
+        {
+            let mut entries = vec![(col, 1.0), (binary, step.mid)];
             entries.sort_by_key(|&(col, _)| col);
-            form.rows.push(LinearRow::new(Affine { entries, constant: 0.0 }, at_zero.into()));
+            let body = Affine::new(entries, 0.0).with_offset(Ball { mid: 0.0, ..step });
+            form.rows.push(LinearRow::new(body, at_zero.into()));
         }
     }
     Ok(())

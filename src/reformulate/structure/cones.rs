@@ -4,7 +4,7 @@
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Term};
 use crate::index::Col;
-use crate::interval::Interval;
+use crate::interval::{Ball, Interval};
 use crate::reformulate::builder::Builder;
 use crate::reformulate::form::{LinearRow, StandardForm};
 use crate::reformulate::halves;
@@ -13,37 +13,45 @@ use crate::technique::Inexact;
 
 /// A smaller constant may be a rounded zero, and would exclude y = 0. Leaving it out only widens the cone.
 const MIN_CONSTANT: f64 = 1e-9;
+/// A cone that is widened by more than the root of this no longer says all that its row does.
+const MAX_DEFICIT: f64 = 1e-14;
 
 /// `Σ a·t² + constant` with all numbers positive.
 struct Squares {
-    terms: Vec<(Col, f64)>,
+    terms: Vec<(Col, Ball)>,
     constant: f64,
+    /// How far the true constant may be below zero, through its error.
+    deficit: f64,
 }
 
 impl Squares {
-    fn of(form: &StandardForm, entries: impl Iterator<Item = (Col, f64)>, constant: f64) -> Option<Self> {
-        let base = |(col, a): (Col, f64)| match form.terms[col] {
-            Term::Unary(Unary::Power(2.0), t) if a > 0.0 => Some((t, a)),
-            _ if a > 0.0 && form.is_binary(col) => Some((col, a)),
+    fn of(form: &StandardForm, entries: impl Iterator<Item = (Col, Ball)>, constant: Ball) -> Option<Self> {
+        let base = |(col, a): (Col, Ball)| match form.terms[col] {
+            Term::Unary(Unary::Power(2.0), t) if a.mid > 0.0 => Some((t, a)),
+            _ if a.mid > 0.0 && form.is_binary(col) => Some((col, a)),
             _ => None,
         };
-        let terms = entries.map(base).collect::<Option<_>>()?;
-        (constant >= 0.0).then_some(Self { terms, constant: if constant < MIN_CONSTANT { 0.0 } else { constant } })
+        let (terms, least) = (entries.map(base).collect::<Option<_>>()?, constant.enclosure().lo);
+        let kept = if least < MIN_CONSTANT { 0.0 } else { least };
+        (constant.mid >= 0.0).then_some(Self { terms, constant: kept, deficit: (-least).max(0.0) })
     }
 
     /// Adds the implied row for `self ≤ y · z`, where y and z are not negative.
     fn bound_by(&self, builder: &mut Builder, y: &Affine, z: &Affine) {
+        // y·z + d ≤ (y + √d)(z + √d)
+        let shift = Affine::constant(Interval::point(self.deficit).sqrt().hi);
+        let (y, z) = (&builder.add(y, &shift), &builder.add(z, &shift));
         let y = builder.column(y);
         let mut terms = self.terms.clone();
         if self.constant > 0.0 {
-            terms.push((builder.column(&Affine::constant(1.0)), self.constant));
+            terms.push((builder.column(&Affine::constant(1.0)), self.constant.into()));
         }
-        let quotient = |(t, a): (Col, f64)| match t == y {
+        let quotient = |(t, a): (Col, Ball)| match t == y {
             true => (a, Affine::from(y)),
             false => (a, builder.define(Term::Binary(Binary::SquareOver, t, y)).into()),
         };
         let quotients: Vec<_> = terms.into_iter().map(quotient).collect();
-        let body = builder.sum(quotients.iter().map(|(a, quotient)| (*a, quotient)).chain([(-1.0, z)]));
+        let body = builder.sum(quotients.iter().map(|(a, quotient)| (*a, quotient)).chain([((-1.0).into(), z)]));
         let row = builder.row(body, Interval::NON_POSITIVE);
         builder.implied_rows.push(row);
     }
@@ -54,12 +62,12 @@ impl Squares {
 struct HarmonicMean {
     t: Col,
     /// `(y, p)` and `(z, q)`.
-    factors: [(Col, f64); 2],
+    factors: [(Col, Ball); 2],
 }
 
 impl HarmonicMean {
     /// From the row `Σ lesser ≤ greater`.
-    fn of(form: &StandardForm, greater: (Col, f64), lesser: Vec<(Col, f64)>) -> Option<Self> {
+    fn of(form: &StandardForm, greater: (Col, Ball), lesser: Vec<(Col, Ball)>) -> Option<Self> {
         let factors_of = |col: Col| match form.terms[col] {
             Term::Binary(Binary::Product, y, z) if form.is_binary(z) => Some((z, y)),
             Term::Binary(Binary::Product, y, z) => Some((y, z)),
@@ -79,7 +87,9 @@ impl HarmonicMean {
             let is_known =
                 row.body.entries.len() <= 3 && row.body.entries.iter().all(|entry| [t, y, z].contains(&entry.0));
             let pushes = |sign: f64| row.body.entries.iter().any(|&(col, a)| col == t && sign * a > 0.0);
-            is_known && halves(row.limits()).any(|(sign, limit)| limit <= 0.0 && pushes(sign))
+            is_known
+                && row.body.radius.absolute == 0.0
+                && halves(row.limits()).any(|(sign, limit)| limit <= 0.0 && pushes(sign))
         };
         let least = [y, z].map(|col| form.bounds[col].lo);
         let is_cone = t == same
@@ -91,7 +101,7 @@ impl HarmonicMean {
     fn add_cone(&self, builder: &mut Builder) {
         let [(y, p), (z, q)] = self.factors;
         let [y, z] = [(y, q), (z, p)].map(|(col, a)| builder.subtract(&col.into(), &Affine::scaled(self.t, a)));
-        Squares { terms: vec![(self.t, p * q)], constant: 0.0 }.bound_by(builder, &y, &z);
+        Squares { terms: vec![(self.t, p * q)], constant: 0.0, deficit: 0.0 }.bound_by(builder, &y, &z);
     }
 }
 
@@ -101,23 +111,24 @@ pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexac
     let mut is_replaced = vec![false; form.rows.len()];
     for (row, is_replaced) in form.rows.iter().zip(&mut is_replaced) {
         for (sign, limit) in halves(row.sides) {
-            let entries = row.body.entries.iter().map(|&(col, a)| (col, sign * a));
-            let mut negative = entries.clone().filter(|&(_, a)| a < 0.0);
+            let entries = row.body.coefficients().map(|(col, a)| (col, a * sign.into()));
+            let constant = row.body.offset() * sign.into() - limit.into();
+            let mut negative = entries.clone().filter(|&(_, a)| a.mid < 0.0);
             let (Some((product, b)), None) = (negative.next(), negative.next()) else { continue };
-            let positive = entries.filter(|&(_, a)| a > 0.0);
-            if limit == 0.0
+            let positive = entries.filter(|&(_, a)| a.mid > 0.0);
+            if constant == Ball::default()
                 && let Some(mean) = HarmonicMean::of(form, (product, -b), positive.clone().collect())
             {
                 mean.add_cone(builder);
                 *is_replaced = halves(row.sides).count() == 1;
             }
-            let Some(squares) = Squares::of(form, positive, -limit) else { continue };
+            let Some(squares) = Squares::of(form, positive, constant) else { continue };
             if let Some((y, z)) = non_negative_factors(form, product)
                 && (!squares.terms.is_empty() || squares.constant > 0.0)
             {
                 let z = builder.scale(&z, -b);
                 squares.bound_by(builder, &y, &z);
-                *is_replaced = halves(row.sides).count() == 1;
+                *is_replaced = halves(row.sides).count() == 1 && squares.deficit <= MAX_DEFICIT;
             }
         }
     }
@@ -125,7 +136,7 @@ pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexac
     for (norm, term) in form.terms.enumerate() {
         if let Term::Unary(Unary::Power(0.5), inner) = *term
             && let Term::Linear(sum) = &form.terms[inner]
-            && let Some(squares) = Squares::of(form, sum.entries.iter().copied(), sum.constant)
+            && let Some(squares) = Squares::of(form, sum.coefficients(), sum.offset())
             && locks[norm].up
         {
             squares.bound_by(builder, &norm.into(), &norm.into());

@@ -66,7 +66,7 @@ impl Analysis<'_> {
         *fuel = left;
         let mut inner = |col: Col, flips: bool| self.composes_over(col, flipped_if(side, flips), fuel, accepts);
         match self.form.terms[col] {
-            Term::Linear(ref sum) => sum.entries.iter().all(|&(col, a)| inner(col, a < 0.0)),
+            Term::Linear(ref sum) => sum.is_precise() && sum.entries.iter().all(|&(col, a)| inner(col, a < 0.0)),
             Term::Unary(function, x) if tangent_side(function.curvature(self.ranges[x]), side) => {
                 match function.monotonicity(self.ranges[x]) {
                     Monotonicity::Increasing => inner(x, false),
@@ -126,6 +126,6 @@ impl Analysis<'_> {
             Term::Unary(Unary::Exp, x) if a > 0.0 => Some(x),
             _ => None,
         };
-        sum.entries.iter().map(exponent).collect::<Option<_>>().filter(|_| sum.constant >= 0.0)
+        sum.entries.iter().map(exponent).collect::<Option<_>>().filter(|_| sum.constant >= 0.0 && sum.is_precise())
     }
 }

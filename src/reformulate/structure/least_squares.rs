@@ -6,15 +6,17 @@ use nalgebra::DMatrix;
 use crate::expr::ops::Unary;
 use crate::expr::{Affine, Term};
 use crate::index::Col;
+use crate::interval::Ball;
 use crate::reformulate::form::StandardForm;
 use crate::reformulate::rebuild::{Changes, SumOfSquares, rebuild};
 use crate::technique::Inexact;
+use crate::tolerance::{FACTORISATION_ERROR, reach};
 
 /// The squares must outnumber their variables by this factor.
 const MIN_RATIO: f64 = 1.5;
 /// The largest dense matrix that is factorised, as rows times columns squared.
 const MAX_WORK: usize = 50_000_000;
-/// An entry of R below this share of its column's norm is rounding error.
+/// An entry of R below this share of its column's norm is left out.
 const NOISE: f64 = 1e-14;
 
 /// The form with such sums compressed, or `None` if it has none.
@@ -52,11 +54,22 @@ fn compressed(form: &StandardForm, value: &Affine) -> Option<SumOfSquares> {
         matrix[(i, n)] = root * sum.constant;
     }
     let norms: Vec<f64> = matrix.column_iter().map(|column| column.norm()).collect();
-    let triangle = matrix.qr().unpack_r();
+    let (basis, mut triangle) = matrix.clone().qr().unpack();
+    for (mut column, norm) in triangle.column_iter_mut().zip(&norms) {
+        column.apply(|entry| *entry = if entry.abs() > NOISE * norm { *entry } else { 0.0 });
+    }
+    // The two norms differ by at most `Σ error_j·|x_j|`, so they agree after each argument has moved by no more.
+    let given = squares.iter().map(|(_, sum)| sum.radius.relative).fold(value.radius.relative, f64::max);
+    let skew = (basis.tr_mul(&basis) - DMatrix::identity(basis.ncols(), basis.ncols())).norm();
+    let share = given + skew + (n + 4) as f64 * f64::EPSILON;
+    let misfit = matrix - basis * &triangle;
+    let reaches = cols.iter().map(|&col| reach(form.bounds[col], 0.0)).chain([1.0]).enumerate();
+    let radius = reaches.map(|(j, reach)| (misfit.column(j).norm() + share * norms[j]) * reach).sum::<f64>()
+        + squares.iter().map(|(weight, sum)| weight.abs().sqrt() * sum.radius.absolute).sum::<f64>();
+    (radius <= FACTORISATION_ERROR).then_some(())?;
     let square = |i: usize| {
-        let entries =
-            (i..n).filter(|&j| triangle[(i, j)].abs() > NOISE * norms[j]).map(|j| (cols[j], triangle[(i, j)]));
-        (sign, Affine { entries: entries.collect(), constant: triangle[(i, n)] })
+        let entries = (i..n).filter(|&j| triangle[(i, j)] != 0.0).map(|j| (cols[j], triangle[(i, j)]));
+        (sign, Affine::new(entries.collect(), 0.0).with_offset(Ball { mid: triangle[(i, n)], radius }))
     };
     let mut rest = value.clone();
     rest.entries.retain(|&(col, _)| base_of(form, col).is_none());

@@ -4,6 +4,7 @@ mod cones;
 mod convexity;
 mod least_squares;
 mod quadratic;
+mod residual;
 
 use super::Settings;
 use super::builder::Builder;
@@ -168,8 +169,7 @@ impl Structure {
                 continue;
             }
             for side in locks.sides() {
-                let Some(whole) = Whole::new(form, Affine { entries: entries.clone(), constant: 0.0 }, side, &[])
-                else {
+                let Some(whole) = Whole::new(form, Affine::new(entries.clone(), 0.0), side, &[]) else {
                     continue;
                 };
                 if declared_convex && locks != Locks::BOTH && Inexact::under(form.rigour).is_some() {

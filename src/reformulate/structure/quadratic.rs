@@ -3,10 +3,11 @@
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
 
+use super::residual::{Residual, Squares};
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Term};
 use crate::index::{Col, IdVec};
-use crate::interval::Interval;
+use crate::interval::{Ball, Interval, Radius};
 use crate::reformulate::builder::Builder;
 use crate::reformulate::form::StandardForm;
 use crate::reformulate::locks::{Locks, all_locks, row_locks};
@@ -24,14 +25,14 @@ const NEARLY_CONVEX: f64 = 1e-3;
 /// An indefinite block is split by eigenvalues if at most this share of them is negative and it is at least half full.
 const MAX_NEGATIVE_SHARE: f64 = 0.2;
 
-type Squares = Vec<(f64, Affine)>;
-
 /// A connected quadratic form `x'Qx` within a sum.
 pub(super) struct Block {
     cols: Vec<Col>,
     matrix: DMatrix<f64>,
     /// The squares and products that make it up, with their coefficients.
     entries: Vec<(Col, f64)>,
+    /// That of the sum.
+    radius: Radius,
 }
 
 /// The two factors of a square or product of linear columns.
@@ -77,6 +78,7 @@ fn blocks(form: &StandardForm, value: &Affine) -> Vec<Block> {
             cols,
             matrix,
             entries: members.iter().map(|&index| (terms[index].0, terms[index].1)).collect(),
+            radius: Radius { absolute: 0.0, ..value.radius },
         });
     }
     blocks
@@ -89,10 +91,17 @@ impl Block {
 
     fn function(&self, coefficients: impl Iterator<Item = f64>) -> Affine {
         let entries = self.cols.iter().copied().zip(coefficients).filter(|&(_, a)| a != 0.0).collect();
-        Affine { entries, constant: 0.0 }
+        Affine::new(entries, 0.0)
     }
 
-    /// `sign · Q` as `Σ shift_i·x_i² + Σ (l'x)²`, by Cholesky with diagonal pivoting, each term then times `sign`.
+    /// The squares, with the error within which they stand for the block. See [`Residual::settle`] for `sign`.
+    fn verified(&self, mut squares: Squares, sign: Option<f64>, form: &StandardForm) -> Option<(Squares, Ball)> {
+        let residual = Residual::new(&self.cols, &self.matrix, self.radius, &squares);
+        let radius = residual.settle(&mut squares, sign, &form.bounds)?;
+        Some((squares, Ball { mid: 0.0, radius }))
+    }
+
+    /// `sign · Q` as `Σ shift_i·x_i² + Σ d·(l'x)²`, by LDL' with diagonal pivoting, each term then times `sign`.
     /// `None` unless `sign · Q − diag(shift)` is positive semidefinite.
     fn factorise(&self, sign: f64, shift: &[f64]) -> Option<Squares> {
         let n = self.cols.len();
@@ -112,18 +121,20 @@ impl Block {
             let Some(pivot) = stable.min_by_key(|&i| rest.column(i).iter().filter(|&&q| q != 0.0).count()) else {
                 return (0..n).all(|j| (0..n).all(|i| rest[(i, j)].abs() <= noise(i, j))).then_some(squares);
             };
-            let root = rest[(pivot, pivot)].sqrt();
+            // The weight is near 1, by a power of two that leaves a perfect square exact.
+            let root = rest[(pivot, pivot)] / rest[(pivot, pivot)].sqrt().log2().round().exp2();
+            let weight = root * (root / rest[(pivot, pivot)]);
             let mut column = rest.column(pivot).into_owned();
             (0..n).for_each(|i| {
                 column[i] = if column[i].abs() <= 0.01 * noise(i, pivot) { 0.0 } else { column[i] / root }
             });
-            rest.ger(-1.0, &column, &column, 1.0);
+            rest.ger(-weight, &column, &column, 1.0);
             rest.column_mut(pivot).fill(0.0);
             rest.row_mut(pivot).fill(0.0);
             if (0..n).any(|i| rest[(i, i)] < -noise(i, i)) {
                 return None;
             }
-            squares.push((sign, self.function(column.iter().copied())));
+            squares.push((sign * weight, self.function(column.iter().copied())));
         }
     }
 
@@ -218,18 +229,22 @@ pub(super) fn complete_squares(form: &StandardForm, _: Inexact) -> Option<Standa
     let mut stays = IdVec::filled(form.terms.len(), false);
     let mut candidates = Vec::new();
     for (site, locks, block) in all_blocks(form) {
-        match block.replacement(form, locks) {
+        // The argument of a function may not be relaxed, since that could take it out of the function's domain.
+        let is_one_sided = locks.up != locks.down && !matches!(site, Site::Column(_));
+        let sign = is_one_sided.then_some(if locks.up { 1.0 } else { -1.0 });
+        match block.replacement(form, locks).and_then(|squares| block.verified(squares, sign, form)) {
             Some(squares) => candidates.push((site, block, squares)),
             None => block.entries.iter().for_each(|&(col, _)| stays[col] = true),
         }
     }
     let values: FxHashMap<Site, &Affine> = form.sites().collect();
     let mut changes = Changes::default();
-    for (site, block, squares) in candidates {
+    for (site, block, (squares, error)) in candidates {
         if !block.entries.iter().all(|&(col, _)| stays[col]) {
             let whole = || SumOfSquares { rest: values[&site].clone(), squares: Vec::new() };
             let rewrite = changes.rewrites.entry(site).or_insert_with(whole);
             rewrite.rest.entries.retain(|(col, _)| block.entries.binary_search_by_key(col, |entry| entry.0).is_err());
+            rewrite.rest.radius.absolute = (rewrite.rest.offset() + error).radius;
             rewrite.squares.extend(squares);
         }
     }
@@ -246,8 +261,10 @@ pub(super) fn link_squares(form: &StandardForm, builder: &mut Builder, _: Inexac
                 true => (block.is_dense() && block.cols.len() >= 20).then(|| block.as_convex_binary(sign)).flatten(),
                 false => block.factorise(sign, &vec![0.0; block.cols.len()]),
             };
-            let Some(squares) = squares else { continue };
-            let rest = Affine { entries: block.entries.iter().map(|&(col, a)| (col, -a)).collect(), constant: 0.0 };
+            let verified = squares.and_then(|squares| block.verified(squares, Some(sign), form));
+            let Some((squares, error)) = verified else { continue };
+            let rest = Affine::new(block.entries.iter().map(|&(col, a)| (col, -a)).collect(), 0.0).with_offset(error);
+            let rest = rest.blurred(block.radius.relative);
             let difference = builder.sum_of_squares(&SumOfSquares { rest, squares }, &identity);
             let body = builder.scale(&difference, sign);
             let row = builder.row(body, Interval::NON_POSITIVE);

@@ -51,7 +51,7 @@ impl Cliques {
     pub fn new(lp: &Lp, rows: &[Row], binary: &IdVec<Col, bool>, context: &Context) -> Self {
         let mut members = Vec::new();
         for &row in rows {
-            let sides = lp.sides(row);
+            let sides = lp.sides(row).widen(lp.row_error(row, context.bounds));
             for (sign, side) in [(1.0, sides.hi), (-1.0, -sides.lo)] {
                 let entries = lp.row(row).map(|(col, a)| (col, sign * a));
                 let room = entries.clone().fold(Interval::point(side), |room, (col, a)| room - context.bounds[col] * a);

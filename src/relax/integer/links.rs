@@ -44,7 +44,8 @@ impl Links {
             let ((col, a), (switch, b)) = if binary[first.0] { (second, first) } else { (first, second) };
             if binary[switch] && !binary[col] && a != 0.0 {
                 let fixed = lp.row(row).filter(|&(col, _)| context.bounds[col].is_point());
-                let sides = fixed.fold(lp.sides(row), |sides, (col, a)| sides - context.bounds[col] * a);
+                let sides = lp.sides(row).widen(lp.row_error(row, context.bounds));
+                let sides = fixed.fold(sides, |sides, (col, a)| sides - context.bounds[col] * a);
                 links.push(Link { col, binary: switch, ranges: [sides / a.into(), (sides - b.into()) / a.into()] });
             }
         }

@@ -8,6 +8,7 @@ use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::lp::{Lp, Row};
+use crate::tolerance::reach;
 
 /// A cut may have this many entries and a tenth of the columns more, about as in SCIP and HiGHS.
 const BASE_LENGTH: usize = 50;
@@ -18,6 +19,8 @@ const NEGLIGIBLE: f64 = 1e-7;
 pub(super) struct RowFacts {
     pub sides: Interval,
     pub activity: f64,
+    /// How far the activity may pass the sides, through the error of the row.
+    error: f64,
     /// The activity is a whole number.
     whole: bool,
     /// The distance of the point from the nearer side, over the largest coefficient.
@@ -47,12 +50,6 @@ fn whole_part(range: Interval) -> Interval {
     Interval::new(0.0 - floor(TOLERANCE - range.lo), floor(range.hi + TOLERANCE))
 }
 
-/// The largest size that a member of `range` is likely to have, given that one is `value`.
-fn likely_size(range: Interval, value: f64) -> f64 {
-    let size = value.abs().max(1.0);
-    range.magnitude().min(1e3 * size)
-}
-
 /// `source` measured from the nearer end of `range`, unless both are infinite.
 fn from_nearer_end(source: Source, range: Interval, value: f64, coefficient: f64) -> Option<Item> {
     let (sign, anchor) = if value - range.lo <= range.hi - value { (1.0, range.lo) } else { (-1.0, range.hi) };
@@ -68,14 +65,15 @@ impl<'a> Round<'a> {
         let mut work = 20 * (bounds.len() + links.len());
         let facts = |row| {
             let whole = lp.row(row).all(|(col, a)| integer[col] && a == floor(a));
-            let sides = lp.sides(row);
-            let sides = if whole { whole_part(sides) } else { sides };
+            let (sides, error) = (lp.sides(row), lp.row_error(row, &bounds));
+            let (sides, error) = if whole { (whole_part(sides.widen(error)), 0.0) } else { (sides, error) };
             let activity = lp.activity(row);
             let largest = lp.row(row).fold(f64::MIN_POSITIVE, |largest, (_, a)| a.abs().max(largest));
             work += 20 + 3 * lp.row(row).len();
             RowFacts {
                 sides,
                 activity,
+                error,
                 whole,
                 slack: (activity - sides.lo).min(sides.hi - activity).max(0.0) / largest,
             }
@@ -159,11 +157,12 @@ impl<'a> Round<'a> {
         self.sums.clear();
         let mut size = 0.0;
         for &(row, multiplier) in &combination.rows {
-            let RowFacts { sides, activity, whole, .. } = self.rows[row];
+            let RowFacts { sides, activity, whole, error, .. } = self.rows[row];
+            self.knapsack.capacity += multiplier.abs() * error;
             size += self.pack(from_nearer_end(Source::Row(row), sides, activity, -sign * multiplier)?, whole);
         }
         for (col, coefficient, terms) in combination.cols.iter() {
-            size += terms * likely_size(self.bounds[col], self.point[col]);
+            size += terms * reach(self.bounds[col], self.point[col]);
             if self.integer[col] {
                 self.sums.add(col, sign * coefficient);
             } else if coefficient != 0.0 {
@@ -234,7 +233,10 @@ impl<'a> Round<'a> {
             size += (factor * item.anchor).abs();
             match item.source {
                 Source::Col(col) => self.sums.add(col, factor),
-                Source::Row(row) => lp.row(row).for_each(|(col, a)| self.sums.add(col, factor * a)),
+                Source::Row(row) => {
+                    side += factor.abs() * self.rows[row].error;
+                    lp.row(row).for_each(|(col, a)| self.sums.add(col, factor * a));
+                }
                 Source::Linked(col, binary, slope) => {
                     self.sums.add(col, factor);
                     self.sums.add(binary, -factor * slope);
@@ -248,7 +250,7 @@ impl<'a> Round<'a> {
         let (mut activity, mut squares) = (0.0, 0.0);
         for (col, coefficient, terms) in self.sums.iter() {
             let (range, value) = (self.bounds[col], self.point[col]);
-            size += terms * likely_size(range, value);
+            size += terms * reach(range, value);
             let least = coefficient * if coefficient > 0.0 { range.lo } else { range.hi };
             if range.is_point() || (coefficient.abs() < negligible && coefficient * value - least < TOLERANCE) {
                 side -= least;

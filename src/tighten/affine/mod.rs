@@ -10,7 +10,7 @@ mod zonotope;
 use std::sync::Arc;
 
 use crate::expr::ops::{Binary, Side};
-use crate::expr::{Bounds, Point, Term};
+use crate::expr::{Affine, Bounds, Point, Term};
 use crate::index::{Col, Id};
 use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
@@ -85,12 +85,13 @@ impl AffineFilter {
         self.symbols = shared + form.nonlinear_columns().filter(|&col| monomials[col].is_none()).count();
         self.forms.clear();
         self.coefficients.clear();
+        let remainder = |sum: &Affine| Interval::point(sum.constant).widen(sum.radius.at(sum.size(bounds)));
         let (middle, mut symbols) = (bounds.map(|range| range.mid()), *shared..);
         for (col, term) in form.terms.enumerate() {
             match term {
                 Term::Variable(_) => self.push(&[], bounds[col], Some(col.index())),
                 _ if monomials[col].is_some() => self.push_monomial(monomials[col].as_ref()?),
-                Term::Linear(sum) => self.push(&sum.entries, sum.constant.into(), None),
+                Term::Linear(sum) => self.push(&sum.entries, remainder(sum), None),
                 _ => match linear_part(term, col, bounds, &middle) {
                     Some((slopes, rest)) if rest.width() < bounds[col].width() => {
                         self.push(&slopes, rest, symbols.next())
@@ -103,7 +104,7 @@ impl AffineFilter {
         for row in &form.rows {
             let values = row.body.range(bounds).intersect(row.sides);
             let level = if values.is_empty() { row.sides } else { values };
-            self.push(&row.body.entries, Interval::point(row.body.constant) - level, None)?;
+            self.push(&row.body.entries, remainder(&row.body) - level, None)?;
             let (last, coefficients) =
                 (self.forms.last()?, &self.coefficients[self.coefficients.len() - self.symbols..]);
             self.zonotope.add_row(coefficients, last.centre, last.error);

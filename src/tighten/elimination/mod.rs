@@ -85,7 +85,7 @@ impl Elimination {
         let file = |buckets: &mut [Vec<Table>], table: Table| {
             buckets[table.first_rank().unwrap_or(self.order.len())].push(table);
         };
-        let (mut offset, mut ranges) = (form.objective.constant, self.bounds.clone());
+        let (mut offset, mut ranges) = (form.objective.offset().enclosure().lo, self.bounds.clone());
         for factor in &self.factors {
             let axis = |&col: &Col| Axis { rank: ranks[col], len: value_count(&self.bounds, col) };
             let mut table = Table::from_fn(factor.scope.iter().map(axis).collect(), stop, |places| {
@@ -155,7 +155,7 @@ impl Factor {
             }
         }
         match self.source {
-            Source::Cost(col, cost) => (ranges[col] * cost).lo,
+            Source::Cost(col, cost) => (ranges[col] * form.objective.radius.about(cost).enclosure()).lo,
             Source::Row(row) => {
                 let LinearRow { body, sides, .. } = &form.rows[row];
                 if body.range(ranges).intersect(sides.widen(tolerance)).is_empty() { f64::INFINITY } else { 0.0 }

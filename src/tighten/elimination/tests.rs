@@ -20,7 +20,7 @@ fn random_form(random: &mut Rng) -> StandardForm {
     }
     let sum = |random: &mut Rng, share: f64| {
         let entry = |col| (random.f64() < share).then(|| (col, random.f64() - 0.5));
-        Affine { entries: terms.ids().filter_map(entry).collect(), constant: random.f64() }
+        Affine::new(terms.ids().filter_map(entry).collect(), random.f64())
     };
     let range = |random: &mut Rng| Interval::new(random.i8(-1..=1).into(), random.i8(1..=2).into());
     StandardForm {
