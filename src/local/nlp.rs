@@ -8,6 +8,7 @@ use crate::expr::ops::Smoothness;
 use crate::expr::{Affine, Bounds, Point, Tape, TapeWork, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
+use crate::tolerance::EVALUATION_ERROR;
 
 /// Nanoseconds for each step of [`Tape::cost`].
 const VALUE_WORK: u64 = 2;
@@ -16,6 +17,8 @@ const INTERVAL_WORK: u64 = 20;
 /// Derivatives are cut to this size, so that a vertical tangent gives a finite step.
 const MAX_DERIVATIVE: f64 = 1e20;
 const MAX_START_TRIALS: i32 = 40;
+/// A term whose rounding error is the default `feastol`.
+const LARGE_TERM: f64 = 1e-6 / EVALUATION_ERROR;
 
 /// The variables are the tape's inputs. Its outputs are the rows, then the objective.
 #[derive(Debug)]
@@ -125,10 +128,18 @@ impl Evaluator {
         (0..=self.nlp.objective()).all(|output| self.value(output).is_finite())
     }
 
+    /// How far a row is from its sides, in units that grow with its terms once rounding alone would pass `feastol`.
+    fn violation(&self, row: usize) -> f64 {
+        match self.nlp.sides[row].distance(self.value(row)) {
+            0.0 => 0.0,
+            distance => distance / (self.nlp.tape.largest_summand(&self.at_point, row) / LARGE_TERM).max(1.0),
+        }
+    }
+
     /// Moves to `x`. Infinite where a function is undefined.
     pub fn violation_at(&mut self, x: &[f64]) -> f64 {
         self.move_to(x);
-        let violations = self.nlp.sides.iter().enumerate().map(|(row, sides)| sides.distance(self.value(row)));
+        let violations = (0..self.nlp.sides.len()).map(|row| self.violation(row));
         if self.is_finite() { violations.fold(0.0, f64::max) } else { f64::INFINITY }
     }
 

@@ -2,12 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Constraint, Enclosure, Options, Problem, Proof, Sos};
+use super::{Enclosure, Options, Problem, Proof, Sos};
 use crate::expr::{Graph, Node, NodeId, Op};
 use crate::index::{IdVec, Var};
-
-/// The share of a row's largest linear term, or of its value, that is put down to rounding.
-const ROUNDING: f64 = 1e-9;
+use crate::tolerance::{EVALUATION_ERROR, SIDE_ERROR};
 
 /// A point that passed the feasibility check on the model as written.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,20 +60,43 @@ impl Solution {
 struct Violation {
     largest: f64,
     tolerance: f64,
+    /// The tolerance shrinks with terms that are smaller than 1.
+    is_relative: bool,
 }
 
 impl Violation {
-    /// `None` unless `excess` is within the tolerance for a quantity of this size.
-    fn allow(&mut self, excess: f64, size: f64) -> Option<()> {
+    /// `None` unless `excess` is within the tolerance and the rounding error of terms of this size.
+    fn allow(&mut self, excess: f64, size: impl FnOnce() -> f64) -> Option<()> {
         self.largest = self.largest.max(excess);
-        (size.is_finite() && excess <= self.tolerance + ROUNDING * size).then_some(())
+        if excess <= 0.0 || (excess <= self.tolerance && !self.is_relative) {
+            return Some(());
+        }
+        let size = size();
+        let tolerance = if self.is_relative { self.tolerance * size.min(1.0) } else { self.tolerance };
+        (size.is_finite() && excess <= tolerance + EVALUATION_ERROR * size).then_some(())
     }
 }
 
 impl Problem {
     /// The point with its integers rounded, if it is feasible within the tolerances and the objective is defined there.
     pub(crate) fn check(&self, point: &IdVec<Var, f64>, options: &Options) -> Option<Solution> {
-        let mut violation = Violation { largest: 0.0, tolerance: options.feasibility_tolerance };
+        self.check_within(
+            point,
+            options,
+            Violation { largest: 0.0, tolerance: options.feasibility_tolerance, is_relative: false },
+        )
+    }
+
+    /// The same with a tolerance that is this share of `feastol`, and less for a row whose terms are all small.
+    pub(crate) fn check_strictly(&self, point: &IdVec<Var, f64>, options: &Options, share: f64) -> Option<Solution> {
+        self.check_within(
+            point,
+            options,
+            Violation { largest: 0.0, tolerance: share * options.feasibility_tolerance, is_relative: true },
+        )
+    }
+
+    fn check_within(&self, point: &IdVec<Var, f64>, options: &Options, mut violation: Violation) -> Option<Solution> {
         let mut values = point.clone();
         for (var, variable) in self.variables.enumerate() {
             if variable.integer {
@@ -85,17 +106,19 @@ impl Problem {
                 }
             }
             values[var] += 0.0;
-            violation.allow(variable.bounds.distance(values[var]), values[var].abs())?;
+            values[var].is_finite().then_some(())?;
+            violation.allow(variable.bounds.distance(values[var]), || values[var].abs())?;
         }
-        self.sos.iter().try_for_each(|set| violation.allow(sos_violation(set, &values), 0.0))?;
+        self.sos.iter().try_for_each(|set| violation.allow(sos_violation(set, &values), || 1.0))?;
 
         // The linear rows come first, since they need no pass over the graph.
         let mut check_rows = |nodes: &IdVec<NodeId, f64>, nonlinear: bool| {
             let mut rows = self.constraints.iter().filter(|row| row.body.nonlinear.is_some() == nonlinear);
             rows.try_for_each(|row| {
-                let (excess, size) = row_violation(row, &values, nodes);
+                let value = Some(row.body.value(&values, nodes)).filter(|value| value.is_finite())?;
                 let slack = if row.sides.is_point() { options.equation_tolerance } else { 0.0 };
-                violation.allow(excess - slack, size)
+                violation
+                    .allow(row.sides.distance(value) - slack, || row.body.largest_summand(&self.graph, &values, nodes))
             })
         };
         check_rows(&IdVec::default(), false)?;
@@ -104,23 +127,25 @@ impl Problem {
 
         for pair in &self.complementarities {
             let (x, bounds) = (values[pair.variable], pair.bounds(self));
-            let body = self.constraints[pair.constraint].body.value(&values, &nodes);
-            violation.allow(body.min(x - bounds.lo).max(x - bounds.hi).abs(), x.abs())?;
+            let body = &self.constraints[pair.constraint].body;
+            let residual = body.value(&values, &nodes).min(x - bounds.lo).max(x - bounds.hi);
+            violation.allow(residual.abs(), || body.largest_summand(&self.graph, &values, &nodes).max(x.abs()))?;
         }
         if !self.logical.is_empty() {
             let distances = truth_distances(&self.graph, &nodes);
-            self.logical.iter().try_for_each(|&root| violation.allow(distances[root].to_true, 0.0))?;
+            self.logical.iter().try_for_each(|&root| violation.allow(distances[root].to_true, || 1.0))?;
         }
-        let objective = self.objective.value(&values, &nodes) + 0.0;
+        let objective = self.objective_at(&values, &nodes) + 0.0;
         objective.is_finite().then_some(Solution { values, objective, violation: violation.largest, enclosure: None })
     }
-}
 
-/// How far the body lies outside its sides, and the size that its rounding error goes with.
-fn row_violation(row: &Constraint, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> (f64, f64) {
-    let value = row.body.value(point, nodes);
-    let size = row.body.linear.iter().fold(value.abs(), |size, &(var, a)| size.max((a * point[var]).abs()));
-    (row.sides.distance(value), size)
+    fn objective_at(&self, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> f64 {
+        let value = self.objective.value(point, nodes);
+        let error = f64::EPSILON * self.objective.largest_summand(&self.graph, point, nodes);
+        let cancels = error > SIDE_ERROR * value.abs().max(1.0);
+        let compensated = cancels.then(|| self.objective.compensated_value(&self.graph, point, nodes));
+        compensated.filter(|compensated| compensated.is_finite()).unwrap_or(value)
+    }
 }
 
 /// The largest member outside the best choice of neighbours.

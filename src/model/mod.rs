@@ -6,6 +6,7 @@ mod keyword;
 mod options;
 mod outcome;
 mod problem;
+mod summands;
 
 pub use check::Solution;
 pub(crate) use enclosure::Enclosure;

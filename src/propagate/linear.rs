@@ -1,6 +1,6 @@
 //! Bound tightening on one linear inequality.
 
-use super::{Empty, State};
+use super::{Empty, INTEGER_NOISE, State};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::interval::round::{add_up, mul_up};
@@ -70,21 +70,16 @@ impl Inequality {
         Ok(())
     }
 
-    /// The x with `a·(x − end) ≤ slack`. The noise in the row must not exclude an integer, nor zero, since either
-    /// would be magnified into a whole step.
+    /// The x with `a·(x − end) ≤ slack`. Rounded data must not exclude an integer, nor zero, since either would be
+    /// magnified into a whole step.
     fn allowed(&self, col: Col, a: f64, end: f64, slack: f64, state: &State) -> Interval {
-        let [strict, lenient] = [slack, slack + ROW_NOISE * self.tolerance].map(|room| end + room / a);
-        let straddles_zero = (strict > 0.0) != (lenient > 0.0);
-        below(
-            if state.integer[col] {
-                lenient
-            } else if straddles_zero {
-                0.0
-            } else {
-                strict
-            },
-            a,
-        )
+        let bound = |leeway: f64| end + (slack + leeway) / a;
+        let noise = ROW_NOISE * self.tolerance;
+        if state.integer[col] {
+            return below(bound((INTEGER_NOISE * a.abs()).min(self.tolerance).max(noise)), a).integers();
+        }
+        let straddles_zero = (bound(0.0) > 0.0) != (bound(noise) > 0.0);
+        below(if straddles_zero { 0.0 } else { bound(0.0) }, a)
     }
 
     fn limit_at(&self, cutoff: f64) -> f64 {

@@ -24,6 +24,8 @@ const MIN_PROGRESS: f64 = 0.03;
 const MIN_STEP: f64 = 1e-10;
 /// A larger deduced bound only breeds overflow.
 const MAX_BOUND: f64 = 1e100;
+/// A smaller one only breeds underflow.
+const MIN_BOUND: f64 = 1e-90;
 /// Visits per constraint after which one call gives up on the fixed point.
 const MAX_VISITS: usize = 12;
 /// In tolerant mode, ranges that miss each other by less than this, relative to their size, still meet.
@@ -289,8 +291,12 @@ impl State {
         self.witness.as_ref().filter(|witness| witness.is_wanted(&self.bounds, self.cutoff))
     }
 
-    fn noise(&self, size: f64) -> f64 {
-        if self.rigour == Rigour::Tolerant && size.is_finite() { NOISE * size.abs().max(1.0) } else { 0.0 }
+    fn noise(&self, size: f64, old: Interval) -> f64 {
+        if self.rigour == Rigour::Tolerant && size.is_finite() {
+            NOISE * size.abs().max(old.magnitude().min(1.0))
+        } else {
+            0.0
+        }
     }
 
     fn propagate_definition(&mut self, col: Col, term: &Term) -> Result<(), Empty> {
@@ -328,7 +334,7 @@ impl State {
             witness.report(|| format!("{step} cut {col:?} = {} from {old:?} to {new:?}", witness.point[col]));
         }
         if new.is_empty() {
-            let is_noise = !range.is_empty() && !self.integer[col] && new.lo - new.hi <= self.noise(new.lo);
+            let is_noise = !range.is_empty() && !self.integer[col] && new.lo - new.hi <= self.noise(new.lo, old);
             return if is_noise { Ok(()) } else { Err(Empty) };
         }
         if !new.is_point() {
@@ -377,6 +383,6 @@ fn is_progress(old: f64, new: f64, width: f64, min_progress: f64) -> bool {
         return false;
     }
     let scale = if width.is_finite() { width } else { new.abs().max(1.0) };
-    let min_step = if min_progress == 0.0 { 0.0 } else { MIN_STEP * new.abs().max(1.0) };
+    let min_step = if min_progress == 0.0 { 0.0 } else { MIN_STEP * new.abs().max(MIN_BOUND) };
     new - old > (min_progress * scale).max(min_step) || (old < 0.0 && new >= 0.0) || (old == 0.0 && new > min_step)
 }

@@ -121,24 +121,16 @@ impl StandardForm {
         }
     }
 
-    /// The columns at a point of the model.
-    pub fn lift(&self, values: &IdVec<Var, f64>) -> Point {
-        let mut point = IdVec::filled(self.terms.len(), 0.0);
-        for col in self.variable_columns() {
-            if let Term::Variable(var) = self.terms[col] {
-                let image = &self.variables[var];
-                point[col] = (values[var] - image.constant) / image.entries[0].1;
+    /// Whether a completed point lies in the strip that some jump leaves out.
+    pub fn is_in_strip(&self, point: &Point) -> bool {
+        self.terms.iter().any(|term| match *term {
+            Term::Unary(function, x) if function.jumps() => {
+                let is_on_tread = |x: f64| !function.inverse(Interval::ALL, x.into()).is_empty();
+                // The far end of a strip is a solution's usual place, which it may miss by the tolerance.
+                !is_on_tread(point[x]) && !is_on_tread(point[x] - 0.5 * function.margin())
             }
-        }
-        self.complete(&mut point);
-        point
-    }
-
-    /// The model's variables at a completed point.
-    pub fn postsolve(&self, point: &Point) -> IdVec<Var, f64> {
-        let mut point = point.clone();
-        self.postsolve_terms.iter().for_each(|term| _ = point.push(term.value(&point)));
-        self.variables.map(|image| image.value(&point))
+            _ => false,
+        })
     }
 
     /// The largest violation of a row at a completed point, as far as rounding does not explain it.

@@ -2,6 +2,7 @@
 
 use super::builder::Builder;
 use super::form::Integrality;
+use super::monomial::all_factors;
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Term};
 use crate::index::Col;
@@ -41,6 +42,7 @@ impl Builder {
         match (function, inner) {
             (Unary::Power(p), _) => self.power(x, p),
             (Unary::SignedPower(p), _) if range.lo >= 0.0 || p == 1.0 => self.power(x, p),
+            (Unary::SignedPower(p), _) => self.signed_power_of(x, p),
             (Unary::Abs, _) if range.lo >= 0.0 => x.clone(),
             (Unary::Abs, _) if range.hi <= 0.0 => self.scale(x, -1.0),
             (Unary::Abs, _) => {
@@ -51,10 +53,39 @@ impl Builder {
             (Unary::Log, Some(Term::Unary(Unary::Exp, y))) | (Unary::Exp, Some(Term::Unary(Unary::Log, y))) => {
                 self.inline(y)
             }
-            _ => {
-                let col = self.column(x);
-                self.restricted(function, col).into()
-            }
+            (Unary::Log, _) => self.log_of_product(x).unwrap_or_else(|| self.plain(function, x)),
+            _ => self.plain(function, x),
+        }
+    }
+
+    fn plain(&mut self, function: Unary, x: &Affine) -> Affine {
+        let col = self.column(x);
+        self.restricted(function, col).into()
+    }
+
+    /// `log(a · Π x^p) = log a + Σ p·log x` for positive a and p. With no x negative, both are defined where none is 0.
+    fn log_of_product(&mut self, value: &Affine) -> Option<Affine> {
+        let [(col, a)] = value.entries[..] else { return None };
+        self.inexact.filter(|_| value.offset() == Ball::default())?;
+        let shift = Affine::constant(self.value_at(Unary::Log, value.radius.about(a))?);
+        let mut factors = all_factors(&self.terms, &self.bounds, col, 1.0);
+        if !factors.iter().all(|&(base, p)| p > 0.0 && self.bounds[base].lo >= 0.0) {
+            factors = vec![(col, 1.0)];
+        }
+        if value.as_column().is_some() && factors == [(col, 1.0)] {
+            return None;
+        }
+        let logarithm = self.log_of_factors(&factors);
+        Some(self.add(&logarithm, &shift))
+    }
+
+    fn signed_power_of(&mut self, x: &Affine, p: f64) -> Affine {
+        let is_multiple = x.entries.len() == 1 && x.offset() == Ball::default();
+        let scaled = is_multiple.then(|| self.scaled_column(x));
+        let factor = scaled.and_then(|(scale, _)| self.value_at(Unary::SignedPower(p), scale));
+        match scaled.zip(factor.filter(|&factor| factor.mid.is_normal() && self.is_coefficient(factor))) {
+            Some(((_, col), factor)) => Affine::scaled(self.restricted(Unary::SignedPower(p), col), factor),
+            None => self.plain(Unary::SignedPower(p), x),
         }
     }
 
@@ -113,8 +144,7 @@ impl Builder {
         let (scale, col) = self.scaled_column(x);
         let factor = (scale.mid > 0.0 || p.fract() == 0.0).then(|| self.value_at(Unary::Power(p), scale)).flatten();
         let Some(factor) = factor.filter(|&factor| factor.mid.is_normal() && self.is_coefficient(factor)) else {
-            let col = self.column(x);
-            return self.restricted(Unary::Power(p), col).into();
+            return self.plain(Unary::Power(p), x);
         };
         let power = self.power_of_column(col, p);
         self.scale(&power, factor)

@@ -1,6 +1,7 @@
 //! From the model as written to a presolved standard form with its structure known.
 
 mod builder;
+mod coordinates;
 mod form;
 mod functions;
 mod guard;
@@ -18,6 +19,7 @@ mod stairs;
 mod structure;
 mod sums;
 mod translate;
+mod units;
 
 pub(crate) use form::{Integrality, LinearRow, StandardForm};
 pub(crate) use lattice::Lattice;

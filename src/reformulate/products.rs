@@ -220,7 +220,7 @@ impl Builder {
         })
     }
 
-    fn log_of_factors(&mut self, factors: &[Factor]) -> Affine {
+    pub fn log_of_factors(&mut self, factors: &[Factor]) -> Affine {
         let logs: Vec<_> = factors.iter().map(|&(base, p)| (p, self.unary(Unary::Log, &base.into()))).collect();
         self.sum(logs.iter().map(|(p, log)| (*p, log)))
     }

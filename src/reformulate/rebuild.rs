@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::form::{Integrality, StandardForm};
+use crate::expr::ops::Unary;
 use crate::expr::{Affine, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::{Ball, Interval};
@@ -34,6 +35,8 @@ pub(super) enum Fate {
     Kept,
     /// It takes only its two bounds, so a binary stands for it.
     AtBound,
+    /// It is positive, and its logarithm stands for it.
+    Exponential,
     /// It equals a function of columns that are kept. Only a variable outside all terms may depend on a defined column.
     Replaced(Affine),
 }
@@ -50,17 +53,27 @@ pub(super) struct SumOfSquares {
 pub(super) struct Changes {
     pub fates: FxHashMap<Col, Fate>,
     pub rewrites: FxHashMap<Site, SumOfSquares>,
+    /// The powers of two in which some variables, sums and exponentials are to be measured.
+    pub units: FxHashMap<Col, f64>,
 }
 
 pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
     let mut builder = Builder::new(form.rigour);
     let mut images = IdVec::filled(form.terms.len(), Affine::default());
-    let mut replaced = Vec::new();
+    let (mut replaced, mut logarithms) = (Vec::new(), Vec::new());
     for (col, term) in form.terms.enumerate() {
         let Term::Variable(var) = *term else { break };
         let bounds = form.bounds[col];
         match changes.fates.get(&col).unwrap_or(&Fate::Kept) {
-            Fate::Kept => images[col] = builder.variable(var, bounds, form.integrality[col]),
+            Fate::Kept => {
+                let unit = changes.units.get(&col).copied().unwrap_or(1.0);
+                let variable = builder.variable(var, bounds * unit.recip(), form.integrality[col]);
+                images[col] = builder.scale(&variable, unit);
+            }
+            Fate::Exponential => {
+                images[col] = builder.variable(var, bounds.ln(), Integrality::Continuous);
+                logarithms.push(col);
+            }
             Fate::AtBound => {
                 let binary = builder.variable(var, Interval::UNIT, Integrality::Required);
                 let width = Ball::from(bounds.hi) - bounds.lo.into();
@@ -68,6 +81,9 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
             }
             Fate::Replaced(value) => replaced.push((col, value)),
         }
+    }
+    for col in logarithms {
+        images[col] = builder.unary(Unary::Exp, &images[col]);
     }
     let (early, late): (Vec<_>, Vec<_>) =
         replaced.into_iter().partition(|(_, value)| value.entries.iter().all(|&(col, _)| form.is_variable(col)));
@@ -86,7 +102,10 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
             Term::Linear(value) => image_at(&mut builder, &images, Site::Column(col), value),
             _ => builder.apply(term, |argument| &images[argument]),
         };
-        images[col] = builder.reusable(image);
+        images[col] = match changes.units.get(&col) {
+            Some(&unit) => builder.in_unit(&image, unit),
+            None => builder.reusable(image),
+        };
     }
     for (col, value) in late {
         images[col] = builder.substitute(value, &images);
@@ -108,6 +127,23 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
 }
 
 impl Builder {
+    /// `value` as about `unit` times one column. An exponential takes the unit into its argument.
+    fn in_unit(&mut self, value: &Affine, unit: f64) -> Affine {
+        let (scale, col) = match value.entries[..] {
+            [(_, _)] if value.offset() == Ball::default() => self.scaled_column(value),
+            _ => {
+                let measured = self.scale(value, unit.recip());
+                return Affine::scaled(self.column(&measured), unit);
+            }
+        };
+        let Term::Unary(Unary::Exp, exponent) = self.terms[col] else { return value.clone() };
+        let unit = (unit / scale.mid.abs()).log2().round().exp2();
+        let Some(shift) = self.value_at(Unary::Log, unit.into()) else { return value.clone() };
+        let shifted = self.subtract(&self.inline(exponent), &Affine::constant(shift));
+        let exponential = self.unary(Unary::Exp, &shifted);
+        self.scale(&exponential, scale * unit.into())
+    }
+
     pub fn sum_of_squares(&mut self, sum: &SumOfSquares, images: &IdVec<Col, Affine>) -> Affine {
         let mut parts = vec![(1.0, self.substitute(&sum.rest, images))];
         for (weight, function) in &sum.squares {

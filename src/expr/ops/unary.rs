@@ -88,6 +88,11 @@ impl Unary {
         }
     }
 
+    /// The width of the strip that is left out below each jump.
+    pub fn margin(self) -> f64 {
+        if let Self::Floor { margin } | Self::Step { margin } = self { margin } else { 0.0 }
+    }
+
     /// The closure of the set where the function is defined.
     #[inline]
     pub fn domain(self) -> Interval {

@@ -172,6 +172,12 @@ impl Tape {
         &self.patterns[self.nodes[self.first_output + output].gradient.clone()]
     }
 
+    /// The size of an output's largest term at the point where it was evaluated.
+    pub fn largest_summand(&self, work: &TapeWork<f64>, output: usize) -> f64 {
+        let operands = &self.operands[self.nodes[self.first_output + output].operands.clone()];
+        operands.iter().fold(0.0, |size, term| size.max((term.coefficient * work.values[term.node]).abs()))
+    }
+
     pub fn has_jumps(&self) -> bool {
         self.nodes.iter().any(|node| matches!(node.kind, Kind::Unary(op) if op.jumps()))
     }

@@ -6,10 +6,10 @@ mod dual;
 mod eliminate;
 mod rows;
 
-use super::Settings;
 use super::form::{Integrality, LinearRow, StandardForm};
 use super::functions::survives_step;
 use super::rebuild::{Changes, Fate, rebuild};
+use super::{Settings, units};
 use crate::expr::Affine;
 use crate::interval::Ball;
 use crate::propagate::{Domain, Empty, probe};
@@ -17,6 +17,8 @@ use crate::technique::{Inexact, Technique};
 use crate::tolerance::{COEFFICIENT_ERROR, EVALUATION_ERROR, SIDE_ERROR};
 
 const MAX_ROUNDS: usize = 30;
+/// Logarithms come first and scales next, and propagation may then find more.
+const MAX_RESCALINGS: usize = 3;
 /// Rounds go on while they remove this share of the columns and rows.
 const MIN_REDUCTION: f64 = 0.002;
 /// Above this many columns and rows a round is slow, so it has to remove a larger share.
@@ -29,7 +31,7 @@ const MAX_PROBING_WORK: u64 = 200_000_000;
 pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64) -> Result<StandardForm, Empty> {
     form.implied_rows.clear();
     let mut may_probe = settings.uses(Technique::Probing);
-    let mut has_stalled = false;
+    let (mut has_stalled, mut rescalings) = (false, 0);
     for round in 0.. {
         let mut domain = settings.domain(&form, cutoff);
         domain.propagate()?;
@@ -38,9 +40,18 @@ pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64)
             probe_binaries(&mut form, &mut domain, settings)?;
         }
         let stated = std::mem::replace(&mut form.bounds, domain.bounds().clone());
-        let is_done = (has_stalled && !probes) || round == MAX_ROUNDS;
-        if is_done || !settings.uses(Technique::Presolve) || settings.stop.is_due() {
+        let is_done = (has_stalled && !probes) || round >= MAX_ROUNDS;
+        if !settings.uses(Technique::Presolve) || settings.stop.is_due() {
             break;
+        }
+        if is_done {
+            let inexact = Inexact::under(form.rigour).filter(|_| rescalings < MAX_RESCALINGS);
+            let Some(changes) = inexact.and_then(|inexact| units::changes(&form, &form.bounds, settings, inexact))
+            else {
+                break;
+            };
+            (form, has_stalled, rescalings) = (rebuild(&form, &changes), false, rescalings + 1);
+            continue;
         }
         dual::free_singletons(&mut form, &stated);
         let before = size(&form);

@@ -3,6 +3,7 @@
 mod cones;
 mod convexity;
 mod least_squares;
+mod powers;
 mod quadratic;
 mod residual;
 
@@ -81,6 +82,7 @@ impl Structure {
             }
             let mut builder = Builder::extending(&form);
             quadratic::link_squares(&form, &mut builder, inexact);
+            powers::link_products(&form, &mut builder, inexact);
             is_cone = cones::disaggregate(&form, &mut builder, inexact);
             form = builder.finish(form.objective, form.variables);
         }
