@@ -12,7 +12,7 @@ use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::technique::Inexact;
 
-/// A unit within 2 to this power of 1 is not worth a change. Tuned on MINLPLib.
+/// A unit within 2 to this power of 1 is not worth a change, unless it is raised beyond a square. Tuned on MINLPLib.
 const MIN_EXPONENT: f64 = 10.0;
 /// Beyond 2 to this power, a power of the unit may overflow.
 const MAX_EXPONENT: f64 = 300.0;
@@ -32,8 +32,8 @@ pub(super) fn changes(form: &StandardForm, bounds: &Bounds, settings: &Settings,
     }
     if changes.fates.is_empty() {
         let is_scalable = scalable(form);
-        let exponents = exponents(form, bounds);
-        let is_off = |&(col, exponent): &(Col, &f64)| is_scalable[col] && exponent.abs() >= MIN_EXPONENT;
+        let (exponents, degrees) = (exponents(form, bounds), degrees(form));
+        let is_off = |&(col, exponent): &(Col, &f64)| is_scalable[col] && exponent.abs() * degrees[col] >= 2.0 * MIN_EXPONENT;
         changes.units.extend(exponents.enumerate().filter(is_off).map(|(col, exponent)| (col, exponent.exp2())));
     }
     (!changes.fates.is_empty() || !changes.units.is_empty()).then_some(changes)
@@ -80,6 +80,17 @@ fn scalable(form: &StandardForm) -> IdVec<Col, bool> {
         }
     }
     is_scalable
+}
+
+/// The highest power that each column is raised to, and at least 2.
+fn degrees(form: &StandardForm) -> IdVec<Col, f64> {
+    let mut degrees = IdVec::filled(form.terms.len(), 2.0_f64);
+    for term in form.terms.iter() {
+        if let Term::Unary(Unary::Power(p) | Unary::SignedPower(p), x) = *term {
+            degrees[x] = degrees[x].max(p.abs().min(MIN_EXPONENT));
+        }
+    }
+    degrees
 }
 
 /// For each column, the binary logarithm of its unit: the value at which it moves some row or the objective by as much
