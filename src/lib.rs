@@ -56,6 +56,8 @@ mod strategy;
 
 mod search;
 
+mod solve;
+
 mod ampl;
 
 mod library;

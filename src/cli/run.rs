@@ -17,9 +17,10 @@ use crate::ampl::nl::Header;
 use crate::ampl::sol::Sol;
 use crate::ampl::{SOLVER, option_files, plain, result};
 use crate::model::{Options, Outcome, Problem, Proof, Show, Status};
+use crate::solve::solve;
 use crate::stop::Stop;
 use crate::strategy::Plan;
-use crate::{library, number, reformulate};
+use crate::{number, reformulate};
 
 /// The bits of `wantsol`.
 const WRITE_SOL: usize = 1;
@@ -144,7 +145,7 @@ impl<'a> Run<'a> {
         let work = {
             let (problem, options, stop, monitor) =
                 (problem.clone(), self.options.clone(), self.stop.clone(), monitor.clone());
-            move || library::solve(&problem, &options, &stop, &mut |event| lock(&monitor).record(event))
+            move || solve(&problem, &options, &stop, &mut |event| lock(&monitor).record(event))
         };
         // The samples are copied so that a slow terminal cannot hold the solver up.
         let mut samples = Vec::new();

@@ -16,4 +16,5 @@ pub(crate) use incumbents::Incumbents;
 pub(crate) use linkage::Linkage;
 pub(crate) use polish::Polisher;
 pub(crate) use pump::pump;
+pub(crate) use sample::start_point;
 pub(crate) use vns::Neighbourhoods;

@@ -1,7 +1,9 @@
 //! Start points, spread evenly over a box by Sobol' sequences.
 
 use crate::expr::{Bounds, Point};
+use crate::index::{IdVec, Var};
 use crate::interval::Interval;
+use crate::model::Problem;
 use crate::reformulate::StandardForm;
 
 /// A wide or infinite range is sampled within one of these distances from its point nearest to zero, in turn.
@@ -55,4 +57,9 @@ pub(super) fn sampled_range(range: Interval, reach: f64) -> Interval {
     } else {
         range.intersect(Interval::point(range.clamp(0.0)).widen(reach))
     }
+}
+
+/// The user's start point, with zero for what it leaves out, moved into the bounds.
+pub(crate) fn start_point(problem: &Problem) -> IdVec<Var, f64> {
+    problem.variables.map(|variable| variable.bounds.clamp(variable.start.unwrap_or(0.0)))
 }

@@ -15,8 +15,8 @@ use crate::ampl::nl::NlFile;
 use crate::ampl::{ReadError, option_files};
 use crate::index::Id;
 use crate::interval::Interval;
-use crate::model::{self, Constraint, Event, Function, MilpSolver, Options, Outcome, Problem, Sense, Solution, Status};
-use crate::search;
+use crate::model::{self, Constraint, Event, Function, Options, Outcome, Problem, Sense, Solution, Status};
+use crate::solve::solve;
 use crate::stop::Stop;
 
 /// Ends a solve early, from its callback or from another thread. Clones share their state.
@@ -184,24 +184,6 @@ impl Solution {
     pub fn value(&self, variable: Variable) -> f64 {
         self.values()[variable.0]
     }
-}
-
-/// The solve behind both the library and the executable.
-pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
-    #[cfg(feature = "cbc")]
-    let by_cbc = (options.milp_solver == MilpSolver::Cbc).then(|| search::cbc::solve(problem, options, stop)).flatten();
-    #[cfg(not(feature = "cbc"))]
-    let by_cbc = None;
-    let asked_cbc_in_vain = options.milp_solver == MilpSolver::Cbc && by_cbc.is_none();
-    let mut outcome = match by_cbc {
-        Some(outcome) => outcome,
-        None => search::solve(problem, options, stop, observer),
-    };
-    outcome.notes.extend(asked_cbc_in_vain.then(|| "Cbc does not apply here, so rsglob's own search was used.".into()));
-    if options.find_iis && outcome.status == Status::Infeasible {
-        search::iis::explain(problem, options, stop, &mut outcome);
-    }
-    outcome
 }
 
 fn interval(range: impl RangeBounds<f64>) -> Interval {

@@ -1,25 +1,19 @@
-//! The one tree search, and the entry point that turns its end into an [`Outcome`].
+//! The one tree search.
 
 mod bound;
 mod branch;
-#[cfg(feature = "cbc")]
-pub(crate) mod cbc;
 mod changes;
 mod checkpoint;
 mod components;
-mod duals;
 mod elimination;
-mod enumerate;
 mod experience;
 mod explore;
-pub(crate) mod iis;
+mod listing;
 mod memory;
-mod methods;
 mod monitor;
 mod node;
 mod primal;
 mod ray;
-mod rigorous;
 mod root;
 mod scripted;
 mod team;
@@ -28,171 +22,7 @@ mod tests;
 mod tree;
 mod worker;
 
-use crate::heuristics::Incumbents;
-use crate::index::{IdVec, Var};
-use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
-use crate::propagate::Verdict;
-use crate::prove::{Census, Certifier};
-use crate::reformulate::{KnownSolution, Settings, StandardForm, translate};
-use crate::stop::Stop;
-use crate::strategy::Plan;
-use crate::technique::Inexact;
-use checkpoint::Checkpoint;
-use monitor::Monitor;
-use tree::{Budget, End, Ending, Task, search};
-
-/// The share of the feasibility tolerance by which the rows of a seemingly infeasible model are widened.
-const WIDENING: f64 = 0.5;
-/// How far a solution may pass the bound, relative to its size. A cusp turns a tolerance of 1e-6 into 1e-2.
-const REFUTED: f64 = 0.1;
-
-pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
-    try_to_solve(problem, options, stop, observer)
-        .unwrap_or_else(|cause| Outcome::new(Status::Failed(cause), problem.sense))
-}
-
-fn try_to_solve(
-    problem: &Problem,
-    options: &Options,
-    stop: &Stop,
-    observer: &mut dyn FnMut(Event<'_>),
-) -> Result<Outcome, String> {
-    let plan = Plan::new(problem, options)?;
-    let options = &plan.govern(options);
-    if options.all_solutions && (options.checkpoint.is_some() || options.resume.is_some()) {
-        return Err("checkpoint and resume are not supported together with allsolutions".into());
-    }
-    let resumed = options.resume.as_ref().map(|path| Checkpoint::load(path, problem, options)).transpose()?;
-    let settings = settings(problem, options, &plan, stop);
-    let mut monitor = Monitor::new(problem.sense, observer);
-    let form = translate(problem, options)?;
-    let mut incumbents = Incumbents::new(problem, options);
-    if let Some(certifier) = plan.proof.and_then(|test| Certifier::new(problem, options, &form, test, stop)) {
-        incumbents.make_rigorous(certifier, plan.listing_width().map(Census::new));
-    }
-    incumbents.offer_values(start_point(problem));
-
-    let mut searched = form.clone();
-    if let Some(resumed) = &resumed {
-        resumed.restore_root(&mut searched, &mut incumbents);
-        monitor.statistics.nodes = resumed.nodes;
-    }
-
-    let task = Task {
-        problem,
-        options,
-        plan: &plan,
-        settings: &settings,
-        budget: Budget::whole(options),
-        resumed: resumed.as_ref(),
-    };
-    let mut end = match options.method {
-        Method::Global => search_within_tolerance(task, searched, &mut incumbents, &mut monitor),
-        _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
-    };
-    end.bound =
-        end.bound.max(monitor.bound).min(resumed.as_ref().map_or(f64::INFINITY, |resumed| resumed.closed_bound));
-    if let Some(step) = settings.verdict() {
-        return Err(format!("debugsol: the known solution was lost when {step}"));
-    }
-    if end.ending == Ending::Ray && incumbents.best().is_none() {
-        end = ray::decide_feasibility(task, &form, &mut incumbents, &mut monitor);
-    }
-    let unproved = rigorous::insist_on_proof(task, &form, &mut incumbents, &mut monitor, &mut end);
-    let mut status = status(&end, &incumbents, options);
-    let duals = match status {
-        Status::Optimal | Status::Stopped(StopReason::Heuristic) if !options.all_solutions => {
-            duals::polish(task, &form, &mut incumbents, &mut monitor)
-        }
-        _ => None,
-    };
-    // Tolerances let a solution pass the bound by a little. By much, it refutes the proof.
-    if status == Status::Optimal && end.bound - incumbents.value() > REFUTED * (1.0 + end.bound.abs()) {
-        (status, end.bound) = (Status::Stopped(StopReason::Unresolved), f64::NEG_INFINITY);
-    }
-    monitor.publish_solution(&incumbents);
-    let mut outcome = Outcome {
-        solutions: incumbents.solutions().to_vec(),
-        bound: problem.sense.sign() * end.bound.min(incumbents.value()) + 0.0,
-        duals,
-        notes: notes(problem, options, &status, &end).into_iter().chain(monitor.warning.take()).collect(),
-        statistics: monitor.finish(),
-        wide_variables: if status == Status::Optimal { Vec::new() } else { end.wide_variables.clone() },
-        ..Outcome::new(status, problem.sense)
-    };
-    enumerate::report(&mut outcome, task, &mut incumbents, &end);
-    rigorous::report(&mut outcome, task, &incumbents, unproved);
-    Ok(outcome)
-}
-
-/// Rounded data can leave a model infeasible by far less than the tolerance, which presolve then proves at once.
-/// So a model that is infeasible without branching is searched again with its rows widened.
-fn search_within_tolerance(
-    task: Task,
-    mut form: StandardForm,
-    incumbents: &mut Incumbents,
-    monitor: &mut Monitor,
-) -> End {
-    let end = search(task, form.clone(), incumbents, monitor);
-    if end.bound < f64::INFINITY || monitor.statistics.nodes > 1 || Inexact::under(form.rigour).is_none() {
-        return end;
-    }
-    form.rows.iter_mut().for_each(|row| row.sides = row.sides.widen(WIDENING * task.settings.tolerance));
-    monitor.statistics.nodes = 0;
-    monitor.bound = f64::NEG_INFINITY;
-    search(task, form, incumbents, monitor)
-}
-
-fn settings(problem: &Problem, options: &Options, plan: &Plan, stop: &Stop) -> Settings {
-    let alphas = problem.variables.enumerate().filter_map(|(var, variable)| Some((var, variable.alpha?)));
-    Settings {
-        techniques: plan.techniques,
-        relaxation: options.relaxation,
-        quadrification: plan.quadrification,
-        tolerance: options.feasibility_tolerance,
-        stop: stop.clone(),
-        seed: options.seed,
-        alphas: alphas.filter(|_| !options.rigorous).collect(),
-        known: options.debug_solution.clone().map(|values| known_solution(problem, values.into())),
-    }
-}
-
-fn known_solution(problem: &Problem, values: IdVec<Var, f64>) -> KnownSolution {
-    let objective = problem.sense.sign() * problem.objective.value(&values, &problem.graph.evaluate(&values));
-    KnownSolution { values, objective, verdict: Verdict::default() }
-}
-
-/// The user's start point, with zero for what it leaves out, moved into the bounds.
-fn start_point(problem: &Problem) -> IdVec<Var, f64> {
-    problem.variables.map(|variable| variable.bounds.clamp(variable.start.unwrap_or(0.0)))
-}
-
-/// The door for the status: it follows from the bound and the best solution, however the search ended.
-fn status(end: &End, incumbents: &Incumbents, options: &Options) -> Status {
-    let value = incumbents.value();
-    match end.ending {
-        Ending::Ray => Status::Unbounded,
-        Ending::Stopped(reason) if options.method != Method::Global => Status::Stopped(reason),
-        _ if value.is_finite() && value - end.bound <= incumbents.allowed_gap(value) => Status::Optimal,
-        Ending::Stopped(reason) => Status::Stopped(reason),
-        Ending::Exhausted if end.bound == f64::INFINITY && options.cutoff.is_none() => Status::Infeasible,
-        Ending::Exhausted if end.bound >= incumbents.cutoff() => Status::Stopped(StopReason::Cutoff),
-        Ending::Exhausted => Status::Stopped(StopReason::Unresolved),
-    }
-}
-
-fn notes(problem: &Problem, options: &Options, status: &Status, end: &End) -> Vec<String> {
-    let mut notes = Vec::new();
-    if !options.rigorous && problem.variables.iter().any(|variable| variable.alpha.is_some()) {
-        notes.push("the proof rests on the values of the suffix alpha".into());
-    }
-    if !options.rigorous && problem.constraints.iter().any(|constraint| constraint.declared_convex) {
-        notes.push("the proof rests on the constraints that the suffix convex declares convex".into());
-    }
-    let unbounded = end.wide_variables.iter().filter(|&&var| !problem.variables[var].bounds.is_bounded());
-    let names: Vec<_> = unbounded.take(5).map(|&var| problem.variable_name(var)).collect();
-    if *status == Status::Stopped(StopReason::Unresolved) && !names.is_empty() {
-        notes.push(format!("a proof needs finite bounds on {}", names.join(", ")));
-    }
-    notes
-}
+pub(crate) use checkpoint::Checkpoint;
+pub(crate) use listing::MAX_LISTED;
+pub(crate) use monitor::Monitor;
+pub(crate) use tree::{Budget, End, Ending, Purpose, Task, search};

@@ -5,7 +5,7 @@ use std::time::Instant;
 use crate::heuristics::Incumbents;
 use crate::model::{Event, Progress, Sense, Statistics};
 
-pub(super) struct Monitor<'a> {
+pub(crate) struct Monitor<'a> {
     sense: Sense,
     observer: &'a mut dyn FnMut(Event<'_>),
     /// The value of the last solution published.

@@ -138,7 +138,7 @@ impl Worker<'_> {
         let Task { problem, settings, budget, .. } = self.task;
         let has_start = problem.variables.iter().any(|variable| variable.start.is_some_and(|start| start != 0.0));
         if has_start && budget.purpose != Purpose::Improvement && settings.uses(Technique::SubNlp) {
-            self.polish(&self.form.lift(&super::start_point(problem)));
+            self.polish(&self.form.lift(&crate::heuristics::start_point(problem)));
         }
     }
 

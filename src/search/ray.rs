@@ -1,14 +1,11 @@
 //! Unboundedness. An unbounded relaxation proves nothing, so the model is only called unbounded on a feasible point
 //! and a ray that leaves every nonlinear term as it is.
 
-use super::monitor::Monitor;
-use super::tree::{Budget, End, Ending, Purpose, Task, search};
-use crate::expr::{Affine, Bounds};
-use crate::heuristics::Incumbents;
+use crate::expr::Bounds;
 use crate::index::Col;
 use crate::interval::{Interval, Rigour};
 use crate::lp::{Limits, Lp, LpStatus};
-use crate::reformulate::{Settings, StandardForm};
+use crate::reformulate::StandardForm;
 use crate::stop::Stop;
 
 /// In tolerant mode, a row's rate along the ray is zero below this share of its terms.
@@ -50,21 +47,4 @@ pub(super) fn has_improving_ray(form: &StandardForm, stop: &Stop) -> bool {
     };
     let (descent, noise) = rate(&form.objective.entries);
     descent.hi < -1e4 * noise && rows.iter().all(holds)
-}
-
-/// Searches for any feasible point of a form that has an improving ray.
-pub(super) fn decide_feasibility(
-    task: Task,
-    form: &StandardForm,
-    incumbents: &mut Incumbents,
-    monitor: &mut Monitor,
-) -> End {
-    monitor.is_partial = true;
-    let settings = &Settings { known: None, ..task.settings.clone() };
-    let task =
-        Task { budget: Budget { purpose: Purpose::Feasibility, ..task.budget }, settings, resumed: None, ..task };
-    let end = search(task, StandardForm { objective: Affine::default(), ..form.clone() }, incumbents, monitor);
-    let ending = if incumbents.best().is_some() { Ending::Ray } else { end.ending };
-    let is_infeasible = ending == Ending::Exhausted && end.bound == f64::INFINITY;
-    End { ending, bound: if is_infeasible { end.bound } else { f64::NEG_INFINITY }, ..end }
 }

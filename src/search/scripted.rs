@@ -47,7 +47,7 @@ impl Worker<'_> {
         match start {
             Start::Middle => bounds.map(|range| range.mid()),
             Start::Relaxation => self.relaxation.point().clone(),
-            Start::Given => self.form.lift(&super::start_point(self.task.problem)),
+            Start::Given => self.form.lift(&crate::heuristics::start_point(self.task.problem)),
             Start::Zero => bounds.map(|range| range.clamp(0.0)),
             Start::Random(_) => bounds.map(|&range| {
                 let near = if range.is_bounded() {

@@ -1,8 +1,8 @@
 //! One search from presolve to the last node. Sub-problems of heuristics and components run through it too.
 
 use super::checkpoint::Checkpoint;
-use super::enumerate::MAX_LISTED;
 use super::explore::explore;
+use super::listing::MAX_LISTED;
 use super::monitor::Monitor;
 use super::root::Root;
 use super::worker::Worker;
@@ -14,7 +14,7 @@ use crate::reformulate::{Settings, StandardForm, Structure};
 use crate::strategy::Plan;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Purpose {
+pub(crate) enum Purpose {
     Proof,
     /// A heuristic's sub-problem, which is only searched for solutions.
     Improvement,
@@ -23,7 +23,7 @@ pub(super) enum Purpose {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Budget {
+pub(crate) struct Budget {
     pub nodes: u64,
     pub work: u64,
     pub purpose: Purpose,
@@ -37,7 +37,7 @@ impl Budget {
 
 /// What a search is to do, and how.
 #[derive(Clone, Copy)]
-pub(super) struct Task<'a> {
+pub(crate) struct Task<'a> {
     pub problem: &'a Problem,
     pub options: &'a Options,
     pub plan: &'a Plan,
@@ -69,7 +69,7 @@ impl Task<'_> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ending {
+pub(crate) enum Ending {
     /// No node is open.
     Exhausted,
     /// The objective falls without limit along a ray from every feasible point.
@@ -77,7 +77,7 @@ pub(super) enum Ending {
     Stopped(StopReason),
 }
 
-pub(super) struct End {
+pub(crate) struct End {
     pub ending: Ending,
     /// No feasible point of the form has a lower objective.
     pub bound: f64,
@@ -93,7 +93,7 @@ impl End {
     }
 }
 
-pub(super) fn search(task: Task, mut form: StandardForm, incumbents: &mut Incumbents, monitor: &mut Monitor) -> End {
+pub(crate) fn search(task: Task, mut form: StandardForm, incumbents: &mut Incumbents, monitor: &mut Monitor) -> End {
     // Presolve may put a long expression in the place of a slack, and rounding would then hide the slack's sign.
     let mut bound =
         Some(form.objective.range(&form.bounds).lo).filter(|lo| lo.is_finite()).unwrap_or(f64::NEG_INFINITY);

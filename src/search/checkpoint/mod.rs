@@ -31,7 +31,7 @@ struct SavedBox {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Checkpoint {
+pub(crate) struct Checkpoint {
     model: u64,
     pub nodes: u64,
     /// A bound for all that lies outside the open boxes.
@@ -61,7 +61,7 @@ impl Checkpoint {
     }
 
     /// The state of a search that has processed `nodes`, and has those in `queues` left.
-    pub fn of(leader: &Worker, queues: &[&Queue], nodes: u64) -> Self {
+    pub(super) fn of(leader: &Worker, queues: &[&Queue], nodes: u64) -> Self {
         let (form, task) = (leader.form, leader.task);
         let fixed = form.variables.enumerate().filter_map(|(var, image)| Some((var, image.as_constant()?.into())));
         let free = in_variables(form, form.variable_columns().map(|col| (col, form.bounds[col])));
@@ -119,7 +119,7 @@ impl Checkpoint {
     }
 
     /// The open nodes, in the columns of `form`.
-    pub fn open_nodes(&self, form: &StandardForm) -> impl Iterator<Item = Node> {
+    pub(super) fn open_nodes(&self, form: &StandardForm) -> impl Iterator<Item = Node> {
         let mut steps = vec![Arc::new(Step { parent: None, changes: Changes::default(), depth: 0 })];
         for saved in &self.boxes[1..] {
             let parent = steps[saved.parent].clone();

@@ -13,7 +13,7 @@ use crate::search::monitor::Monitor;
 use crate::search::node::{Node, Step};
 use crate::search::tree::{Budget, Task};
 use crate::search::worker::Worker;
-use crate::search::{settings, solve};
+use crate::solve::{settings, solve};
 use crate::stop::Stop;
 use crate::strategy::Plan;
 

@@ -11,7 +11,7 @@ use crate::model::{Function, Options, Outcome, Problem, Status, StopReason};
 use crate::stop::Stop;
 
 /// `None` if the model is not for Cbc, or if Cbc gives no usable answer. Cbc heeds the deadline but no cancellation.
-pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop) -> Option<Outcome> {
+pub(super) fn solve(problem: &Problem, options: &Options, stop: &Stop) -> Option<Outcome> {
     let needs_our_search =
         options.rigorous || options.all_solutions || options.cutoff.or(options.objective_stop).is_some();
     let has_logic = !(problem.logical.is_empty() && problem.complementarities.is_empty() && problem.sos.is_empty());
@@ -131,7 +131,7 @@ mod tests {
         let mut optimal = 0;
         for seed in 0..300 {
             let problem = random_milp(&mut fastrand::Rng::with_seed(seed));
-            let ours = crate::search::solve(&problem, &options, &stop, &mut |_| {});
+            let ours = crate::solve::optimum::solve(&problem, &options, &stop, &mut |_| {});
             let theirs = solve(&problem, &options, &stop).unwrap();
             assert_eq!(ours.status, theirs.status, "seed {seed}");
             if let (Some(ours), Some(theirs)) = (ours.best(), theirs.best()) {

@@ -1,10 +1,9 @@
 //! The duals at the optimum, from a local solve on the model before presolve with the integers fixed.
 
-use super::monitor::Monitor;
-use super::tree::Task;
 use crate::heuristics::{Incumbents, Polisher};
 use crate::interval::Interval;
 use crate::reformulate::StandardForm;
+use crate::search::{Monitor, Task};
 
 /// The duals of the model's constraints, if the solve ends at a point as good as the best solution.
 /// That point is offered too, since it is usually the more accurate one.

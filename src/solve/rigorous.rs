@@ -1,11 +1,10 @@
 //! The end of a rigorous search: only a proved solution may close the gap.
 
-use super::monitor::Monitor;
-use super::tree::{Budget, End, Ending, Task, search};
 use crate::heuristics::Incumbents;
 use crate::model::{Outcome, Proof, Solution, Status, StopReason};
 use crate::number::exact;
 use crate::reformulate::StandardForm;
+use crate::search::{Budget, End, Ending, Monitor, Task, search};
 
 /// A second search, for a point that can be proved, may take this multiple of the first one's work, and this
 /// much more, in rough nanoseconds. Next to a degenerate optimum it would never end.

@@ -110,7 +110,7 @@ fn rigorous_rows_and_bounds_hold_exactly() {
     for seed in 0..300 {
         let Model { problem, planted, objective, .. } = model(seed);
         let plan = Plan::new(&problem, &options()).unwrap();
-        let settings = crate::search::settings(&problem, &options(), &plan, &Stop::default());
+        let settings = crate::solve::settings(&problem, &options(), &plan, &Stop::default());
         let (form, structure) =
             Structure::prepare(translate(&problem, &options()).unwrap(), &settings, f64::INFINITY).unwrap();
         let point = lift(&form, &planted);

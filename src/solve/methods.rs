@@ -1,15 +1,13 @@
 //! `method=local`, `multistart` and `vns`: the tree's local heuristics on their own, for models too large to prove.
 
-use super::monitor::Monitor;
-use super::start_point;
-use super::tree::{End, Ending, Task};
 use crate::expr::Point;
-use crate::heuristics::{Incumbents, Linkage, Neighbourhoods, Polisher};
+use crate::heuristics::{Incumbents, Linkage, Neighbourhoods, Polisher, start_point};
 use crate::interval::Interval;
 use crate::local::LocalResult;
 use crate::model::{Method, StopReason};
 use crate::propagate::Domain;
 use crate::reformulate::{Settings, StandardForm, presolve};
+use crate::search::{End, Ending, Monitor, Task};
 use crate::technique::Technique;
 
 /// A search ends after this many starts in a row without a better solution, plus some for each variable.

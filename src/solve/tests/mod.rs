@@ -4,7 +4,6 @@
 mod conditions;
 mod exact;
 mod generate;
-mod threads;
 
 use fastrand::Rng;
 

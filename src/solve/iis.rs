@@ -1,5 +1,6 @@
 //! A small set of constraints and bounds that cannot all hold, by a deletion filter (Chinneck and Dravnieks 1991).
 
+use super::optimum;
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 use crate::model::{Complementarity, Conflict, Constraint, Method, Options, Outcome, Problem, Status};
@@ -18,7 +19,7 @@ enum Member {
 }
 
 /// Adds a conflict to the outcome of an infeasible problem.
-pub(crate) fn explain(problem: &Problem, options: &Options, stop: &Stop, outcome: &mut Outcome) {
+pub(super) fn explain(problem: &Problem, options: &Options, stop: &Stop, outcome: &mut Outcome) {
     let options = Options {
         node_limit: TRIAL_NODES + 2 * outcome.statistics.nodes,
         method: Method::Global,
@@ -31,8 +32,9 @@ pub(crate) fn explain(problem: &Problem, options: &Options, stop: &Stop, outcome
         resume: None,
         ..options.clone()
     };
-    let trial =
-        |members: &[Member]| super::solve(&restricted(problem, &conflict(members)), &options, stop, &mut |_| {}).status;
+    let trial = |members: &[Member]| {
+        optimum::solve(&restricted(problem, &conflict(members)), &options, stop, &mut |_| {}).status
+    };
     let members = members(problem);
     let heading = match trial(&members) {
         Status::Infeasible => {

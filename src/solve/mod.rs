@@ -1,0 +1,36 @@
+//! What a user asks for: an optimum, an enclosure, all solutions, local methods, a conflict, duals or Cbc.
+
+#[cfg(feature = "cbc")]
+mod cbc;
+mod duals;
+mod enumerate;
+mod iis;
+mod methods;
+mod optimum;
+mod rigorous;
+#[cfg(test)]
+mod tests;
+mod unbounded;
+
+use crate::model::{Event, MilpSolver, Options, Outcome, Problem, Status};
+use crate::stop::Stop;
+#[cfg(test)]
+pub(crate) use optimum::settings;
+
+/// The solve behind both the library and the executable.
+pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
+    #[cfg(feature = "cbc")]
+    let by_cbc = (options.milp_solver == MilpSolver::Cbc).then(|| cbc::solve(problem, options, stop)).flatten();
+    #[cfg(not(feature = "cbc"))]
+    let by_cbc = None;
+    let asked_cbc_in_vain = options.milp_solver == MilpSolver::Cbc && by_cbc.is_none();
+    let mut outcome = match by_cbc {
+        Some(outcome) => outcome,
+        None => optimum::solve(problem, options, stop, observer),
+    };
+    outcome.notes.extend(asked_cbc_in_vain.then(|| "Cbc does not apply here, so rsglob's own search was used.".into()));
+    if options.find_iis && outcome.status == Status::Infeasible {
+        iis::explain(problem, options, stop, &mut outcome);
+    }
+    outcome
+}
