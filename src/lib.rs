@@ -46,13 +46,15 @@ mod local;
 
 mod relax;
 
-mod tighten;
-
 mod prove;
 
-mod heuristics;
+mod tighten;
 
 mod strategy;
+
+mod tree;
+
+mod heuristics;
 
 mod search;
 

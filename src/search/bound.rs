@@ -3,14 +3,13 @@
 //! Optional steps are judged by their payoff: the share of the gap that they close, against what the same work would
 //! have closed if spent on branching.
 
-use super::node::Node;
-use super::tree::Purpose;
 use super::worker::Worker;
 use crate::interval::Interval;
 use crate::propagate::Empty;
 use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::tighten::tighten_by_reduced_costs;
+use crate::tree::{Node, Purpose};
 
 /// A round of cuts stalls if it closes less than this share of the gap.
 const ROOT_PROGRESS: f64 = 0.005;

@@ -1,11 +1,13 @@
 //! Independent parts of a model, searched one at a time: their trees then add up and do not multiply.
 
+use super::driver::search;
+use super::limits::reason_to_stop;
 use super::monitor::Monitor;
-use super::tree::{Purpose, Task, search};
 use super::worker::Worker;
 use crate::index::{Col, IdVec};
 use crate::reformulate::{Settings, StandardForm};
 use crate::technique::{Inexact, Technique};
+use crate::tree::{Purpose, Task};
 
 /// Each search presolves the whole form again, so many small parts are taken in this many groups.
 const MAX_GROUPS: usize = 200;
@@ -53,7 +55,7 @@ impl Worker<'_> {
         monitor.is_partial = true;
         let mut total = form.objective.constant;
         for group in 0..groups {
-            let Some(best) = incumbents.best().filter(|_| self.task.reason_to_stop(&incumbents).is_none()) else {
+            let Some(best) = incumbents.best().filter(|_| reason_to_stop(&self.task, &incumbents).is_none()) else {
                 total = f64::NEG_INFINITY;
                 break;
             };

@@ -1,10 +1,10 @@
 //! When to solve a model in small integers by elimination: once the search has done as much work as that will take.
 //! So the two together cost at most twice the cheaper one.
 
-use super::tree::Purpose;
 use super::worker::Worker;
 use crate::technique::Technique;
 use crate::tighten::Elimination;
+use crate::tree::Purpose;
 
 /// Less work than this, in rough nanoseconds, is not worth waiting for.
 const HEAD_START: u64 = 2_000_000;

@@ -2,13 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use super::checkpoint::Checkpoint;
 use super::monitor::Monitor;
-use super::node::Queue;
 use super::team::Team;
-use super::tree::{End, Ending, Purpose};
 use super::worker::Worker;
 use crate::model::StopReason;
+use crate::tree::{Checkpoint, End, Ending, Purpose, Queue};
 
 /// Rough nanoseconds between reviews on one thread.
 const REVIEW_WORK: u64 = 3_000_000;
@@ -69,14 +67,19 @@ impl Review<'_, '_> {
         if bound < f64::INFINITY {
             monitor.publish(&leader.incumbents, bound, leader.nodes, queues.iter().map(|queue| queue.len()).sum());
         }
-        let fits = leader.memory.review(&queues, leader.form, leader.nodes, task.options.memory_limit * 1e6);
+        let fits = leader.memory.review(&queues, leader.form, leader.nodes, task.memory_bytes());
         let ending = ending.or((!fits).then_some(Ending::Stopped(StopReason::Memory)));
         let is_whole_model = task.budget.purpose == Purpose::Proof && !monitor.is_partial;
         if let Some(path) = task.options.checkpoint.as_ref().filter(|_| is_whole_model)
             && (ending.is_some() || Instant::now() >= self.next_checkpoint)
         {
             let start = Instant::now();
-            monitor.warning = Checkpoint::of(leader, &queues, monitor.statistics.nodes + leader.nodes).save(path).err();
+            let earlier = task.resumed.map_or(f64::INFINITY, Checkpoint::closed_bound);
+            let closed = earlier.min(leader.raised(leader.unresolved.min(leader.cutoff())));
+            let (solutions, nodes) = (leader.incumbents.solutions(), monitor.statistics.nodes + leader.nodes);
+            let checkpoint =
+                Checkpoint::new(task.problem, task.options, leader.form, &queues, solutions, nodes, closed);
+            monitor.warning = checkpoint.save(path).err();
             self.next_checkpoint = Instant::now() + CHECKPOINT_INTERVAL.max(CHECKPOINT_THRIFT * start.elapsed());
         }
         ending

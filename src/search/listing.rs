@@ -1,16 +1,12 @@
 //! `allsolutions`: a node ends only when it is empty or its box is accounted for in the list.
 
-use super::node::Node;
-use super::tree::{Purpose, Task};
 use super::worker::Worker;
 use crate::heuristics::Incumbents;
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 use crate::propagate::Empty;
 use crate::prove::Cluster;
-
-/// The search stops at this many solutions, since each node is compared with all of them.
-pub(crate) const MAX_LISTED: usize = 10_000;
+use crate::tree::{Node, Purpose, Task};
 
 impl Worker<'_> {
     /// Fails if the list now accounts for the box, so that nothing is left to search in it.

@@ -2,16 +2,14 @@
 
 mod bound;
 mod branch;
-mod changes;
-mod checkpoint;
 mod components;
+mod driver;
 mod elimination;
 mod experience;
 mod explore;
+mod limits;
 mod listing;
-mod memory;
 mod monitor;
-mod node;
 mod primal;
 mod ray;
 mod root;
@@ -19,10 +17,8 @@ mod scripted;
 mod team;
 #[cfg(test)]
 mod tests;
-mod tree;
 mod worker;
 
-pub(crate) use checkpoint::Checkpoint;
-pub(crate) use listing::MAX_LISTED;
+pub(crate) use driver::search;
+pub(crate) use limits::{MAX_LISTED, reason_to_stop};
 pub(crate) use monitor::Monitor;
-pub(crate) use tree::{Budget, End, Ending, Purpose, Task, search};

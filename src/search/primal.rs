@@ -1,8 +1,7 @@
 //! When to run which heuristic. Each has a share of the search's work, which grows with its success.
 
+use super::driver::search;
 use super::monitor::Monitor;
-use super::node::Node;
-use super::tree::{Budget, Ending, Purpose, Task, search};
 use super::worker::Worker;
 use crate::expr::{Bounds, Point};
 use crate::heuristics::{
@@ -13,6 +12,7 @@ use crate::ration::Allowance;
 use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
 use crate::technique::Technique;
+use crate::tree::{Budget, Ending, Node, Purpose, Task};
 
 /// Heuristics are paid as if the search had done this much more, in rough nanoseconds.
 const HEAD_START: u64 = 1_000_000;

@@ -2,9 +2,7 @@
 
 use super::branch::Decision;
 use super::monitor::Monitor;
-use super::node::Node;
 use super::ray::has_improving_ray;
-use super::tree::Purpose;
 use super::worker::Worker;
 use crate::propagate::{Empty, probe};
 use crate::reformulate::StandardForm;
@@ -12,6 +10,7 @@ use crate::relax::Solved;
 use crate::technique::{Inexact, Technique};
 use crate::threads::side_by_side;
 use crate::tighten::{bound_by_growth, keep_marginals};
+use crate::tree::{Node, Purpose};
 
 /// Work for probing, in rough nanoseconds per column and at most.
 const PROBING_WORK_PER_COLUMN: u64 = 30_000;

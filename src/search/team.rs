@@ -9,9 +9,9 @@ use std::thread::Scope;
 
 use super::experience::Experience;
 use super::monitor::Monitor;
-use super::node::Queue;
 use super::worker::Worker;
 use crate::threads::receive;
+use crate::tree::Queue;
 
 /// A shift lasts this many rough nanoseconds, or for this many average nodes if that is longer. Longer ones spare
 /// the caches, and shorter ones spread news sooner.

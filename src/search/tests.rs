@@ -10,12 +10,11 @@ use crate::model::{Event, Options, Problem, Sense, Status};
 use crate::reformulate::{Structure, translate};
 use crate::search::explore::explore;
 use crate::search::monitor::Monitor;
-use crate::search::node::{Node, Step};
-use crate::search::tree::{Budget, Task};
 use crate::search::worker::Worker;
 use crate::solve::{settings, solve};
 use crate::stop::Stop;
 use crate::strategy::Plan;
+use crate::tree::{Ancestor, Budget, Node, Task};
 
 const ITEMS: usize = 20;
 
@@ -72,7 +71,9 @@ fn a_panic_in_a_helper_reaches_the_caller() {
     assert_eq!(leader.threads(), 2);
 
     let changes = [(Col::new(1_000_000), Interval::ZERO)].into_iter().collect();
-    leader.queue.push(Node { parent: Some(Arc::new(Step { parent: None, changes, depth: 0 })), ..Node::root(-1.0) });
+    leader
+        .queue
+        .push(Node { parent: Some(Arc::new(Ancestor { parent: None, changes, depth: 0 })), ..Node::root(-1.0) });
     let panic = catch_unwind(AssertUnwindSafe(|| explore(&mut leader, &mut monitor))).err().unwrap();
     assert!(panic.downcast_ref::<String>().unwrap().contains("1000000"));
 }

@@ -2,14 +2,11 @@
 
 use std::sync::Arc;
 
-use super::branch::{Brancher, Decision, Origin, Split};
-use super::changes::Changes;
+use super::branch::{Brancher, Decision, Split};
 use super::experience::Tally;
-use super::memory::{Memory, affordable_threads};
+use super::limits::reason_to_stop;
 use super::monitor::Monitor;
-use super::node::{Node, Queue, Step};
 use super::primal::Primal;
-use super::tree::{Ending, Purpose, Task};
 use crate::heuristics::Incumbents;
 use crate::index::Col;
 use crate::interval::Interval;
@@ -20,6 +17,7 @@ use crate::reformulate::{Lattice, StandardForm, Structure};
 use crate::relax::Relaxation;
 use crate::technique::{Inexact, Technique};
 use crate::tighten::{Elimination, Monotonicity, Obbt, Reducer};
+use crate::tree::{Ancestor, Changes, Ending, Memory, Node, Origin, Queue, Task, affordable_threads};
 
 /// A node is solved again at most this often after its box has shrunk.
 const MAX_PASSES: usize = 20;
@@ -37,7 +35,7 @@ const THREAD_WORK: u64 = 5_000_000;
 /// A split ancestor of the present node that the domain can be taken back to.
 #[derive(Clone)]
 struct Level {
-    step: Arc<Step>,
+    step: Arc<Ancestor>,
     /// The end of its changes on the trail.
     mark: Mark,
 }
@@ -66,7 +64,7 @@ pub(super) struct Worker<'a> {
     /// Where the bounds that hold for all nodes end on the trail, and the cutoff that they were propagated with.
     pub global: (Mark, f64),
     /// The node that was split last, if the LP has not been touched since.
-    loaded: Option<Arc<Step>>,
+    loaded: Option<Arc<Ancestor>>,
     plunged: u64,
     /// The column of the branch that made the present node.
     pub last_branch: Option<Col>,
@@ -89,7 +87,7 @@ pub(super) struct Worker<'a> {
 impl<'a> Worker<'a> {
     pub fn new(task: Task<'a>, form: &'a StandardForm, structure: &'a Structure, incumbents: Incumbents<'a>) -> Self {
         let settings = task.settings;
-        let domain = settings.domain(form, task.cutoff(&incumbents));
+        let domain = settings.domain(form, task.cutoff(incumbents.cutoff()));
         let monotonicity = settings.uses(Technique::Monotonicity);
         Self {
             relaxation: Relaxation::new(form, structure, settings, domain.bounds()),
@@ -164,9 +162,9 @@ impl<'a> Worker<'a> {
 
     /// The threads that it may use by now.
     pub fn threads(&self) -> usize {
-        let is_small = self.total_work() < THREAD_WORK || self.task.budget.purpose == Purpose::Improvement;
+        let is_small = self.total_work() < THREAD_WORK || self.task.is_heuristic();
         let options = self.task.options;
-        if is_small { 1 } else { options.threads.min(affordable_threads(self.form, options.memory_limit * 1e6)) }
+        if is_small { 1 } else { options.threads.min(affordable_threads(self.form, self.task.memory_bytes())) }
     }
 
     /// Replaces what the root has left in the queue by the open nodes of the checkpoint.
@@ -203,7 +201,7 @@ impl<'a> Worker<'a> {
     }
 
     pub fn cutoff(&self) -> f64 {
-        let cutoff = self.task.cutoff(&self.incumbents);
+        let cutoff = self.task.cutoff(self.incumbents.cutoff());
         self.lattice.map_or(cutoff, |lattice| lattice.lower_cutoff(cutoff))
     }
 
@@ -243,7 +241,7 @@ impl<'a> Worker<'a> {
 
     pub fn reason_to_stop(&self, node_limit: u64) -> Option<StopReason> {
         let is_spent = self.nodes >= node_limit || self.total_work() >= self.task.budget.work;
-        self.task.reason_to_stop(&self.incumbents).or(is_spent.then_some(StopReason::Nodes))
+        reason_to_stop(&self.task, &self.incumbents).or(is_spent.then_some(StopReason::Nodes))
     }
 
     fn next_node(&mut self) -> Option<Node> {
@@ -376,7 +374,7 @@ impl<'a> Worker<'a> {
     fn split(&mut self, node: Node, split: Split) {
         let start = self.path.last().map_or(self.global.0, |level| level.mark);
         let step =
-            Arc::new(Step { changes: self.changes_since(start, &node), depth: node.depth(), parent: node.parent });
+            Arc::new(Ancestor { changes: self.changes_since(start, &node), depth: node.depth(), parent: node.parent });
         self.path.push(Level { step: step.clone(), mark: self.domain.mark() });
         let fresh = Arc::new(self.relaxation.warm_start());
         let inherited = node.warm.map(|(warm, levels)| (warm, levels.saturating_add(1)));

@@ -3,7 +3,8 @@
 use crate::heuristics::{Incumbents, Polisher};
 use crate::interval::Interval;
 use crate::reformulate::StandardForm;
-use crate::search::{Monitor, Task};
+use crate::search::Monitor;
+use crate::tree::Task;
 
 /// The duals of the model's constraints, if the solve ends at a point as good as the best solution.
 /// That point is offered too, since it is usually the more accurate one.

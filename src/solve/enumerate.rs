@@ -4,7 +4,8 @@ use crate::heuristics::Incumbents;
 use crate::model::{Enclosure, Outcome, Proof, Solution, Status, StopReason};
 use crate::number::counted;
 use crate::prove::{Certifier, Cluster};
-use crate::search::{End, Ending, MAX_LISTED, Task};
+use crate::search::MAX_LISTED;
+use crate::tree::{End, Ending, Task};
 
 /// Replaces the outcome's solutions by the list, and sets the status by how complete and certain that is.
 pub(super) fn report(outcome: &mut Outcome, task: Task, incumbents: &mut Incumbents, end: &End) {

@@ -7,8 +7,9 @@ use crate::local::LocalResult;
 use crate::model::{Method, StopReason};
 use crate::propagate::Domain;
 use crate::reformulate::{Settings, StandardForm, presolve};
-use crate::search::{End, Ending, Monitor, Task};
+use crate::search::{Monitor, reason_to_stop};
 use crate::technique::Technique;
+use crate::tree::{End, Ending, Task};
 
 /// A search ends after this many starts in a row without a better solution, plus some for each variable.
 const PATIENCE: usize = 200;
@@ -50,7 +51,7 @@ pub(super) fn search_locally(
     let mut failures = 0;
     let reason = loop {
         monitor.publish(descent.incumbents, f64::NEG_INFINITY, 0, 0);
-        if let Some(reason) = task.reason_to_stop(descent.incumbents) {
+        if let Some(reason) = reason_to_stop(&task, descent.incumbents) {
             break reason;
         }
         if options.method == Method::Local || failures == patience {

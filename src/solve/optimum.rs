@@ -7,10 +7,11 @@ use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason}
 use crate::propagate::Verdict;
 use crate::prove::{Census, Certifier};
 use crate::reformulate::{KnownSolution, Settings, StandardForm, translate};
-use crate::search::{Budget, Checkpoint, End, Ending, Monitor, Task, search};
+use crate::search::{Monitor, search};
 use crate::stop::Stop;
 use crate::strategy::Plan;
 use crate::technique::Inexact;
+use crate::tree::{Budget, Checkpoint, End, Ending, Task};
 
 /// The share of the feasibility tolerance by which the rows of a seemingly infeasible model are widened.
 const WIDENING: f64 = 0.5;
@@ -45,8 +46,9 @@ fn try_to_solve(
 
     let mut searched = form.clone();
     if let Some(resumed) = &resumed {
-        resumed.restore_root(&mut searched, &mut incumbents);
-        monitor.statistics.nodes = resumed.nodes;
+        resumed.restore_root(&mut searched);
+        resumed.solutions().iter().for_each(|values| _ = incumbents.offer_values(values.clone()));
+        monitor.statistics.nodes = resumed.nodes();
     }
 
     let task = Task {
@@ -61,8 +63,7 @@ fn try_to_solve(
         Method::Global => search_within_tolerance(task, searched, &mut incumbents, &mut monitor),
         _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
     };
-    end.bound =
-        end.bound.max(monitor.bound).min(resumed.as_ref().map_or(f64::INFINITY, |resumed| resumed.closed_bound));
+    end.bound = end.bound.max(monitor.bound).min(resumed.as_ref().map_or(f64::INFINITY, Checkpoint::closed_bound));
     if let Some(step) = settings.verdict() {
         return Err(format!("debugsol: the known solution was lost when {step}"));
     }

@@ -4,7 +4,8 @@ use crate::heuristics::Incumbents;
 use crate::model::{Outcome, Proof, Solution, Status, StopReason};
 use crate::number::exact;
 use crate::reformulate::StandardForm;
-use crate::search::{Budget, End, Ending, Monitor, Task, search};
+use crate::search::{Monitor, search};
+use crate::tree::{Budget, End, Ending, Task};
 
 /// A second search, for a point that can be proved, may take this multiple of the first one's work, and this
 /// much more, in rough nanoseconds. Next to a degenerate optimum it would never end.

@@ -3,7 +3,8 @@
 use crate::expr::Affine;
 use crate::heuristics::Incumbents;
 use crate::reformulate::{Settings, StandardForm};
-use crate::search::{Budget, End, Ending, Monitor, Purpose, Task, search};
+use crate::search::{Monitor, search};
+use crate::tree::{Budget, End, Ending, Purpose, Task};
 
 /// Searches for any feasible point of a form that has an improving ray.
 pub(super) fn decide_feasibility(

@@ -1,14 +1,14 @@
 //! Reliability branching (Achterberg, Koch and Martin 2005): pseudocosts, and strong branching until they are trusted.
 
-use super::{Decision, Lesson, Origin, Split, fractionality};
+use super::{Decision, Split, fractionality};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::lp::Snapshot;
 use crate::propagate::Empty;
 use crate::relax::Solved;
-use crate::search::tree::Purpose;
 use crate::search::worker::Worker;
 use crate::technique::Technique;
+use crate::tree::{Origin, PseudocostUpdate, Purpose};
 
 /// Observations in each direction after which a pseudocost is trusted.
 const RELIABLE: f64 = 4.0;
@@ -157,13 +157,13 @@ impl Worker<'_> {
 impl Candidate {
     fn split(&self, parent_value: f64) -> Split {
         let mut children = [0, 1].map(|side| {
-            let lesson = Lesson {
+            let update = PseudocostUpdate {
                 is_spatial: false,
                 is_up: side == 1,
                 unit: self.distances[side].max(1e-3) as f32,
                 parent_value,
             };
-            (Origin { change: (self.col, self.sides[side]), lesson: Some(lesson) }, self.bounds[side])
+            (Origin { change: (self.col, self.sides[side]), update: Some(update) }, self.bounds[side])
         });
         // Up decides more than down, so a plunge goes down only from a value close to the floor.
         if self.distances[0] < 0.3 {

@@ -5,7 +5,6 @@ mod integer;
 mod pseudocost;
 mod spatial;
 
-use super::changes::Change;
 use super::worker::Worker;
 use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, IdVec, Var};
@@ -14,26 +13,11 @@ use crate::propagate::Empty;
 use crate::reformulate::StandardForm;
 use crate::relax::Solved;
 use crate::strategy::BranchRule;
+use crate::tree::Origin;
 pub(super) use pseudocost::Pseudocosts;
 
 /// A value this near an integer is not branched on while there is anything else to do.
 const INTEGRAL: f64 = 1e-6;
-
-/// The branch that made a node, and what the pseudocosts need to learn from it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Origin {
-    pub change: Change,
-    lesson: Option<Lesson>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Lesson {
-    is_spatial: bool,
-    is_up: bool,
-    /// What the gain is measured per: the distance moved, or the column's blame times the gap.
-    unit: f32,
-    parent_value: f64,
-}
 
 pub(super) struct Split {
     /// Each with a proved bound. The last is the one to plunge into.
@@ -100,11 +84,11 @@ impl Brancher {
 
     /// Learns from the value of a node's LP, once.
     pub fn learn(&mut self, origin: &mut Option<Origin>, value: f64) {
-        if let Some(Origin { change: (col, _), lesson }) = origin
-            && let Some(lesson) = lesson.take()
+        if let Some(Origin { change: (col, _), update }) = origin
+            && let Some(update) = update.take()
         {
-            let gain = (value - lesson.parent_value).max(0.0) / f64::from(lesson.unit);
-            self.pseudocosts[usize::from(lesson.is_spatial)].record(*col, lesson.is_up, gain);
+            let gain = (value - update.parent_value).max(0.0) / f64::from(update.unit);
+            self.pseudocosts[usize::from(update.is_spatial)].record(*col, update.is_up, gain);
         }
     }
 

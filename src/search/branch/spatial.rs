@@ -1,13 +1,14 @@
 //! Spatial branching. The error of each term that keeps the LP's point from being a solution is blamed on its
 //! variables, and the one with the most blame, weighted by its pseudocost, is split.
 
-use super::{Lesson, Origin, Split};
+use super::Split;
 use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::reformulate::{Locks, StandardForm, lock_arguments, lock_entries};
 use crate::relax::Gap;
 use crate::search::worker::Worker;
+use crate::tree::{Origin, PseudocostUpdate};
 
 /// A range is not split below this width, relative to its size.
 const MIN_WIDTH: f64 = 1e-12;
@@ -144,8 +145,8 @@ impl Worker<'_> {
         let best = blamed.max_by(|&a, &b| score(a).partial_cmp(&score(b)).unwrap_or(std::cmp::Ordering::Equal));
         let col = best?;
         let unit = (self.gap_above(value) * state.blame[col]) as f32;
-        let lesson = Lesson { is_spatial: true, is_up: false, unit, parent_value: value };
-        Some(self.split_range(col, Some(lesson)))
+        let update = PseudocostUpdate { is_spatial: true, is_up: false, unit, parent_value: value };
+        Some(self.split_range(col, Some(update)))
     }
 
     /// Each term counts by its share of all errors, and by its share of their effect on the objective.
@@ -195,11 +196,11 @@ impl Worker<'_> {
         Some(self.split_range(col, None))
     }
 
-    fn split_range(&mut self, col: Col, lesson: Option<Lesson>) -> Split {
-        self.split_near(col, self.relaxation.point()[col], lesson)
+    fn split_range(&mut self, col: Col, update: Option<PseudocostUpdate>) -> Split {
+        self.split_near(col, self.relaxation.point()[col], update)
     }
 
-    pub(super) fn split_near(&mut self, col: Col, value: f64, lesson: Option<Lesson>) -> Split {
+    pub(super) fn split_near(&mut self, col: Col, value: f64, update: Option<PseudocostUpdate>) -> Split {
         self.brancher.splits[col] += 1;
         let range = self.domain.bounds()[col];
         let value = range.clamp(Some(value).filter(|value| value.abs() < MAX_POINT).unwrap_or(0.0));
@@ -212,8 +213,8 @@ impl Worker<'_> {
             _ => [Interval::at_most(point), Interval::at_least(point)],
         };
         let mut children = [0, 1].map(|side| {
-            let lesson = lesson.map(|lesson| Lesson { is_up: side == 1, ..lesson });
-            (Origin { change: (col, sides[side]), lesson }, f64::NEG_INFINITY)
+            let update = update.map(|update| PseudocostUpdate { is_up: side == 1, ..update });
+            (Origin { change: (col, sides[side]), update }, f64::NEG_INFINITY)
         });
         let is_finite = sides.map(|side| side.intersect(range).is_bounded());
         if if is_finite[0] == is_finite[1] { value < point } else { is_finite[0] } {

@@ -1,58 +1,9 @@
-//! Open nodes, each stored as changes against its parent, and the queue that orders them.
+//! The order of the open nodes.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 
-use super::branch::Origin;
-use super::changes::Changes;
-use crate::relax::WarmStart;
-
-/// A node that has been split: the bounds in which it differs from its parent.
-#[derive(Debug)]
-pub(super) struct Step {
-    pub parent: Option<Arc<Step>>,
-    pub changes: Changes,
-    pub depth: u32,
-}
-
-/// Unlinks the chain in a loop, since it can be deeper than the stack.
-impl Drop for Step {
-    fn drop(&mut self) {
-        let mut next = self.parent.take();
-        while let Some(mut step) = next.and_then(Arc::into_inner) {
-            next = step.parent.take();
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Node {
-    /// Proved.
-    pub bound: f64,
-    pub parent: Option<Arc<Step>>,
-    /// The branch that made it.
-    pub origin: Option<Origin>,
-    /// That of its parent or of an earlier ancestor, with the number of levels in between.
-    pub warm: Option<(Arc<WarmStart>, u32)>,
-    /// That of its parent, for as long as the node is part of a plunge.
-    pub fresh: Option<Arc<WarmStart>>,
-}
-
-impl Node {
-    pub fn root(bound: f64) -> Self {
-        Self { bound, parent: None, origin: None, warm: None, fresh: None }
-    }
-
-    pub fn depth(&self) -> u32 {
-        self.parent.as_ref().map_or(0, |parent| parent.depth + 1)
-    }
-
-    /// Its split ancestors, nearest first.
-    pub fn ancestors(&self) -> impl Iterator<Item = &Arc<Step>> {
-        std::iter::successors(self.parent.as_ref(), |step| step.parent.as_ref())
-    }
-}
+use super::node::Node;
 
 #[derive(Clone, Debug)]
 struct Entry {
@@ -83,7 +34,7 @@ impl Eq for Entry {}
 
 /// Best bound first, except that a plunge takes the nodes on its own stack first.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Queue {
+pub(crate) struct Queue {
     heap: BinaryHeap<Entry>,
     plunge: Vec<Node>,
     serial: u64,

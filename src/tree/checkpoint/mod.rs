@@ -12,47 +12,29 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::changes::{Change, Changes};
-use super::node::{Node, Queue, Step};
-use super::worker::Worker;
+use super::node::{Ancestor, Node};
+use super::queue::Queue;
 use crate::expr::Term;
-use crate::heuristics::Incumbents;
 use crate::index::{Id, IdVec, Var};
 use crate::interval::Interval;
-use crate::model::{Options, Problem};
+use crate::model::{Options, Problem, Solution};
 use crate::reformulate::StandardForm;
 use fingerprint::fingerprint;
-
-/// A box within that of an earlier one.
-#[derive(Clone, Debug, PartialEq)]
-struct SavedBox {
-    /// Its position among the boxes. The first box is its own parent.
-    parent: usize,
-    ranges: Vec<(Var, Interval)>,
-}
+use format::{Contents, SavedBox};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Checkpoint {
-    model: u64,
-    pub nodes: u64,
-    /// A bound for all that lies outside the open boxes.
-    pub closed_bound: f64,
-    solutions: Vec<IdVec<Var, f64>>,
-    /// The first is what presolve left of the model's box.
-    boxes: Vec<SavedBox>,
-    /// Positions among the boxes, each with its bound.
-    open: Vec<(usize, f64)>,
-}
+pub(crate) struct Checkpoint(Contents);
 
 impl Checkpoint {
     pub fn load(path: &Path, problem: &Problem, options: &Options) -> Result<Self, String> {
         let read = || {
-            let checkpoint = format::decode(&std::fs::read(path).map_err(|error| error.to_string())?)?;
+            let contents = format::decode(&std::fs::read(path).map_err(|error| error.to_string())?)?;
             let count = problem.variables.len();
-            let fits = checkpoint.solutions.iter().all(|values| values.len() == count)
-                && checkpoint.boxes.iter().flat_map(|saved| &saved.ranges).all(|(var, _)| var.index() < count);
-            let is_ours = fits && checkpoint.model == fingerprint(problem, options);
+            let fits = contents.solutions.iter().all(|values| values.len() == count)
+                && contents.boxes.iter().flat_map(|saved| &saved.ranges).all(|(var, _)| var.index() < count);
+            let is_ours = fits && contents.model == fingerprint(problem, options);
             if is_ours {
-                Ok(checkpoint)
+                Ok(Self(contents))
             } else {
                 Err("it was saved for another model, or another rigorous or eqtol".to_string())
             }
@@ -60,18 +42,26 @@ impl Checkpoint {
         read().map_err(|cause| format!("cannot resume from {}: {cause}", path.display()))
     }
 
-    /// The state of a search that has processed `nodes`, and has those in `queues` left.
-    pub(super) fn of(leader: &Worker, queues: &[&Queue], nodes: u64) -> Self {
-        let (form, task) = (leader.form, leader.task);
+    /// The state of a search that has processed `nodes` and has those in `queues` left. `closed_bound` holds for all
+    /// that lies outside them.
+    pub fn new(
+        problem: &Problem,
+        options: &Options,
+        form: &StandardForm,
+        queues: &[&Queue],
+        solutions: &[Solution],
+        nodes: u64,
+        closed_bound: f64,
+    ) -> Self {
         let fixed = form.variables.enumerate().filter_map(|(var, image)| Some((var, image.as_constant()?.into())));
         let free = in_variables(form, form.variable_columns().map(|col| (col, form.bounds[col])));
         let mut boxes = vec![SavedBox { parent: 0, ranges: fixed.chain(free).collect() }];
-        let mut positions: FxHashMap<*const Step, usize> = FxHashMap::default();
+        let mut positions: FxHashMap<*const Ancestor, usize> = FxHashMap::default();
         let mut open = Vec::new();
         for node in queues.iter().flat_map(|queue| queue.iter()) {
             let unsaved: Vec<_> =
                 node.ancestors().take_while(|step| !positions.contains_key(&Arc::as_ptr(step))).collect();
-            let position_of = |positions: &FxHashMap<_, _>, step: &Option<Arc<Step>>| {
+            let position_of = |positions: &FxHashMap<_, _>, step: &Option<Arc<Ancestor>>| {
                 step.as_ref().map_or(0, |step| positions[&Arc::as_ptr(step)])
             };
             for step in unsaved.into_iter().rev() {
@@ -85,15 +75,21 @@ impl Checkpoint {
             open.push((boxes.len(), node.bound));
             boxes.push(SavedBox { parent: position_of(&positions, &node.parent), ranges });
         }
-        let earlier = task.resumed.map_or(f64::INFINITY, |resumed| resumed.closed_bound);
-        Self {
-            model: fingerprint(task.problem, task.options),
-            nodes,
-            closed_bound: earlier.min(leader.raised(leader.unresolved.min(leader.cutoff()))),
-            solutions: leader.incumbents.solutions().iter().map(|solution| solution.values().clone()).collect(),
-            boxes,
-            open,
-        }
+        let solutions = solutions.iter().map(|solution| solution.values().clone()).collect();
+        Self(Contents { model: fingerprint(problem, options), nodes, closed_bound, solutions, boxes, open })
+    }
+
+    pub fn nodes(&self) -> u64 {
+        self.0.nodes
+    }
+
+    /// A bound for all that lies outside the open nodes.
+    pub fn closed_bound(&self) -> f64 {
+        self.0.closed_bound
+    }
+
+    pub fn solutions(&self) -> &[IdVec<Var, f64>] {
+        &self.0.solutions
     }
 
     /// Replaces the file only once all is written.
@@ -102,34 +98,34 @@ impl Checkpoint {
         partial.push(".partial");
         let write = || {
             let mut file = std::fs::File::create(&partial)?;
-            std::io::Write::write_all(&mut file, &format::encode(self))?;
+            std::io::Write::write_all(&mut file, &format::encode(&self.0))?;
             file.sync_all()?;
             std::fs::rename(&partial, path)
         };
         write().map_err(|error| format!("cannot write the checkpoint {}: {error}", path.display()))
     }
 
-    /// Confines a form that has not been presolved to the first box, and offers the saved solutions.
-    pub fn restore_root(&self, form: &mut StandardForm, incumbents: &mut Incumbents) {
-        for (col, range) in in_columns(form, &self.boxes[0].ranges) {
+    /// Confines a form that has not been presolved to the first box.
+    pub fn restore_root(&self, form: &mut StandardForm) {
+        for (col, range) in in_columns(form, &self.0.boxes[0].ranges) {
             let confined = form.bounds[col].intersect(range);
             form.bounds[col] = if confined.is_empty() { form.bounds[col] } else { confined };
         }
-        self.solutions.iter().for_each(|values| _ = incumbents.offer_values(values.clone()));
     }
 
     /// The open nodes, in the columns of `form`.
-    pub(super) fn open_nodes(&self, form: &StandardForm) -> impl Iterator<Item = Node> {
-        let mut steps = vec![Arc::new(Step { parent: None, changes: Changes::default(), depth: 0 })];
-        for saved in &self.boxes[1..] {
+    pub fn open_nodes(&self, form: &StandardForm) -> impl Iterator<Item = Node> {
+        let mut steps = vec![Arc::new(Ancestor { parent: None, changes: Changes::default(), depth: 0 })];
+        for saved in &self.0.boxes[1..] {
             let parent = steps[saved.parent].clone();
-            steps.push(Arc::new(Step {
+            steps.push(Arc::new(Ancestor {
                 depth: parent.depth + 1,
                 parent: Some(parent),
                 changes: in_columns(form, &saved.ranges).into_iter().collect(),
             }));
         }
-        self.open
+        self.0
+            .open
             .iter()
             .map(move |&(position, bound)| Node { parent: Some(steps[position].clone()), ..Node::root(bound) })
     }

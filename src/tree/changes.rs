@@ -6,13 +6,13 @@
 use crate::index::{Col, Id};
 use crate::interval::Interval;
 
-pub(super) type Change = (Col, Interval);
+pub(crate) type Change = (Col, Interval);
 
 /// An end is of the kind that is its position here, or else of the next kind. One that has not moved is infinite.
 const COMMON_ENDS: [f64; 4] = [f64::NEG_INFINITY, 0.0, 1.0, f64::INFINITY];
 
 #[derive(Debug, Default)]
-pub(super) struct Changes(Box<[u8]>);
+pub(crate) struct Changes(Box<[u8]>);
 
 impl Changes {
     pub fn bytes(&self) -> usize {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::node::{Node, Queue, Step};
+use super::node::{Ancestor, Node};
+use super::queue::Queue;
 use crate::reformulate::StandardForm;
 
 /// What an open node should take on average. Nodes share warm starts as far as that needs.
@@ -20,7 +21,7 @@ const BYTES_PER_ENTRY: f64 = 600.0;
 const SHORT: f64 = 0.8;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Memory {
+pub(crate) struct Memory {
     /// The levels of the tree that pass on an ancestor's warm start, between two that keep their own.
     pub shared_levels: u32,
     pub is_short: bool,
@@ -55,7 +56,7 @@ fn worker_bytes(form: &StandardForm) -> f64 {
 }
 
 /// How many threads leave half of `limit` bytes to the nodes, at up to two workers each.
-pub(super) fn affordable_threads(form: &StandardForm, limit: f64) -> usize {
+pub(crate) fn affordable_threads(form: &StandardForm, limit: f64) -> usize {
     if limit.is_finite() { (((limit - BASE_BYTES) / (4.0 * worker_bytes(form))) as usize).max(1) } else { usize::MAX }
 }
 
@@ -79,7 +80,7 @@ impl Usage {
         let mut usage = Self::default();
         for node in nodes {
             let new_steps = node.ancestors().take_while(|step| steps.insert(Arc::as_ptr(step)));
-            let path: usize = new_steps.map(|step| COUNTS + size_of::<Step>() + step.changes.bytes()).sum();
+            let path: usize = new_steps.map(|step| COUNTS + size_of::<Ancestor>() + step.changes.bytes()).sum();
             usage.nodes += 1;
             usage.own_bytes += SERIAL + size_of::<Node>() + path;
             if let Some((warm, _)) = node.warm.as_ref().filter(|(warm, _)| warm_starts.insert(Arc::as_ptr(warm))) {

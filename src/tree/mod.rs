@@ -1,0 +1,15 @@
+//! The search tree as plain data that any worker can take: its task, its open nodes and its checkpoints.
+
+mod changes;
+mod checkpoint;
+mod memory;
+mod node;
+mod queue;
+mod task;
+
+pub(crate) use changes::Changes;
+pub(crate) use checkpoint::Checkpoint;
+pub(crate) use memory::{Memory, affordable_threads};
+pub(crate) use node::{Ancestor, Node, Origin, PseudocostUpdate};
+pub(crate) use queue::Queue;
+pub(crate) use task::{Budget, End, Ending, Purpose, Task};

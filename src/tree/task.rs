@@ -1,0 +1,81 @@
+//! What a search is to do, and how it has ended.
+
+use super::checkpoint::Checkpoint;
+use crate::index::Var;
+use crate::model::{Options, Problem, StopReason};
+use crate::reformulate::Settings;
+use crate::strategy::Plan;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Proof,
+    /// A heuristic's sub-problem, which is only searched for solutions.
+    Improvement,
+    /// Any solution ends the search.
+    Feasibility,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    pub nodes: u64,
+    pub work: u64,
+    pub purpose: Purpose,
+}
+
+impl Budget {
+    pub fn whole(options: &Options) -> Self {
+        Self { nodes: options.node_limit, work: u64::MAX, purpose: Purpose::Proof }
+    }
+}
+
+/// What a search is to do, and how.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub problem: &'a Problem,
+    pub options: &'a Options,
+    pub plan: &'a Plan,
+    pub settings: &'a Settings,
+    pub budget: Budget,
+    /// The search that this one carries on.
+    pub resumed: Option<&'a Checkpoint>,
+}
+
+impl Task<'_> {
+    pub fn is_heuristic(&self) -> bool {
+        self.budget.purpose == Purpose::Improvement
+    }
+
+    /// The cutoff of this search, given the one that the incumbents allow.
+    pub fn cutoff(&self, allowed: f64) -> f64 {
+        if self.budget.purpose == Purpose::Feasibility { f64::INFINITY } else { allowed }
+    }
+
+    pub fn memory_bytes(&self) -> f64 {
+        self.options.memory_limit * 1e6
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// No node is open.
+    Exhausted,
+    /// The objective falls without limit along a ray from every feasible point.
+    Ray,
+    Stopped(StopReason),
+}
+
+pub(crate) struct End {
+    pub ending: Ending,
+    /// No feasible point of the form has a lower objective.
+    pub bound: f64,
+    pub work: u64,
+    pub wide_variables: Vec<Var>,
+    /// Whether some node could be neither solved nor split.
+    pub has_unresolved: bool,
+}
+
+impl End {
+    pub fn new(ending: Ending, bound: f64) -> Self {
+        Self { ending, bound, work: 0, wide_variables: Vec::new(), has_unresolved: false }
+    }
+}
