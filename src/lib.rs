@@ -54,6 +54,8 @@ mod strategy;
 
 mod tree;
 
+mod bound;
+
 mod heuristics;
 
 mod search;

@@ -63,6 +63,11 @@ impl Node {
         self.parent.as_ref().map_or(0, |parent| parent.depth + 1)
     }
 
+    /// The nearest one that it has.
+    pub fn warm_start(&self) -> Option<&WarmStart> {
+        self.fresh.as_deref().or(self.warm.as_ref().map(|(warm, _)| &**warm))
+    }
+
     /// Its split ancestors, nearest first.
     pub fn ancestors(&self) -> impl Iterator<Item = &Arc<Ancestor>> {
         std::iter::successors(self.parent.as_ref(), |step| step.parent.as_ref())

@@ -1,0 +1,342 @@
+//! The box of the present node with its relaxation and its contractors.
+
+use std::sync::Arc;
+
+use super::effort::{Effort, Tally};
+use super::integers::Integers;
+use super::path::Path;
+use super::separation::{PrimalSide, SeparationLoop, gap_above, progress};
+use crate::expr::Point;
+use crate::index::Col;
+use crate::interval::Interval;
+use crate::lp::Snapshot;
+use crate::propagate::{Domain, Empty, probe};
+use crate::ration::Backoff;
+use crate::reformulate::{StandardForm, Structure};
+use crate::relax::{Relaxation, Solved};
+use crate::technique::{Inexact, Technique};
+use crate::tighten::{Monotonicity, Obbt, Reducer, bound_by_growth, keep_marginals, tighten_by_reduced_costs};
+use crate::tree::{Ancestor, Node, Task};
+
+/// Work for probing, in rough nanoseconds per column and at most.
+const PROBING_WORK_PER_COLUMN: u64 = 30_000;
+const MAX_PROBING_WORK: u64 = 100_000_000;
+/// OBBT is repeated while the columns lose this share of their width on average.
+const OBBT_PROGRESS: f64 = 0.05;
+/// OBBT below the root may take the work of this many nodes.
+const OBBT_NODES: u64 = 30;
+/// A node is solved again if a bound has moved past the LP's point by this share of the old width.
+const CUTS_OFF: f64 = 0.05;
+
+/// What a short solve of a child has shown.
+pub(crate) struct Trial {
+    /// The LP's value, where the solve got that far.
+    pub value: Option<f64>,
+    pub bound: f64,
+}
+
+#[derive(Clone)]
+pub(crate) struct Bounder<'a> {
+    task: Task<'a>,
+    form: &'a StandardForm,
+    domain: Domain,
+    relaxation: Relaxation<'a>,
+    integers: Integers,
+    reducer: Reducer,
+    monotonicity: Option<Monotonicity>,
+    obbt: Obbt,
+    obbt_backoff: Backoff,
+    path: Path,
+    /// The node that was split last, if the LP has not been touched since.
+    last_split: Option<Arc<Ancestor>>,
+    /// The LP to go back to after trying a child.
+    saved_lp: Snapshot,
+    effort: Effort,
+}
+
+impl<'a> Bounder<'a> {
+    pub fn new(task: Task<'a>, form: &'a StandardForm, structure: &'a Structure, cutoff: f64) -> Self {
+        let settings = task.settings;
+        let domain = settings.domain(form, cutoff);
+        let monotonicity = || Monotonicity::new(form, settings.uses(Technique::DualReductions));
+        Self {
+            relaxation: Relaxation::new(form, structure, settings, domain.bounds()),
+            integers: Integers::of(form),
+            reducer: Reducer::new(settings.stop.clone()),
+            monotonicity: settings.uses(Technique::Monotonicity).then(monotonicity).flatten(),
+            obbt: if settings.uses(Technique::Obbt) { Obbt::new(form, structure) } else { Obbt::default() },
+            obbt_backoff: Backoff::default(),
+            path: Path::new(&domain),
+            last_split: None,
+            saved_lp: Snapshot::default(),
+            effort: Effort::new(&task, form),
+            task,
+            form,
+            domain,
+        }
+    }
+
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    pub fn relaxation(&self) -> &Relaxation<'a> {
+        &self.relaxation
+    }
+
+    /// For a step that tightens the box.
+    pub fn domain_mut(&mut self) -> &mut Domain {
+        &mut self.domain
+    }
+
+    /// For a heuristic, which may try bounds if it undoes them.
+    pub fn lend(&mut self) -> (&mut Domain, &Relaxation<'a>) {
+        (&mut self.domain, &self.relaxation)
+    }
+
+    pub fn integers(&self) -> &[Col] {
+        self.integers.columns()
+    }
+
+    /// Whether the LP's point is.
+    pub fn is_integral(&self) -> bool {
+        self.integers.are_integral(self.relaxation.point())
+    }
+
+    pub fn gap_above(&self, value: f64) -> f64 {
+        gap_above(&self.domain, value)
+    }
+
+    /// For each column, its share in the widths of the equations. None without equations.
+    pub fn smears(&mut self) -> Option<Point> {
+        self.reducer.smears(self.form, self.domain.bounds())
+    }
+}
+
+/// Moving from node to node.
+impl Bounder<'_> {
+    /// Propagates a lower cutoff on the box of all nodes. Returns whether it was lower.
+    pub fn tighten_globally(&mut self, cutoff: f64) -> Result<bool, Empty> {
+        self.path.tighten_globally(&mut self.domain, cutoff).inspect_err(|_| self.last_split = None)
+    }
+
+    /// Sets the domain and the LP to those of the node.
+    pub fn load(&mut self, node: &Node) -> Result<(), Empty> {
+        let has_parents_lp =
+            self.last_split.take().zip(node.parent.as_ref()).is_some_and(|(last, parent)| Arc::ptr_eq(&last, parent));
+        self.path.switch_to(node, &mut self.domain)?;
+        if let Some(warm) = node.warm_start().filter(|_| !has_parents_lp) {
+            self.relaxation.restore(warm);
+        }
+        Ok(())
+    }
+
+    /// The present node as the parent of its children.
+    pub fn split(&mut self, node: &Node) -> Arc<Ancestor> {
+        self.last_split.insert(self.path.extend(node, self.form, &self.domain)).clone()
+    }
+
+    pub fn forget_path(&mut self) {
+        self.path.clear();
+    }
+}
+
+/// The steps at every node.
+impl Bounder<'_> {
+    /// Runs the contractors, and raises the node's bound to what the box alone gives.
+    pub fn tighten(&mut self, node: &mut Node, cutoff: f64) -> Result<(), Empty> {
+        if cutoff < self.domain.cutoff() {
+            self.domain.set_cutoff(cutoff);
+        }
+        self.reducer.apply(&self.task.plan.reduction, &mut self.domain, &mut self.relaxation)?;
+        if let Some(monotonicity) = &mut self.monotonicity {
+            monotonicity.tighten(&mut self.domain)?;
+        }
+        let least = self.form.objective.range(self.domain.bounds()).lo;
+        node.bound = self.domain.bound_objective(node.bound.max(least), "propagation")?;
+        Ok(())
+    }
+
+    /// Solves the node's relaxation, with the rounds of cuts that suit the `pass`.
+    pub fn solve(&mut self, node: &Node, pass: usize, primal: &mut dyn PrimalSide) -> Result<Solved, Empty> {
+        SeparationLoop::new(&self.domain, &mut self.relaxation, &self.integers, &mut self.effort, primal)
+            .run(&self.task, node, pass)
+    }
+
+    /// Raises the node's bound to what the LP's duals prove.
+    pub fn prove(&mut self, node: &mut Node, solved: Solved) -> Result<(), Empty> {
+        if solved != Solved::Unbounded {
+            node.bound = node.bound.max(self.relaxation.prove(&self.domain)?);
+        }
+        Ok(())
+    }
+
+    /// Adds the tangents at a local optimum. Returns whether there were any, so that the LP needs solving again.
+    pub fn add_tangents(&mut self, point: &Point) -> bool {
+        let cuts = self.relaxation.cut_count();
+        self.relaxation.support_at(point, &self.domain);
+        self.relaxation.cut_count() > cuts
+    }
+
+    /// Brings the relaxation's list of violated terms up to date. Their cuts enter the LP, which has the `value`.
+    pub fn find_violations(&mut self, value: f64) {
+        self.relaxation.separate(&self.domain, 1e-3 * self.gap_above(value));
+    }
+
+    /// Shrinks the box by the LP's reduced costs. Returns whether the node is worth solving again.
+    pub fn reduce_ranges(&mut self, node: &Node, solved: Solved, cutoff: f64) -> Result<bool, Empty> {
+        if cutoff < self.domain.cutoff() {
+            self.domain.set_cutoff(cutoff);
+            self.domain.bound_objective(node.bound, "the node")?;
+        }
+        let mark = self.domain.mark();
+        if matches!(solved, Solved::Optimal(_))
+            && self.task.settings.uses(Technique::ReducedCosts)
+            && self.domain.cutoff().is_finite()
+        {
+            let bound = self.relaxation.prove(&self.domain)?;
+            tighten_by_reduced_costs(&self.relaxation, &mut self.domain, bound)?;
+        }
+        self.domain.propagate()?;
+        let point = self.relaxation.point();
+        let cuts_off = |&(col, before): &(_, Interval)| {
+            let distance = self.domain.bounds()[col].distance(point[col]);
+            distance > CUTS_OFF * before.width().min(1e6) || (distance > 1e-6 && self.domain.is_integer(col))
+        };
+        Ok(self.domain.changes_since(mark).iter().any(cuts_off))
+    }
+
+    /// OBBT and a new bound, at a node that is about to be split spatially.
+    pub fn obbt_if_worthwhile(
+        &mut self,
+        node: &mut Node,
+        solved: Solved,
+        primal: &mut dyn PrimalSide,
+    ) -> Result<Solved, Empty> {
+        let Solved::Optimal(before) = solved else { return Ok(solved) };
+        if !(self.has_obbt() && self.is_integral() && self.obbt_backoff.is_due()) {
+            return Ok(solved);
+        }
+        let (start, work) = (self.work(), OBBT_NODES * self.tally().plain_node_work() as u64);
+        let lost = self.obbt.tighten(&mut self.relaxation, &mut self.domain, work, false);
+        let mut solve_again =
+            || self.solve(node, 1, primal).and_then(|solved| self.prove(node, solved).map(|()| solved));
+        let result = lost.and_then(|lost| if lost > 0.0 { solve_again() } else { Ok(solved) });
+        let progress = progress(&self.domain, before, result) + lost.unwrap_or(0.0) / self.obbt.len() as f64;
+        self.obbt_backoff.record(self.effort.book_optional(progress, start, self.work()));
+        result
+    }
+
+    pub fn has_obbt(&self) -> bool {
+        !self.obbt.is_idle()
+    }
+
+    /// Call before the first [`Self::try_child`] on an LP.
+    pub fn save_lp(&mut self) {
+        self.relaxation.lp.save(&mut self.saved_lp);
+    }
+
+    /// Solves a child for some `iterations`, and goes back to the box and the saved LP.
+    pub fn try_child(&mut self, col: Col, side: Interval, iterations: usize) -> Result<Trial, Empty> {
+        let (mark, start) = (self.domain.mark(), self.work());
+        let (domain, relaxation) = (&mut self.domain, &mut self.relaxation);
+        let result = domain.assume(col, side).and_then(|()| domain.propagate()).and_then(|()| {
+            relaxation.sync(domain);
+            let solved = relaxation.solve(domain, iterations)?;
+            let bound = relaxation.prove(domain)?;
+            let value =
+                if let Solved::Optimal(value) = solved { Some(value) } else { bound.is_finite().then_some(bound) };
+            Ok(Trial { value, bound })
+        });
+        domain.undo(mark);
+        relaxation.lp.restore(&self.saved_lp);
+        self.effort.book_strong_branching(self.work() - start);
+        result
+    }
+}
+
+/// The steps that are valid only at the root.
+impl Bounder<'_> {
+    /// Probes the binaries, sets up the families of cuts, and gives the LP its first cuts.
+    pub fn prepare_root(&mut self) -> Result<(), Empty> {
+        let (form, settings) = (self.form, self.task.settings);
+        self.domain.propagate()?;
+        let work = (PROBING_WORK_PER_COLUMN * form.terms.len() as u64).min(MAX_PROBING_WORK);
+        let binaries = form.required_integers().filter(|_| settings.uses(Technique::Probing));
+        let probed = probe(&mut self.domain, binaries, work, &settings.stop)?;
+        self.relaxation.add_families(settings, &probed.implications);
+        self.relaxation.seed(&self.domain);
+        if settings.uses(Technique::Convexity)
+            && !self.task.is_heuristic()
+            && let Some(optimum) = self.relaxation.conic_optimum(self.domain.bounds(), &settings.stop)
+        {
+            self.relaxation.support_at(&optimum, &self.domain);
+        }
+        Ok(())
+    }
+
+    pub fn bound_by_growth(&mut self) -> Result<(), Empty> {
+        Inexact::under(self.form.rigour).map_or(Ok(()), |inexact| bound_by_growth(self.form, &mut self.domain, inexact))
+    }
+
+    /// A round of OBBT that may take `work` on each thread. Returns whether it has gained enough for another.
+    pub fn obbt_at_root(&mut self, work: u64, threads: usize) -> Result<bool, Empty> {
+        let lost = self.obbt.tighten_on_threads(&mut self.relaxation, &mut self.domain, work, threads)?;
+        Ok(lost > (OBBT_PROGRESS * self.obbt.len() as f64).min(1.0))
+    }
+
+    /// Keeps the reduced costs of the LP's optimum, which tighten the box further whenever the cutoff falls.
+    pub fn keep_root_reduced_costs(&mut self) -> Result<(), Empty> {
+        if self.task.settings.uses(Technique::ReducedCosts) {
+            let bound = self.relaxation.prove(&self.domain)?;
+            keep_marginals(&self.relaxation, &mut self.domain, bound);
+        }
+        Ok(())
+    }
+
+    /// The present box holds for all nodes.
+    pub fn end_root(&mut self) {
+        self.path.make_global(&self.domain);
+        self.effort.end_root(self.work());
+    }
+}
+
+/// Its counts, and what a team pools of them.
+impl Bounder<'_> {
+    pub fn nodes(&self) -> u64 {
+        self.effort.nodes()
+    }
+
+    pub fn count_nodes(&mut self, count: u64) {
+        self.effort.count_nodes(count);
+    }
+
+    /// The work of the search proper, without the heuristics.
+    pub fn work(&self) -> u64 {
+        self.effort.work(&self.domain, &self.relaxation)
+    }
+
+    pub fn mean_node_work(&self) -> f64 {
+        self.effort.mean_node_work(self.work())
+    }
+
+    /// The threads that the search may use once it has done `total_work`.
+    pub fn threads(&self, total_work: u64) -> usize {
+        self.effort.threads(total_work)
+    }
+
+    /// Of the whole team, as far as it is known here.
+    pub fn tally(&self) -> Tally {
+        self.effort.tally(self.work())
+    }
+
+    /// Takes over the team's tally, which includes its own.
+    pub fn set_tally(&mut self, team: Tally) {
+        self.effort.count_elsewhere(team.minus(self.tally()));
+    }
+
+    /// Of OBBT and of each family of cuts.
+    pub fn backoffs(&mut self) -> impl Iterator<Item = &mut Backoff> {
+        std::iter::once(&mut self.obbt_backoff).chain(self.relaxation.backoffs())
+    }
+}

@@ -1,0 +1,12 @@
+//! Bounding one box: load a node, tighten it, solve its relaxation with rounds of cuts, and try a child.
+
+mod bounder;
+mod effort;
+mod integers;
+mod path;
+mod separation;
+
+pub(crate) use bounder::Bounder;
+pub(crate) use effort::Tally;
+pub(crate) use integers::{INTEGRAL, fractionality};
+pub(crate) use separation::PrimalSide;
