@@ -1,9 +1,13 @@
 //! Diving: fix one integer after another, with propagation and a warm LP in between.
 
+use super::heuristic::{Boxed, Call, Heuristic, Situation};
+use super::lp_copy::search_on_copy;
+use super::primal::Primal;
 use crate::expr::Point;
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
+use crate::reformulate::{Settings, StandardForm};
 use crate::relax::{Relaxation, Solved};
 
 /// Simplex iterations for one step.
@@ -12,6 +16,34 @@ const STEP_ITERATIONS: usize = 500;
 const STEP_ROUNDS: usize = 1;
 /// A value this near an integer counts as one.
 const INTEGRAL: f64 = 1e-6;
+
+#[derive(Clone)]
+struct Dive;
+
+pub(super) fn new<'a>(_: &'a StandardForm, _: &Settings) -> Boxed<'a> {
+    Box::new(Dive)
+}
+
+impl Heuristic for Dive {
+    fn applies(&self, situation: &Situation, _: &Primal) -> bool {
+        situation.is_fractional()
+    }
+
+    fn run(&mut self, call: Call, primal: &mut Primal) {
+        let (best, seed, work) = (primal.best_point(), call.seed, 4 * call.work);
+        let rule = match (if call.is_root && best.is_none() { 0 } else { seed % 4 }, &best) {
+            (0, _) => Rule::Upward,
+            (1, _) => Rule::Nearest,
+            (2, Some(best)) => Rule::Guided(best),
+            _ => Rule::Random(seed),
+        };
+        search_on_copy(call, primal, |relaxation, domain| dive(relaxation, domain, rule, work));
+    }
+
+    fn runs_concurrently(&self, is_integral: bool, _: &Primal) -> bool {
+        !is_integral
+    }
+}
 
 /// How a dive picks the next column and its direction.
 #[derive(Clone, Copy, Debug)]
@@ -77,31 +109,4 @@ fn step(relaxation: &mut Relaxation, domain: &mut Domain, col: Col, side: Interv
         }
     }
     result
-}
-
-/// Fixes the integers one by one as near to `point` as propagation allows, the most decided first. Returns how many
-/// could not be fixed at all. The domain is left with the others fixed.
-pub(crate) fn round_with_propagation(domain: &mut Domain, integers: impl Iterator<Item = Col>, point: &Point) -> usize {
-    let mut order: Vec<Col> = integers.collect();
-    let doubt = |col: Col| (point[col] - point[col].round()).abs() + if point[col].round() == 0.0 { 0.5 } else { 0.0 };
-    order.sort_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
-    let is_stuck = |&col: &Col| {
-        let range = domain.bounds()[col];
-        let nearest = range.clamp(point[col].round());
-        let other = if (point[col] > nearest && nearest < range.hi) || nearest == range.lo {
-            nearest + 1.0
-        } else {
-            nearest - 1.0
-        };
-        let fails = |value: f64| {
-            let mark = domain.mark();
-            domain
-                .assume(col, value.into())
-                .and_then(|()| domain.propagate())
-                .inspect_err(|_| domain.undo(mark))
-                .is_err()
-        };
-        !range.is_point() && [nearest, other].into_iter().all(fails)
-    };
-    order.into_iter().filter(is_stuck).count()
 }

@@ -1,15 +1,41 @@
 //! Tabu search by single flips, for models whose variables are all binary and whose rows are linear in them.
 //! The objective may be any polynomial. Rows are kept by a penalty that grows while they are violated.
 
+use super::heuristic::{Boxed, Call, Heuristic, Situation};
+use super::primal::Primal;
 use crate::expr::ops::Binary;
 use crate::expr::{Point, Term};
 use crate::index::{Col, IdVec};
-use crate::reformulate::StandardForm;
+use crate::reformulate::{Settings, StandardForm};
 
 /// A flipped variable stays for this many steps, plus up to as many again at random.
 const TENURE: usize = 5;
 /// The factor by which the penalty rises in a step outside the rows, and falls in a step inside.
 const PENALTY_STEP: f64 = 1.1;
+/// The least work for a tabu search, for each column.
+const FLIP_WORK_PER_COLUMN: u64 = 10_000;
+
+/// `None` if the model is of another kind.
+#[derive(Clone)]
+struct Flip<'a>(Option<FlipSearch<'a>>);
+
+pub(super) fn new<'a>(form: &'a StandardForm, _: &Settings) -> Boxed<'a> {
+    Box::new(Flip(FlipSearch::new(form)))
+}
+
+impl Heuristic for Flip<'_> {
+    fn applies(&self, _: &Situation, _: &Primal) -> bool {
+        self.0.is_some()
+    }
+
+    fn run(&mut self, call: Call, primal: &mut Primal) {
+        let work = (call.work / 2).max(FLIP_WORK_PER_COLUMN * primal.form().terms.len() as u64);
+        if let Some(found) = self.0.as_ref().and_then(|flips| flips.search(call.relaxation.point(), call.seed, work)) {
+            primal.offer(&found);
+        }
+        primal.charge(work);
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct FlipSearch<'a> {

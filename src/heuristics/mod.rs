@@ -1,20 +1,48 @@
 //! Ways to find solutions. None of them proves anything.
 
 mod dive;
+mod fix;
 mod flip;
+mod heuristic;
 mod incumbents;
 mod linkage;
+mod lp_copy;
+mod multistart;
 pub(crate) mod neighbourhood;
 mod polish;
+mod primal;
 mod pump;
+mod repair;
+mod rounding;
 mod sample;
+mod schedule;
+mod scripted;
+mod subnlp;
 mod vns;
 
-pub(crate) use dive::{Rule, dive, round_with_propagation};
+pub(crate) use dive::{Rule, dive};
+pub(crate) use fix::round_with_propagation;
 pub(crate) use flip::FlipSearch;
 pub(crate) use incumbents::Incumbents;
 pub(crate) use linkage::Linkage;
 pub(crate) use polish::Polisher;
+pub(crate) use primal::{Primal, SubSearch};
 pub(crate) use pump::pump;
 pub(crate) use sample::start_point;
+pub(crate) use schedule::Schedule;
 pub(crate) use vns::Neighbourhoods;
+
+use crate::technique::Technique;
+use heuristic::Registration;
+
+/// In the order in which they run.
+const HEURISTICS: &[Registration] = &[
+    Registration { name: "tabu search", technique: Technique::FlipSearch, share: 0.03, new: flip::new },
+    Registration { name: "repair", technique: Technique::SubNlp, share: 0.03, new: repair::new },
+    Registration { name: "the sub-NLP", technique: Technique::SubNlp, share: 0.07, new: subnlp::new },
+    Registration { name: "rounding", technique: Technique::Diving, share: 0.02, new: rounding::new },
+    Registration { name: "diving", technique: Technique::Diving, share: 0.05, new: dive::new },
+    Registration { name: "the pump", technique: Technique::Pump, share: 0.03, new: pump::new },
+    Registration { name: "multistart", technique: Technique::Multistart, share: 0.03, new: multistart::new },
+    Registration { name: "LNS", technique: Technique::Neighbourhoods, share: 0.12, new: neighbourhood::new },
+];

@@ -1,11 +1,61 @@
-//! Boxes that are small enough to search, and likely to hold a good solution.
+//! Large neighbourhood search: the tree search on boxes that are small enough to search, and likely to hold a good
+//! solution.
 
+use super::heuristic::{Boxed, Call, Heuristic, Situation};
+use super::primal::Primal;
 use crate::expr::{Bounds, Point};
 use crate::interval::Interval;
-use crate::reformulate::StandardForm;
+use crate::reformulate::{Settings, StandardForm};
+use crate::technique::Technique;
+use crate::tree::{Budget, Ending, Purpose, Task};
 
 /// A neighbourhood must fix at least this share of the integers (SCIP asks for 0.5 in RENS and 0.3 in RINS).
 const MIN_FIXED: f64 = 0.4;
+/// Nodes for a sub-problem.
+const NEIGHBOURHOOD_NODES: u64 = 500;
+
+#[derive(Clone)]
+struct NeighbourhoodSearch {
+    /// The share of the integers that a mutation fixes.
+    fixing_share: f64,
+}
+
+pub(super) fn new<'a>(_: &'a StandardForm, _: &Settings) -> Boxed<'a> {
+    Box::new(NeighbourhoodSearch { fixing_share: 0.7 })
+}
+
+impl Heuristic for NeighbourhoodSearch {
+    fn applies(&self, situation: &Situation, _: &Primal) -> bool {
+        situation.is_warm && situation.has_integers
+    }
+
+    fn run(&mut self, call: Call, primal: &mut Primal) {
+        let (form, point, seed, best) = (primal.form(), call.relaxation.point(), call.seed, primal.best_point());
+        let is_random = best.is_some() && seed.is_multiple_of(3);
+        let confined = match &best {
+            Some(best) if is_random => around_solution(form, &form.bounds, best, self.fixing_share, seed),
+            Some(best) if seed % 3 == 1 || call.nodes > 100 => between(form, &form.bounds, point, best),
+            _ => around_relaxation(form, &form.bounds, point),
+        };
+        primal.charge(100 * form.terms.len() as u64);
+        let Some(bounds) = confined else { return };
+        let task = primal.task();
+        let techniques =
+            task.settings.techniques.without(&[Technique::Components, Technique::Restarts, Technique::Probing]);
+        let settings = &Settings { techniques, known: None, seed, ..task.settings.clone() };
+        let budget = Budget { nodes: NEIGHBOURHOOD_NODES, work: call.work, purpose: Purpose::Improvement };
+        let part = StandardForm { bounds, ..form.clone() }.simplified();
+        let end = primal.search(Task { settings, budget, resumed: None, ..task }, part);
+        if is_random {
+            let step = if end.ending == Ending::Exhausted { -0.03 } else { 0.05 };
+            self.fixing_share = (self.fixing_share + step).clamp(0.45, 0.95);
+        }
+    }
+
+    fn runs_concurrently(&self, is_integral: bool, _: &Primal) -> bool {
+        !is_integral
+    }
+}
 
 /// RENS: each integer lies between the floor and the ceiling of its value in the relaxation.
 pub(crate) fn around_relaxation(form: &StandardForm, bounds: &Bounds, point: &Point) -> Option<Bounds> {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::dive::round_with_propagation;
+use super::fix::round_with_propagation;
 use crate::expr::{Bounds, Point};
 use crate::local::{LocalResult, LocalSettings, LocalSolver};
 use crate::propagate::Domain;

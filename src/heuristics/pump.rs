@@ -1,10 +1,14 @@
 //! The objective feasibility pump (Achterberg and Berthold 2007), rounding with propagation.
 
-use super::dive::round_with_propagation;
+use super::fix::round_with_propagation;
+use super::heuristic::{Boxed, Call, Heuristic, Situation};
+use super::lp_copy::search_on_copy;
+use super::primal::Primal;
 use crate::expr::Point;
 use crate::index::Col;
 use crate::lp::{Limits, LpStatus};
 use crate::propagate::Domain;
+use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Relaxation;
 
 const MAX_ROUNDS: usize = 60;
@@ -12,6 +16,24 @@ const MAX_ROUNDS: usize = 60;
 const DECAY: f64 = 0.7;
 /// On a cycle, up to this many of the integers that the LP disagrees with are flipped.
 const MAX_FLIPS: usize = 15;
+
+#[derive(Clone)]
+struct Pump;
+
+pub(super) fn new<'a>(_: &'a StandardForm, _: &Settings) -> Boxed<'a> {
+    Box::new(Pump)
+}
+
+impl Heuristic for Pump {
+    fn applies(&self, situation: &Situation, primal: &Primal) -> bool {
+        situation.is_fractional() && !primal.has_solution()
+    }
+
+    fn run(&mut self, call: Call, primal: &mut Primal) {
+        let (seed, work) = (call.seed, 4 * call.work);
+        search_on_copy(call, primal, |relaxation, domain| pump(relaxation, domain, seed, work));
+    }
+}
 
 /// Alternates between rounding and projecting onto the relaxation, and returns an integral point of it.
 /// The relaxation is left with another objective.

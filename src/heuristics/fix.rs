@@ -1,0 +1,32 @@
+//! Fix and propagate: rounding that keeps to what propagation allows.
+
+use crate::expr::Point;
+use crate::index::Col;
+use crate::propagate::Domain;
+
+/// Fixes the integers one by one as near to `point` as propagation allows, the most decided first. Returns how many
+/// could not be fixed at all. The domain is left with the others fixed.
+pub(crate) fn round_with_propagation(domain: &mut Domain, integers: impl Iterator<Item = Col>, point: &Point) -> usize {
+    let mut order: Vec<Col> = integers.collect();
+    let doubt = |col: Col| (point[col] - point[col].round()).abs() + if point[col].round() == 0.0 { 0.5 } else { 0.0 };
+    order.sort_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
+    let is_stuck = |&col: &Col| {
+        let range = domain.bounds()[col];
+        let nearest = range.clamp(point[col].round());
+        let other = if (point[col] > nearest && nearest < range.hi) || nearest == range.lo {
+            nearest + 1.0
+        } else {
+            nearest - 1.0
+        };
+        let fails = |value: f64| {
+            let mark = domain.mark();
+            domain
+                .assume(col, value.into())
+                .and_then(|()| domain.propagate())
+                .inspect_err(|_| domain.undo(mark))
+                .is_err()
+        };
+        !range.is_point() && [nearest, other].into_iter().all(fails)
+    };
+    order.into_iter().filter(is_stuck).count()
+}

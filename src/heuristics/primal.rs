@@ -1,0 +1,139 @@
+//! What all heuristics share: the incumbents with their cutoff, the local solver, random numbers and a count of work.
+
+use super::incumbents::Incumbents;
+use super::polish::Polisher;
+use crate::bound::PrimalSide;
+use crate::expr::Point;
+use crate::reformulate::{Lattice, StandardForm};
+use crate::tree::{End, Task};
+
+/// The tree search, for a heuristic's sub-problem.
+pub(crate) type SubSearch = fn(Task, StandardForm, &mut Incumbents) -> End;
+
+#[derive(Clone)]
+pub(crate) struct Primal<'a> {
+    task: Task<'a>,
+    form: &'a StandardForm,
+    incumbents: Incumbents<'a>,
+    lattice: Option<Lattice>,
+    polisher: Polisher<'a>,
+    sub_search: SubSearch,
+    random: fastrand::Rng,
+    needs_local_solves: bool,
+    /// A local optimum whose tangents the LP has not seen yet.
+    local_optimum: Option<Point>,
+    /// Work done outside the bounder's own domain and relaxation, apart from local solves.
+    side_work: u64,
+}
+
+impl<'a> Primal<'a> {
+    pub fn new(
+        task: Task<'a>,
+        form: &'a StandardForm,
+        incumbents: Incumbents<'a>,
+        lattice: Option<Lattice>,
+        sub_search: SubSearch,
+    ) -> Self {
+        let is_argument = form.nonlinear_arguments();
+        Self {
+            task,
+            form,
+            incumbents,
+            lattice,
+            polisher: Polisher::new(form, task.settings),
+            sub_search,
+            random: fastrand::Rng::with_seed(task.settings.seed),
+            needs_local_solves: form.variable_columns().any(|col| is_argument[col] && !form.is_integer(col)),
+            local_optimum: None,
+            side_work: 0,
+        }
+    }
+
+    pub fn task(&self) -> Task<'a> {
+        self.task
+    }
+
+    pub fn form(&self) -> &'a StandardForm {
+        self.form
+    }
+
+    pub fn incumbents(&self) -> &Incumbents<'a> {
+        &self.incumbents
+    }
+
+    pub fn incumbents_mut(&mut self) -> &mut Incumbents<'a> {
+        &mut self.incumbents
+    }
+
+    pub fn polisher(&mut self) -> &mut Polisher<'a> {
+        &mut self.polisher
+    }
+
+    pub fn random(&mut self) -> &mut fastrand::Rng {
+        &mut self.random
+    }
+
+    pub fn cutoff(&self) -> f64 {
+        let cutoff = self.task.cutoff(self.incumbents.cutoff());
+        self.lattice.map_or(cutoff, |lattice| lattice.lower_cutoff(cutoff))
+    }
+
+    pub fn has_solution(&self) -> bool {
+        self.incumbents.best().is_some()
+    }
+
+    /// The best solution in the form's columns.
+    pub fn best_point(&self) -> Option<Point> {
+        self.incumbents.best().map(|best| self.form.lift(best.values()))
+    }
+
+    /// Whether fixing the integers leaves a nonlinear problem.
+    pub fn needs_local_solves(&self) -> bool {
+        self.needs_local_solves
+    }
+
+    /// Returns whether the point is the best solution so far.
+    pub fn offer(&mut self, point: &Point) -> bool {
+        self.incumbents.offer(self.form, point)
+    }
+
+    /// A local solve on the whole box with the integers fixed.
+    pub fn polish(&mut self, start: &Point) {
+        let (value, thorough) = (self.cutoff(), !self.has_solution() && self.polisher.solves % 4 == 3);
+        let Some(result) = self.polisher.solve(&self.form.bounds, start, thorough) else { return };
+        self.offer(&result.point);
+        if result.converged && self.cutoff() < value {
+            self.local_optimum = Some(result.point);
+        }
+    }
+
+    /// The last local optimum that has lowered the cutoff, once.
+    pub fn take_local_optimum(&mut self) -> Option<Point> {
+        self.local_optimum.take()
+    }
+
+    /// Searches a sub-problem, whose solutions and work count as its own.
+    pub fn search(&mut self, task: Task, form: StandardForm) -> End {
+        let end = (self.sub_search)(task, form, &mut self.incumbents);
+        self.side_work += end.work;
+        end
+    }
+
+    pub fn charge(&mut self, work: u64) {
+        self.side_work += work;
+    }
+
+    pub fn local_solves(&self) -> u64 {
+        self.polisher.solves
+    }
+}
+
+impl PrimalSide for Primal<'_> {
+    fn prunes_with(&mut self, point: &Point) -> bool {
+        self.offer(point) && self.cutoff() < self.form.objective.value(point)
+    }
+
+    fn work(&self) -> u64 {
+        self.side_work + self.polisher.work
+    }
+}

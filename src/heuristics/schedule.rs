@@ -1,0 +1,167 @@
+//! When to run which heuristic. Each has a share of the search's work, which grows with its success.
+
+use super::HEURISTICS;
+use super::heuristic::{Boxed, Call, Situation};
+use super::primal::Primal;
+use super::sample::start_point;
+use super::scripted::ScriptedSolves;
+use crate::bound::{Bounder, PrimalSide};
+use crate::ration::Allowance;
+use crate::reformulate::{Settings, StandardForm};
+use crate::relax::Solved;
+use crate::technique::Technique;
+use crate::tree::Node;
+
+/// Heuristics are paid as if the search had done this much more, in rough nanoseconds.
+const HEAD_START: u64 = 1_000_000;
+/// Until a solution is known, their shares are this many times larger.
+const URGENCY: u64 = 3;
+/// Sub-problems and extra start points wait until the search has done this much, since an easy model is done by then.
+const WARM_UP: u64 = 5_000_000;
+/// The most runs beside the root, in case they take no work.
+const MAX_CONCURRENT_RUNS: usize = 100;
+
+#[derive(Clone)]
+pub(crate) struct Schedule<'a> {
+    /// Both in the order of [`HEURISTICS`].
+    heuristics: Vec<Boxed<'a>>,
+    allowances: Vec<Allowance>,
+    scripted: ScriptedSolves,
+    /// The longest heuristic that fits into the present job, and the longest that had to wait for a later one.
+    room: u64,
+    postponed: u64,
+    /// It runs the heuristics whose place in the list is `.0` modulo `.1` on behalf of its whole team.
+    turn: (usize, usize),
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(form: &'a StandardForm, settings: &Settings) -> Self {
+        Self {
+            heuristics: HEURISTICS.iter().map(|entry| (entry.new)(form, settings)).collect(),
+            allowances: HEURISTICS.iter().map(|entry| Allowance::new(entry.share)).collect(),
+            scripted: ScriptedSolves::default(),
+            room: u64::MAX,
+            postponed: 0,
+            turn: (0, 1),
+        }
+    }
+
+    pub fn reseed(&mut self, seed: u64) {
+        self.heuristics.iter_mut().for_each(|heuristic| heuristic.reseed(seed));
+    }
+
+    /// Leaves most heuristics to the other members of a team, so that together they do what one worker would.
+    pub fn specialise(&mut self, member: usize, members: usize) {
+        let groups = members.min(HEURISTICS.len());
+        self.turn = (member % groups, groups);
+    }
+
+    /// The length of the next job. It is longer than `usual` if a heuristic needs that, so that nobody waits for it.
+    pub fn plan_job(&mut self, usual: u64) -> u64 {
+        let length = usual.max(std::mem::take(&mut self.postponed));
+        self.room = length + length / 2;
+        length
+    }
+
+    /// The strategy's first local solves, and one from the user's start point if there is one.
+    pub fn run_before_root(&self, bounder: &Bounder, primal: &mut Primal) {
+        self.scripted.run_initial(bounder, primal);
+        let task = primal.task();
+        let has_start = task.problem.variables.iter().any(|variable| variable.start.is_some_and(|start| start != 0.0));
+        if has_start && !task.is_heuristic() && task.settings.uses(Technique::SubNlp) {
+            primal.polish(&primal.form().lift(&start_point(task.problem)));
+        }
+    }
+
+    /// Runs the heuristics that are due. Returns whether that has added cuts, so that the LP needs solving again.
+    pub fn run_at_node(&mut self, node: &Node, solved: Solved, bounder: &mut Bounder, primal: &mut Primal) -> bool {
+        if !primal.task().plan.relaxes() {
+            return false;
+        }
+        self.scripted.run_periodic(bounder, primal);
+        let is_integral = bounder.is_integral();
+        if is_integral {
+            primal.offer(bounder.relaxation().point());
+        }
+        for (index, entry) in HEURISTICS.iter().enumerate() {
+            if self.is_affordable(index, bounder, primal)
+                && primal.task().settings.uses(entry.technique)
+                && node.bound <= primal.cutoff()
+                && self.heuristics[index].applies(&situation(solved, is_integral, bounder, primal), primal)
+                && self.has_room_for(index, bounder.tally().work / 16)
+                && self.heuristics[index].is_new_start(bounder.relaxation().point(), primal)
+            {
+                let (start, before) = (total_work(bounder, primal), primal.incumbents().value());
+                self.run(index, node.depth(), bounder, primal);
+                let value = primal.incumbents().value();
+                let has_improved = value + primal.incumbents().allowed_gap(value) < before;
+                self.allowances[index].record(total_work(bounder, primal) - start, has_improved);
+                if has_improved {
+                    log::debug!("{} found {value} at node {}", entry.name, bounder.nodes());
+                }
+            }
+        }
+        let optimum = primal.take_local_optimum().filter(|_| is_integral && node.bound <= primal.cutoff());
+        optimum.is_some_and(|point| bounder.add_tangents(&point))
+    }
+
+    /// Runs the heuristics that need no tree in turn, for about `work`, on a copy of the root.
+    pub fn run_concurrently(&mut self, work: u64, bounder: &mut Bounder, primal: &mut Primal) {
+        let (settings, is_integral) = (primal.task().settings, bounder.is_integral());
+        let end = total_work(bounder, primal) + work;
+        let fits = |&index: &usize| {
+            self.heuristics[index].runs_concurrently(is_integral, primal) && settings.uses(HEURISTICS[index].technique)
+        };
+        let chosen: Vec<usize> = (0..HEURISTICS.len()).filter(fits).collect();
+        for &index in chosen.iter().cycle().take(MAX_CONCURRENT_RUNS) {
+            if total_work(bounder, primal) >= end || settings.stop.is_due() {
+                break;
+            }
+            self.run(index, 0, bounder, primal);
+            // The dives vary their rule from the second node on.
+            bounder.count_nodes(1);
+        }
+    }
+
+    fn is_affordable(&self, index: usize, bounder: &Bounder, primal: &Primal) -> bool {
+        let (member, groups) = self.turn;
+        let paying_work = if self.heuristics[index].needs_integral_point() && !bounder.integers().is_empty() {
+            Some(bounder.work())
+        } else {
+            (index % groups == member).then(|| bounder.tally().work)
+        };
+        let urgency = if primal.has_solution() { 1 } else { URGENCY };
+        paying_work.is_some_and(|work| self.allowances[index].permits(urgency * (work + HEAD_START)))
+    }
+
+    /// Whether a run of the heuristic fits into the present job. If not, the next one will make room.
+    fn has_room_for(&mut self, index: usize, first_guess: u64) -> bool {
+        let work = self.allowances[index].mean_work().unwrap_or(first_guess);
+        if work > self.room {
+            self.postponed = self.postponed.max(work);
+        }
+        work <= self.room
+    }
+
+    fn run(&mut self, index: usize, depth: u32, bounder: &mut Bounder, primal: &mut Primal) {
+        let (tally, is_root, seed) = (bounder.tally(), bounder.nodes() <= 1, primal.random().u64(..));
+        let (domain, relaxation) = bounder.lend();
+        let work = tally.work / 8 + HEAD_START;
+        self.heuristics[index].run(Call { domain, relaxation, depth, is_root, nodes: tally.nodes, seed, work }, primal);
+    }
+}
+
+fn total_work(bounder: &Bounder, primal: &Primal) -> u64 {
+    bounder.work() + primal.work()
+}
+
+fn situation(solved: Solved, is_integral: bool, bounder: &Bounder, primal: &Primal) -> Situation {
+    let tally = bounder.tally();
+    Situation {
+        solved,
+        is_integral,
+        has_integers: !bounder.integers().is_empty(),
+        is_root: bounder.nodes() <= 1,
+        is_warm: tally.work > WARM_UP && tally.nodes > 10 && !primal.task().is_heuristic(),
+    }
+}
