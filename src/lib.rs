@@ -56,9 +56,13 @@ mod tree;
 
 mod bound;
 
+mod branch;
+
 mod heuristics;
 
 mod search;
+
+mod parallel;
 
 mod solve;
 

@@ -47,7 +47,7 @@ impl Heuristic for Dive {
 
 /// How a dive picks the next column and its direction.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Rule<'a> {
+enum Rule<'a> {
     /// The column nearest to an integer, to that integer.
     Nearest,
     /// The column nearest to its ceiling, upward. Setting a binary decides more than clearing it.
@@ -60,7 +60,7 @@ pub(crate) enum Rule<'a> {
 
 /// Dives from the LP's optimum until its integers are integral, and returns that point.
 /// The domain and the relaxation are left at the bottom of the dive.
-pub(crate) fn dive(relaxation: &mut Relaxation, domain: &mut Domain, rule: Rule, work: u64) -> Option<Point> {
+fn dive(relaxation: &mut Relaxation, domain: &mut Domain, rule: Rule, work: u64) -> Option<Point> {
     let end = relaxation.work() + domain.work() + work;
     let mut random = fastrand::Rng::with_seed(if let Rule::Random(seed) = rule { seed } else { 0 });
     while relaxation.work() + domain.work() < end {

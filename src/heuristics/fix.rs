@@ -6,7 +6,7 @@ use crate::propagate::Domain;
 
 /// Fixes the integers one by one as near to `point` as propagation allows, the most decided first. Returns how many
 /// could not be fixed at all. The domain is left with the others fixed.
-pub(crate) fn round_with_propagation(domain: &mut Domain, integers: impl Iterator<Item = Col>, point: &Point) -> usize {
+pub(super) fn round_with_propagation(domain: &mut Domain, integers: impl Iterator<Item = Col>, point: &Point) -> usize {
     let mut order: Vec<Col> = integers.collect();
     let doubt = |col: Col| (point[col] - point[col].round()).abs() + if point[col].round() == 0.0 { 0.5 } else { 0.0 };
     order.sort_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));

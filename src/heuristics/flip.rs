@@ -38,7 +38,7 @@ impl Heuristic for Flip<'_> {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct FlipSearch<'a> {
+struct FlipSearch<'a> {
     form: &'a StandardForm,
     /// The objective's monomials.
     monomials: Vec<(f64, Vec<Col>)>,
@@ -56,7 +56,7 @@ struct Walk {
 }
 
 impl<'a> FlipSearch<'a> {
-    pub fn new(form: &'a StandardForm) -> Option<Self> {
+    fn new(form: &'a StandardForm) -> Option<Self> {
         let is_linear = form.rows.iter().flat_map(|row| &row.body.entries).all(|&(col, _)| form.is_variable(col));
         let is_polynomial = form.objective.entries.iter().any(|&(col, _)| !form.is_variable(col));
         if !(is_linear && is_polynomial && form.variable_columns().all(|col| form.is_binary(col))) {
@@ -86,7 +86,7 @@ impl<'a> FlipSearch<'a> {
     }
 
     /// The best feasible point met on a walk from `start` that takes about `work`.
-    pub fn search(&self, start: &Point, seed: u64, work: u64) -> Option<Point> {
+    fn search(&self, start: &Point, seed: u64, work: u64) -> Option<Point> {
         let mut walk = self.origin();
         self.in_rows.ids().filter(|&col| start[col] > 0.5).for_each(|col| self.flip(&mut walk, col));
         let mut random = fastrand::Rng::with_seed(seed);

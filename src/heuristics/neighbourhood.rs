@@ -58,12 +58,12 @@ impl Heuristic for NeighbourhoodSearch {
 }
 
 /// RENS: each integer lies between the floor and the ceiling of its value in the relaxation.
-pub(crate) fn around_relaxation(form: &StandardForm, bounds: &Bounds, point: &Point) -> Option<Bounds> {
+fn around_relaxation(form: &StandardForm, bounds: &Bounds, point: &Point) -> Option<Bounds> {
     confine(form, bounds, |col| Interval::new((point[col] + 1e-6).floor(), (point[col] - 1e-6).ceil()))
 }
 
 /// RINS: an integer is fixed where the relaxation and a solution agree.
-pub(crate) fn between(form: &StandardForm, bounds: &Bounds, point: &Point, solution: &Point) -> Option<Bounds> {
+fn between(form: &StandardForm, bounds: &Bounds, point: &Point, solution: &Point) -> Option<Bounds> {
     confine(form, bounds, |col| {
         if (point[col] - solution[col]).abs() < 1e-3 { solution[col].round().into() } else { Interval::ALL }
     })
@@ -71,13 +71,7 @@ pub(crate) fn between(form: &StandardForm, bounds: &Bounds, point: &Point, solut
 
 /// Mutation: a random `share` of the integers keep their values in a solution. Neighbours in the model's order tend to
 /// belong together, so those that are set free come in runs.
-pub(crate) fn around_solution(
-    form: &StandardForm,
-    bounds: &Bounds,
-    solution: &Point,
-    share: f64,
-    seed: u64,
-) -> Option<Bounds> {
+fn around_solution(form: &StandardForm, bounds: &Bounds, solution: &Point, share: f64, seed: u64) -> Option<Bounds> {
     let mut random = fastrand::Rng::with_seed(seed);
     let longest_run = 1 + form.required_integers().count() / 10;
     let (mut left, mut is_kept) = (0, false);

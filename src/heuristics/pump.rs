@@ -37,7 +37,7 @@ impl Heuristic for Pump {
 
 /// Alternates between rounding and projecting onto the relaxation, and returns an integral point of it.
 /// The relaxation is left with another objective.
-pub(crate) fn pump(relaxation: &mut Relaxation, domain: &mut Domain, seed: u64, work: u64) -> Option<Point> {
+fn pump(relaxation: &mut Relaxation, domain: &mut Domain, seed: u64, work: u64) -> Option<Point> {
     let form = relaxation.form;
     let end = relaxation.work() + domain.work() + work;
     let integers: Vec<Col> = form.required_integers().filter(|&col| !domain.bounds()[col].is_point()).collect();

@@ -1,48 +1,88 @@
 //! One search from presolve to the last node. Sub-problems of heuristics and components run through it too.
 
-use super::explore::explore;
 use super::monitor::Monitor;
-use super::root::Root;
+use super::review::Review;
+use super::root::{Root, solve_root};
 use super::worker::Worker;
 use crate::heuristics::Incumbents;
+use crate::model::Event;
 use crate::propagate::Empty;
 use crate::reformulate::{StandardForm, Structure};
-use crate::tree::{End, Ending, Purpose, Task};
+use crate::tree::{End, Ending, Task};
 
-pub(crate) fn search(task: Task, mut form: StandardForm, incumbents: &mut Incumbents, monitor: &mut Monitor) -> End {
+/// Rough nanoseconds between reviews on one thread.
+const REVIEW_WORK: u64 = 3_000_000;
+
+/// Searches the rest of a worker's tree on several threads, up to a node limit.
+pub(crate) type ShareOut = fn(&mut Worker, u64, &mut Review) -> Ending;
+
+/// Without `share_out`, the tree stays on this thread.
+pub(crate) fn search(
+    task: Task,
+    mut form: StandardForm,
+    incumbents: &mut Incumbents,
+    monitor: &mut Monitor,
+    share_out: Option<ShareOut>,
+) -> End {
     // Presolve may put a long expression in the place of a slack, and rounding would then hide the slack's sign.
     let mut bound =
         Some(form.objective.range(&form.bounds).lo).filter(|lo| lo.is_finite()).unwrap_or(f64::NEG_INFINITY);
     let mut work = 0;
     for restarts in 0.. {
         // The first presolve ignores the cutoff, which would turn the bound of an objective variable into a dense row.
-        let is_first = restarts == 0 && task.budget.purpose != Purpose::Improvement;
+        let is_first = restarts == 0 && !task.is_heuristic();
         let cutoff = if is_first { f64::INFINITY } else { task.cutoff(incumbents.cutoff()) };
         work += 2000 * (form.terms.len() + form.rows.len()) as u64;
         let Ok((prepared, structure)) = Structure::prepare(form, task.settings, cutoff) else { break };
         monitor.end_phase("presolve");
         log::debug!("presolved to {} columns and {} rows", prepared.terms.len(), prepared.rows.len());
-        let mut worker = Worker::new(task, &prepared, &structure, incumbents.clone());
-        let root = worker.solve_root(bound, restarts, monitor);
+        let mut worker = Worker::new(task, &prepared, &structure, incumbents.clone(), search_quietly);
+        let root = solve_root(&mut worker, bound, restarts, monitor, &move |task, part, incumbents, monitor| {
+            search(task, part, incumbents, monitor, share_out)
+        });
         monitor.end_phase("root");
         let mut end = match root {
             Ok(Root::Restart(tightened, proved)) => {
                 (form, bound) = (*tightened, proved);
                 work += worker.total_work();
-                worker.retire(incumbents, monitor);
+                worker.retire(incumbents, &mut monitor.statistics);
                 continue;
             }
             Ok(Root::Ray) => End::new(Ending::Ray, f64::NEG_INFINITY),
-            Ok(Root::Open) if task.resumed.is_some() => {
-                worker.resume();
-                explore(&mut worker, monitor)
+            Ok(Root::Open) => {
+                task.resumed.inspect(|checkpoint| worker.resume(checkpoint));
+                explore(&mut worker, monitor, share_out)
             }
-            Ok(Root::Open) | Err(Empty) => explore(&mut worker, monitor),
+            Err(Empty) => explore(&mut worker, monitor, share_out),
         };
         monitor.end_phase("tree");
         end.work = work + worker.total_work();
-        worker.retire(incumbents, monitor);
+        worker.retire(incumbents, &mut monitor.statistics);
         return end;
     }
     End { work, ..End::new(Ending::Exhausted, task.cutoff(incumbents.cutoff())) }
+}
+
+/// The search of a heuristic, which nobody observes.
+fn search_quietly(task: Task, form: StandardForm, incumbents: &mut Incumbents) -> End {
+    let mut ignore = |_: Event<'_>| {};
+    search(task, form, incumbents, &mut Monitor::new(task.problem.sense, &mut ignore), None)
+}
+
+/// The tree below the root.
+fn explore(worker: &mut Worker, monitor: &mut Monitor, share_out: Option<ShareOut>) -> End {
+    monitor.record_root_bound(worker.tree().bound(&[], worker.cutoff()));
+    let node_limit = worker.task().budget.nodes.saturating_sub(monitor.statistics.nodes);
+    let mut review = Review::new(monitor);
+    let ending = loop {
+        if let Some(share_out) = share_out.filter(|_| worker.threads() > 1 && worker.tree().queue().len() > 1) {
+            break share_out(worker, node_limit, &mut review);
+        }
+        worker.eliminate_if_due();
+        let ending = worker.advance(REVIEW_WORK, node_limit);
+        if let Some(ending) = review.hold(worker, &[], ending) {
+            break ending;
+        }
+    };
+    worker.end(ending)
 }

@@ -1,24 +1,18 @@
-//! The one tree search.
+//! The one tree search: the root, restarts and the node loop.
 
-mod bound;
-mod branch;
 mod components;
 mod driver;
 mod elimination;
-mod experience;
-mod explore;
 mod limits;
 mod listing;
 mod monitor;
-mod primal;
 mod ray;
+mod review;
 mod root;
-mod scripted;
-mod team;
-#[cfg(test)]
-mod tests;
 mod worker;
 
 pub(crate) use driver::search;
 pub(crate) use limits::{MAX_LISTED, reason_to_stop};
 pub(crate) use monitor::Monitor;
+pub(crate) use review::Review;
+pub(crate) use worker::Worker;

@@ -3,8 +3,9 @@
 use crate::heuristics::Incumbents;
 use crate::model::{Outcome, Proof, Solution, Status, StopReason};
 use crate::number::exact;
+use crate::parallel::search;
 use crate::reformulate::StandardForm;
-use crate::search::{Monitor, search};
+use crate::search::Monitor;
 use crate::tree::{Budget, End, Ending, Task};
 
 /// A second search, for a point that can be proved, may take this multiple of the first one's work, and this

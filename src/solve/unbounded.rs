@@ -2,8 +2,9 @@
 
 use crate::expr::Affine;
 use crate::heuristics::Incumbents;
+use crate::parallel::search;
 use crate::reformulate::{Settings, StandardForm};
-use crate::search::{Monitor, search};
+use crate::search::Monitor;
 use crate::tree::{Budget, End, Ending, Purpose, Task};
 
 /// Searches for any feasible point of a form that has an improving ray.

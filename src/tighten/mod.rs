@@ -10,7 +10,7 @@ mod obbt;
 mod quad;
 mod reducer;
 
-pub(crate) use elimination::Elimination;
+pub(crate) use elimination::{Elimination, Minimum};
 pub(crate) use growth::bound_by_growth;
 pub(crate) use marginals::{keep_marginals, tighten_by_reduced_costs};
 pub(crate) use monotonicity::Monotonicity;

@@ -21,15 +21,23 @@ const BYTES_PER_ENTRY: f64 = 600.0;
 const SHORT: f64 = 0.8;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Memory {
+pub(super) struct Memory {
     /// The levels of the tree that pass on an ancestor's warm start, between two that keep their own.
-    pub shared_levels: u32,
-    pub is_short: bool,
+    shared_levels: u32,
+    is_short: bool,
     /// The count of processed nodes at which to measure again.
     next_review: u64,
 }
 
 impl Memory {
+    pub fn shared_levels(&self) -> u32 {
+        self.shared_levels
+    }
+
+    pub fn is_short(&self) -> bool {
+        self.is_short
+    }
+
     /// Measures now and then. There is one queue for each worker. Returns whether the search is within `limit` bytes.
     pub fn review(&mut self, queues: &[&Queue], form: &StandardForm, processed: u64, limit: f64) -> bool {
         if processed < self.next_review {

@@ -4,12 +4,14 @@ mod changes;
 mod checkpoint;
 mod memory;
 mod node;
+mod open;
 mod queue;
 mod task;
 
 pub(crate) use changes::Changes;
 pub(crate) use checkpoint::Checkpoint;
-pub(crate) use memory::{Memory, affordable_threads};
-pub(crate) use node::{Ancestor, Node, Origin, PseudocostUpdate};
+pub(crate) use memory::affordable_threads;
+pub(crate) use node::{Ancestor, Children, Node, Origin, PseudocostUpdate};
+pub(crate) use open::Tree;
 pub(crate) use queue::Queue;
 pub(crate) use task::{Budget, End, Ending, Purpose, Task};

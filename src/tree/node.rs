@@ -31,6 +31,9 @@ pub(crate) struct Origin {
     pub update: Option<PseudocostUpdate>,
 }
 
+/// The two sides of a split, each with a proved bound. The last is the one to plunge into.
+pub(crate) type Children = [(Origin, f64); 2];
+
 /// What turns the value of a node's LP into an observation of a pseudocost.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PseudocostUpdate {

@@ -1,16 +1,14 @@
 //! The search on several threads, seen from inside.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
+use super::share_out;
 use crate::heuristics::Incumbents;
 use crate::index::{Col, Id};
 use crate::interval::Interval;
 use crate::model::{Event, Options, Problem, Sense, Status};
-use crate::reformulate::{Structure, translate};
-use crate::search::explore::explore;
-use crate::search::monitor::Monitor;
-use crate::search::worker::Worker;
+use crate::reformulate::translate;
+use crate::search::{Monitor, Review, Worker, search};
 use crate::solve::{settings, solve};
 use crate::stop::Stop;
 use crate::strategy::Plan;
@@ -59,21 +57,18 @@ fn a_panic_in_a_helper_reaches_the_caller() {
     let (problem, options) = (partition(), Options { threads: 2, ..Options::default() });
     let plan = Plan::new(&problem, &options).unwrap();
     let settings = settings(&problem, &options, &plan, &Stop::default());
-    let (form, structure) =
-        Structure::prepare(translate(&problem, &options).unwrap(), &settings, f64::INFINITY).unwrap();
+    let form = translate(&problem, &options).unwrap();
     let (options, plan, settings) = (&options, &plan, &settings);
     let task = Task { problem: &problem, options, plan, settings, budget: Budget::whole(options), resumed: None };
-    let mut leader = Worker::new(task, &form, &structure, Incumbents::new(&problem, options));
+    let mut incumbents = Incumbents::new(&problem, options);
     let mut ignore = |_: Event<'_>| {};
     let mut monitor = Monitor::new(Sense::Minimize, &mut ignore);
-    leader.solve_root(f64::NEG_INFINITY, 0, &mut monitor).unwrap();
-    leader.domain.charge(1_000_000_000);
-    assert_eq!(leader.threads(), 2);
-
-    let changes = [(Col::new(1_000_000), Interval::ZERO)].into_iter().collect();
-    leader
-        .queue
-        .push(Node { parent: Some(Arc::new(Ancestor { parent: None, changes, depth: 0 })), ..Node::root(-1.0) });
-    let panic = catch_unwind(AssertUnwindSafe(|| explore(&mut leader, &mut monitor))).err().unwrap();
+    let with_a_broken_node = |leader: &mut Worker, node_limit, review: &mut Review| {
+        let changes = [(Col::new(1_000_000), Interval::ZERO)].into_iter().collect();
+        leader.plant(Node { parent: Some(Ancestor { parent: None, changes, depth: 0 }.into()), ..Node::root(-1.0) });
+        share_out(leader, node_limit, review)
+    };
+    let run = || search(task, form, &mut incumbents, &mut monitor, Some(with_a_broken_node));
+    let panic = catch_unwind(AssertUnwindSafe(run)).err().unwrap();
     assert!(panic.downcast_ref::<String>().unwrap().contains("1000000"));
 }

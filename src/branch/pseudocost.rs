@@ -25,7 +25,7 @@ impl Mean {
 }
 
 #[derive(Clone, Debug)]
-pub(in crate::search) struct Pseudocosts {
+pub(crate) struct Pseudocosts {
     by_col: IdVec<Col, [Mean; 2]>,
     overall: Mean,
 }

@@ -1,0 +1,156 @@
+//! Reliability branching (Achterberg, Koch and Martin 2005): pseudocosts, and strong branching until they are trusted.
+
+use super::decision::Decision;
+use super::pseudocost::Pseudocosts;
+use crate::bound::{Bounder, fractionality};
+use crate::index::{Col, IdVec};
+use crate::interval::Interval;
+use crate::propagate::Empty;
+use crate::technique::Technique;
+use crate::tree::{Children, Origin, PseudocostUpdate, Task};
+
+/// Observations in each direction after which a pseudocost is trusted.
+const RELIABLE: f64 = 4.0;
+/// Strong branching ends after this many candidates in a row that are no better.
+const LOOKAHEAD: usize = 8;
+/// On an unbounded integer it could move a bound by one for ever, at a single node.
+const MAX_REPEATS: usize = 100;
+const STRONG_ITERATIONS: usize = 40;
+/// Strong branching may take this share of all work, plus a start in rough nanoseconds.
+const STRONG_SHARE: f64 = 0.4;
+const STRONG_START: f64 = 1e7;
+
+#[derive(Clone)]
+pub(super) struct ReliabilityBranching {
+    /// The observations after which a pseudocost is trusted, which is none without strong branching.
+    reliable: f64,
+    /// How often in a row strong branching has shrunk the box in place of splitting it.
+    repeats: usize,
+}
+
+pub(super) struct Candidate {
+    col: Col,
+    /// To the floor and to the ceiling.
+    distances: [f64; 2],
+    sides: [Interval; 2],
+    gains: [f64; 2],
+    bounds: [f64; 2],
+}
+
+impl ReliabilityBranching {
+    pub fn new(task: &Task) -> Self {
+        let reliable = if task.is_heuristic() { 1.0 } else { RELIABLE };
+        Self { reliable: if task.settings.uses(Technique::StrongBranching) { reliable } else { 0.0 }, repeats: 0 }
+    }
+
+    /// `value` is the LP's. `None` if there are no candidates.
+    pub fn choose(
+        &mut self,
+        mut candidates: Vec<Candidate>,
+        value: f64,
+        bounder: &mut Bounder,
+        pseudocosts: &mut Pseudocosts,
+    ) -> Result<Option<Decision>, Empty> {
+        let floor = (1e-4 * pseudocosts.mean()).max(1e-12);
+        let score = |candidate: &Candidate| candidate.gains[0].max(floor) * candidate.gains[1].max(floor);
+        candidates.sort_by(|a, b| score(b).total_cmp(&score(a)));
+        let (mut best, mut is_saved) = (0, false);
+        for index in 0..candidates.len() {
+            let candidate = &mut candidates[index];
+            if pseudocosts.observations(candidate.col) < self.reliable && self.may_branch_strongly(bounder) {
+                if !std::mem::replace(&mut is_saved, true) {
+                    bounder.save_lp();
+                }
+                if candidate.branch_strongly(value, bounder, pseudocosts)? {
+                    self.repeats += 1;
+                    return Ok(Some(Decision::SolveAgain));
+                }
+            }
+            if score(&candidates[index]) > score(&candidates[best]) {
+                best = index;
+            } else if index >= best + LOOKAHEAD {
+                break;
+            }
+        }
+        self.repeats = 0;
+        Ok(candidates.get(best).map(|candidate| Decision::Split(candidate.split(value))))
+    }
+
+    fn may_branch_strongly(&self, bounder: &Bounder) -> bool {
+        let tally = bounder.tally();
+        self.repeats < MAX_REPEATS && (tally.strong_work as f64) < STRONG_START + STRONG_SHARE * tally.work as f64
+    }
+}
+
+/// The integers of the highest priority among those further than `tolerance` from a whole number, with the gains that
+/// `pseudocosts` predict. Without those, a gain is the distance moved.
+pub(super) fn candidates(
+    bounder: &Bounder,
+    priorities: &IdVec<Col, i32>,
+    pseudocosts: Option<&Pseudocosts>,
+    tolerance: f64,
+) -> Vec<Candidate> {
+    let (point, bounds) = (bounder.relaxation().point(), bounder.domain().bounds());
+    let fractional =
+        bounder.integers().iter().copied().filter(|&col| fractionality(bounds[col].clamp(point[col])) > tolerance);
+    let priority = fractional.clone().map(|col| priorities[col]).max();
+    let candidate = |col: Col| {
+        let (x, costs) = (point[col], pseudocosts.map_or([1.0; 2], |pseudocosts| pseudocosts.of(col)));
+        let distances = [x - x.floor(), x.ceil() - x];
+        let sides = [Interval::at_most(x.floor()), Interval::at_least(x.ceil())];
+        Candidate {
+            col,
+            distances,
+            sides,
+            gains: [0, 1].map(|k| costs[k] * distances[k]),
+            bounds: [f64::NEG_INFINITY; 2],
+        }
+    };
+    fractional.filter(|&col| Some(priorities[col]) == priority).map(candidate).collect()
+}
+
+impl Candidate {
+    /// Tries both branches. Returns whether one is empty, in which case the box has shrunk to the other.
+    fn branch_strongly(
+        &mut self,
+        value: f64,
+        bounder: &mut Bounder,
+        pseudocosts: &mut Pseudocosts,
+    ) -> Result<bool, Empty> {
+        for side in [1, 0] {
+            let result = bounder.try_child(self.col, self.sides[side], STRONG_ITERATIONS);
+            let reached = result.as_ref().map_or(Some(bounder.domain().cutoff()), |trial| trial.value);
+            if let Some(gain) = reached.map(|reached| (reached - value).max(0.0)) {
+                self.gains[side] = gain;
+                pseudocosts.record(self.col, side == 1, gain / self.distances[side].max(1e-3));
+            }
+            match result {
+                Ok(trial) => self.bounds[side] = trial.bound,
+                Err(Empty) => {
+                    return bounder
+                        .domain_mut()
+                        .tighten(self.col, self.sides[1 - side], "strong branching")
+                        .map(|()| true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn split(&self, parent_value: f64) -> Children {
+        let mut children = [0, 1].map(|side| {
+            let update = PseudocostUpdate {
+                is_spatial: false,
+                is_up: side == 1,
+                unit: self.distances[side].max(1e-3) as f32,
+                parent_value,
+            };
+            (Origin { change: (self.col, self.sides[side]), update: Some(update) }, self.bounds[side])
+        });
+        // Up decides more than down, so a plunge goes down only from a value close to the floor.
+        if self.distances[0] < 0.3 {
+            children.reverse();
+        }
+        children
+    }
+}
