@@ -1,7 +1,6 @@
 //! The vertex: its factors, values and duals, and the steps that both simplex methods share.
 
-use super::factor::NONE;
-use super::sparse::Entry;
+use super::sparse::{Entry, NONE};
 use super::{Lp, Position, Row, Scratch};
 use crate::index::{Col, Id};
 
@@ -53,7 +52,13 @@ impl Lp {
     /// A column that has to leave a singular basis stays where it is, as `Free`.
     pub(super) fn factorise(&mut self) {
         let threshold = self.run.pivot_threshold();
-        self.factor.factorise(&self.matrix, &self.variables, threshold, &mut self.scratch.solves);
+        self.factor.factorise(
+            &self.matrix,
+            &self.variables,
+            threshold,
+            &mut self.scratch.builder,
+            &mut self.scratch.solves,
+        );
         for variable in &mut self.variables {
             variable.slot = NONE;
         }

@@ -1,6 +1,7 @@
 //! The dual simplex with steepest-edge pricing.
 
-use super::solve::{DUAL_TOLERANCE, Exit, MIN_PIVOT, PERTURBATION, STALL_LIMIT, TINY_PIVOT};
+use super::run::DUAL_TOLERANCE;
+use super::solve::{Exit, MIN_PIVOT, PERTURBATION, STALL_LIMIT, TINY_PIVOT};
 use super::sparse::Entry;
 use super::{Lp, LpStatus, Position, Scratch};
 

@@ -12,54 +12,31 @@ mod matrix;
 mod primal;
 mod proof;
 mod ratio;
+mod run;
 mod snapshot;
 mod solve;
 mod sparse;
+mod state;
 #[cfg(test)]
 mod tests;
 mod variable;
 
-pub(crate) use snapshot::Snapshot;
+pub(crate) use state::{LpStatus, Row, Snapshot};
+pub(crate) use variable::Position;
 
-use crate::index::{Col, Id, IdVec, id_type};
+use crate::index::{Col, Id, IdVec};
 use crate::interval::Interval;
 use crate::stop::Stop;
-use factor::{Factor, NONE, Workspace};
+use factor::{Builder, Factor, Workspace};
 use matrix::{Matrix, column_scales, power_of_two};
-use proof::Proof;
 use ratio::RatioTest;
-use solve::Run;
-use sparse::{Entry, Marks, Scatter};
+use run::Run;
+use sparse::{Entry, Marks, NONE, Scatter};
+use state::{Proof, State};
 use variable::Variable;
-
-id_type! {
-    /// A row's position in the LP.
-    Row
-}
 
 /// Scaled costs have a geometric mean of about 1, unless the largest would then exceed this.
 const MAX_SCALED_COST: f64 = 1024.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Position {
-    Basic,
-    Lower,
-    Upper,
-    /// Nonbasic between bounds that are infinite or huge.
-    Free,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum LpStatus {
-    Optimal,
-    /// The duals prove a bound of at least the cutoff.
-    Cutoff,
-    Infeasible,
-    Unbounded,
-    /// The iterations ran out, or the run is to stop.
-    Limit,
-    Failed,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -102,26 +79,10 @@ pub(crate) struct Lp {
     work: u64,
 }
 
-/// What holds of the vectors in an [`Lp`].
-#[derive(Clone, Copy, Debug)]
-struct State {
-    status: LpStatus,
-    /// Scaled, and without the shifts.
-    objective: f64,
-    /// The factors are those of the nonbasic variables.
-    factorised: bool,
-    /// The duals belong to the basis and the costs.
-    priced: bool,
-    shifted: bool,
-    /// The costs have changed since the last solve.
-    new_costs: bool,
-    /// The number of variables whose bounds cross.
-    empty_ranges: usize,
-}
-
 /// Buffers that outlive a solve only to save their allocation.
 #[derive(Clone, Default)]
 struct Scratch {
+    builder: Builder,
     solves: Workspace,
     ratio_test: RatioTest,
     /// The rate of one basic variable in each nonbasic one.

@@ -5,7 +5,7 @@
 
 use super::sparse::Entry;
 use super::variable::Variable;
-use super::{Lp, LpStatus, Row, Scratch};
+use super::{Lp, LpStatus, Proof, Row, Scratch};
 use crate::index::{Col, Id};
 use crate::interval::{Interval, Rigour};
 
@@ -29,25 +29,6 @@ const MARGIN: f64 = 1e-12;
 const MARGIN_ROUNDS: usize = 3;
 /// Covers every underflow in scaling and in the sums.
 const UNDERFLOW: f64 = 1e-200;
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Proof {
-    /// The last bound, while the LP is unchanged.
-    known: Option<(Rigour, f64)>,
-    /// Scaled, by row.
-    multipliers: Vec<Entry>,
-    /// For each column its reduced cost, and the sum of the absolute terms in that.
-    sums: Vec<(f64, f64)>,
-    reduced_costs: Vec<(Col, f64)>,
-    duals: Vec<(Row, f64)>,
-    infeasibility: f64,
-}
-
-impl Proof {
-    pub fn forget(&mut self) {
-        self.known = None;
-    }
-}
 
 /// A sum with a running bound on its rounding error.
 #[derive(Default)]

@@ -1,24 +1,7 @@
 //! A way back to an earlier vertex, for strong branching and dives.
 
-use super::factor::Factor;
-use super::sparse::{Entry, Marks};
-use super::variable::Variable;
-use super::{Lp, State};
-use crate::index::{Col, Id, IdVec};
-use crate::interval::Interval;
-
-#[derive(Clone, Default)]
-pub(crate) struct Snapshot {
-    state: Option<State>,
-    costs: Vec<Entry>,
-    cost_scale: f64,
-    bounds: Vec<Interval>,
-    variables: Vec<Variable>,
-    suspects: Marks,
-    factor: Factor,
-    point: IdVec<Col, f64>,
-    certificate: Vec<Entry>,
-}
+use super::{Lp, Snapshot};
+use crate::index::Id;
 
 impl Lp {
     pub fn save(&self, snapshot: &mut Snapshot) {

@@ -1,13 +1,8 @@
 //! A solve: the choice of method, the checks of its answer, and the way out of numerical trouble.
 
-use super::sparse::Entry;
 use super::{Limits, Lp, LpStatus, Position};
 use crate::interval::Rigour;
 
-/// A scaled dual of the wrong sign counts as zero up to this.
-pub(super) const DUAL_TOLERANCE: f64 = 1e-9;
-/// The same, once a proof has shown that small duals matter because their variables range widely.
-const STRICT_DUAL_TOLERANCE: f64 = 1e-15;
 /// The least pivot that is taken willingly, and the least that is taken when there is no other.
 pub(super) const MIN_PIVOT: f64 = 1e-9;
 pub(super) const TINY_PIVOT: f64 = 1e-13;
@@ -35,37 +30,6 @@ pub(super) enum Exit {
     /// The duals were recomputed, so the method has to start again.
     Again,
     Trouble,
-}
-
-/// The budgets and precautions of the solve under way.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Run {
-    /// The caller's cutoff, and the scaled objective at which to try to prove it.
-    cutoff: f64,
-    trigger: f64,
-    failed_cutoffs: usize,
-    /// The iteration counts at which the caller's budget ends, and at which cycling is presumed.
-    last_iteration: u64,
-    patience: u64,
-    next_poll: u64,
-    /// Pivots of the factorisation are chosen for stability more than sparsity.
-    careful: bool,
-    strict: bool,
-    pub repairs: usize,
-    /// Where the search for a violated variable carries on.
-    pub next_suspects: usize,
-    /// Variables with an addition to their tolerance.
-    pub excused: Vec<Entry>,
-}
-
-impl Run {
-    pub fn pivot_threshold(&self) -> f64 {
-        if self.careful { 0.7 } else { 0.1 }
-    }
-
-    pub fn dual_tolerance(&self) -> f64 {
-        if self.strict { STRICT_DUAL_TOLERANCE } else { DUAL_TOLERANCE }
-    }
 }
 
 impl Lp {

@@ -1,6 +1,9 @@
 //! Sparse containers. A bit per index tells where a vector may be nonzero, so a triangular solve
 //! visits only those places, in order, with no graph search.
 
+/// The variable of a retired slot, and the slot of a variable that has none.
+pub(super) const NONE: u32 = u32::MAX;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
     pub index: u32,

@@ -1,7 +1,6 @@
 //! A column or a row's activity, in scaled units. The simplex treats both alike.
 
-use super::Position;
-use super::factor::NONE;
+use super::sparse::NONE;
 use crate::interval::Interval;
 
 /// The violation allowed in the caller's units, well inside the solver's feasibility tolerance.
@@ -13,6 +12,15 @@ const MAX_TOLERANCE: f64 = 1e-8;
 const RELATIVE_TOLERANCE: f64 = 1e-13;
 /// Resting on a larger bound costs the other values their digits, so only the objective may force it.
 const HUGE_BOUND: f64 = 1e8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Position {
+    Basic,
+    Lower,
+    Upper,
+    /// Nonbasic between bounds that are infinite or huge.
+    Free,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {

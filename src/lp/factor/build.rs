@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::NONE;
 use super::lu::{Lu, Triangles};
 use super::markowitz::{MIN_PIVOT, Nucleus};
+use super::output::Output;
 use crate::lp::Position;
 use crate::lp::matrix::Matrix;
-use crate::lp::sparse::Entry;
+use crate::lp::sparse::NONE;
 use crate::lp::variable::Variable;
 
 /// Scratch space of the factorisation. A row or column is *open* while it waits for its pivot.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Builder {
+pub(in crate::lp) struct Builder {
     /// The nonbasic rows.
     rows: Vec<u32>,
     /// For each row of the LP its number of open columns, and 0 unless it is open itself.
@@ -23,50 +23,9 @@ pub(super) struct Builder {
     nucleus: Nucleus,
 }
 
-/// The factors as they grow, a slot at a time. Until the end `L` is indexed by coordinate.
-pub(super) struct Output<'a> {
-    triangles: &'a mut Triangles,
-    inverse_pivots: &'a mut Vec<f64>,
-    variables: &'a mut Vec<u32>,
-}
-
-impl Output<'_> {
-    pub fn is_open(&self, col: usize) -> bool {
-        self.triangles.slots[col] == NONE
-    }
-
-    pub fn next_slot(&self) -> usize {
-        self.variables.len()
-    }
-
-    /// Adds to the next column of `U` the entries of `row` that were pivoted on before slot `end`.
-    pub fn push_upper_before(&mut self, row: &[Entry], end: usize) {
-        let Triangles { upper_columns, slots, .. } = &mut *self.triangles;
-        let by_slot = row.iter().map(|entry| Entry { index: slots[entry.index()], ..*entry });
-        upper_columns.entries.extend(by_slot.filter(|entry| entry.index() < end));
-    }
-
-    pub fn push_upper(&mut self, entries: &[Entry]) {
-        self.triangles.upper_columns.entries.extend_from_slice(entries);
-    }
-
-    pub fn push_lower(&mut self, col: usize, multiplier: f64) {
-        self.triangles.lower_columns.entries.push(Entry::new(col, multiplier));
-    }
-
-    pub fn pivot(&mut self, variable: usize, col: usize, pivot: f64) {
-        self.triangles.slots[col] = self.variables.len() as u32;
-        self.triangles.coordinates.push(col as u32);
-        self.triangles.lower_columns.close();
-        self.triangles.upper_columns.close();
-        self.inverse_pivots.push(1.0 / pivot);
-        self.variables.push(variable as u32);
-    }
-}
-
 impl Builder {
     /// Puts the variables into `slots`, and returns the work done.
-    pub fn factorise(
+    pub(super) fn factorise(
         &mut self,
         matrix: &Matrix,
         variables: &[Variable],

@@ -6,7 +6,7 @@
 use pulp::Arch;
 
 use super::lu::Lu;
-use super::{DROP, Workspace};
+use super::workspace::{DROP, Workspace};
 use crate::lp::sparse::Entry;
 
 /// Edges are padded to whole vectors.

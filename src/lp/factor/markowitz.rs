@@ -1,10 +1,9 @@
 //! Gaussian elimination with Markowitz's pivot rule and a stability threshold, for the part of the
 //! basis that has no singletons. Rows and columns are those of the LP, numbered afresh.
 
-use super::NONE;
-use super::build::Output;
+use super::output::Output;
 use crate::lp::matrix::Matrix;
-use crate::lp::sparse::Entry;
+use crate::lp::sparse::{Entry, NONE};
 
 /// A smaller pivot counts as zero.
 pub(super) const MIN_PIVOT: f64 = 1e-13;

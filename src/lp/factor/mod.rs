@@ -7,23 +7,20 @@ mod build;
 mod inverse;
 mod lu;
 mod markowitz;
+mod output;
+mod workspace;
 
-use build::Builder;
+pub(super) use build::Builder;
 use inverse::Inverse;
 use lu::Lu;
+pub(super) use workspace::Workspace;
 
 use super::matrix::Matrix;
-use super::sparse::{Entry, Scatter};
+use super::sparse::{Entry, NONE};
 use super::variable::Variable;
 
-/// Entries of a solution below this are taken for rounding noise, as in HiGHS, which keeps it sparse.
-const DROP: f64 = 1e-14;
-/// The same once an answer is in doubt.
-const FINE_DROP: f64 = 1e-20;
 /// Up to this many columns the inverse fits into the first cache, and made pivots up to 20% faster on MINLPLib.
 const MAX_INVERTED: usize = 64;
-/// The variable of a retired slot, and the slot of a variable that has none.
-pub(super) const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Factor {
@@ -34,32 +31,18 @@ pub(super) struct Factor {
     is_inverted: bool,
 }
 
-/// Scratch space of the solves, and what they leave for an update.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Workspace {
-    builder: Builder,
-
-    vector: Scatter,
-    spike: Vec<Entry>,
-    eta: Vec<Entry>,
-    partial: Vec<Entry>,
-    dense: Vec<f64>,
-    /// Tiny entries are kept.
-    pub fine: bool,
-    pub work: u64,
-}
-
-impl Workspace {
-    pub fn drop_tolerance(&self) -> f64 {
-        if self.fine { FINE_DROP } else { DROP }
-    }
-}
-
 impl Factor {
     /// Factorises the normals of the nonbasic `variables`. If they are too many or dependent, some rows get no slot.
     /// If they span too little, some basic columns get one.
-    pub fn factorise(&mut self, matrix: &Matrix, variables: &[Variable], threshold: f64, space: &mut Workspace) {
-        space.work += space.builder.factorise(matrix, variables, threshold, &mut self.lu, &mut self.variables);
+    pub fn factorise(
+        &mut self,
+        matrix: &Matrix,
+        variables: &[Variable],
+        threshold: f64,
+        builder: &mut Builder,
+        space: &mut Workspace,
+    ) {
+        space.work += builder.factorise(matrix, variables, threshold, &mut self.lu, &mut self.variables);
         let is_small = matrix.columns.len() <= MAX_INVERTED;
         self.is_inverted = is_small && !space.fine && self.inverse.invert(&self.lu, space);
     }
