@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::error::{Place, ReadError};
+use super::quote;
 use super::{SOLVER, text};
 use crate::model::{Keyword, OptionError, Options};
 
@@ -41,7 +42,7 @@ impl Assignments {
                 continue;
             }
             let (value, rest) = split_value(rest.trim_start().strip_prefix('=').unwrap_or(rest))
-                .ok_or_else(|| OptionError(format!("the value of {} has no closing quote", text::excerpt(name))))?;
+                .ok_or_else(|| OptionError(format!("the value of {} has no closing quote", quote::excerpt(name))))?;
             self.assign(name, &value)?;
             text = rest;
         }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::error::{Place, ReadError, Result};
+use super::quote;
 use super::{sol, text};
 use crate::index::Id;
 use crate::model::{Options, Problem};
@@ -44,7 +45,7 @@ fn named_values(text: &str, problem: &Problem) -> Result<Vec<f64>> {
                 ))
             });
         let (name, value) = entry.ok_or_else(|| error("expected a name and a number".into()))?;
-        let var = by_name.get(name).ok_or_else(|| error(format!("there is no variable {}", text::excerpt(name))))?;
+        let var = by_name.get(name).ok_or_else(|| error(format!("there is no variable {}", quote::excerpt(name))))?;
         point[var.index()] = value;
     }
     Ok(point)

@@ -1,6 +1,5 @@
 //! Text files as people save them: any Unicode encoding, any line ends.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -63,14 +62,4 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
     let units = bytes.as_chunks().0.iter().copied().map(unit);
     units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
-
-/// The text without control characters, which could break a line of a .sol file or command a terminal.
-pub(crate) fn plain(text: &str) -> Cow<'_, str> {
-    if text.contains(char::is_control) { text.replace(char::is_control, " ").into() } else { text.into() }
-}
-
-/// The start of a word, quoted for an error message.
-pub(super) fn excerpt(text: &str) -> String {
-    format!("{:?}", text.chars().take(40).collect::<String>())
 }

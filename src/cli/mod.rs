@@ -2,6 +2,7 @@
 
 mod advice;
 mod arguments;
+mod failure;
 mod help;
 mod log;
 mod monitor;
@@ -9,7 +10,6 @@ mod report;
 mod run;
 mod supervisor;
 
-use std::fmt::Display;
 use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::process::ExitCode;
@@ -17,41 +17,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use arguments::{Arguments, Request};
+use failure::Failure;
 use run::{Invocation, Run};
 use supervisor::Supervisor;
 
+use crate::ampl::assignments;
 use crate::ampl::language::{self, Script};
 use crate::ampl::nl::{Header, NlFile};
-use crate::ampl::{ReadError, assignments};
-use crate::model::{OptionError, Status};
-
-/// Why the executable ends with a nonzero status. The statuses are those of AMPL's own solver library.
-struct Failure {
-    status: u8,
-    message: String,
-}
-
-impl Failure {
-    fn input(cause: impl Display) -> Self {
-        Self { status: 1, message: cause.to_string() }
-    }
-
-    fn output(path: &Path, error: &std::io::Error) -> Self {
-        Self { status: 2, message: format!("cannot write {}: {error}", path.display()) }
-    }
-}
-
-impl From<ReadError> for Failure {
-    fn from(error: ReadError) -> Self {
-        Self::input(error)
-    }
-}
-
-impl From<OptionError> for Failure {
-    fn from(error: OptionError) -> Self {
-        Self::input(error)
-    }
-}
+use crate::model::Status;
 
 /// The body of the `rsglob` executable. It is not part of the library's interface.
 #[doc(hidden)]

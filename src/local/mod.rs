@@ -6,6 +6,8 @@ mod nlp;
 mod pounce;
 mod reduce;
 mod repair;
+mod settings;
+mod solution;
 mod subproblem;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -19,7 +21,9 @@ use crate::stop::Stop;
 pub(crate) use nlp::{Evaluator, Nlp};
 use reduce::Reduction;
 use repair::Projector;
-use subproblem::{Shape, Solution, Subproblem};
+pub(crate) use settings::LocalSettings;
+use solution::Solution;
+use subproblem::{Shape, Subproblem};
 
 /// A solve that ends with no larger violation is worth a projection onto the rows.
 const REPAIRABLE_VIOLATION: f64 = 1e-2;
@@ -27,21 +31,6 @@ const REPAIRABLE_VIOLATION: f64 = 1e-2;
 const MAX_DEPTH: f64 = 1e-9;
 const DEPTH_PER_TOLERANCE: f64 = 1e-3;
 const CENTRE_TOLERANCE: f64 = 1e-8;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct LocalSettings {
-    pub iterations: usize,
-    /// The absolute violation that a row may have. Results aim well below it.
-    pub tolerance: f64,
-    /// Whether POUNCE gets a try, with as many iterations again, when the first method fails.
-    pub thorough: bool,
-}
-
-impl Default for LocalSettings {
-    fn default() -> Self {
-        Self { iterations: 150, tolerance: 1e-6, thorough: false }
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct LocalResult {

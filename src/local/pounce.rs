@@ -16,7 +16,8 @@ use pounce_rs::{
 
 use super::LocalSettings;
 use super::nlp::Evaluator;
-use super::subproblem::{Shape, Solution, Subproblem};
+use super::solution::Solution;
+use super::subproblem::{Shape, Subproblem};
 use crate::interval::Interval;
 use crate::stop::Stop;
 

@@ -3,7 +3,7 @@
 //! What is left is smaller, and more often has the interior that a barrier method needs.
 
 use super::nlp::Evaluator;
-use super::subproblem::Solution;
+use super::solution::Solution;
 use crate::interval::Interval;
 
 /// Differences below this share of a number's size are taken for rounding noise.

@@ -2,25 +2,11 @@
 
 use super::nlp::{Evaluator, finite};
 use super::reduce::Reduction;
+use super::solution::Solution;
 use crate::interval::Interval;
 
 /// The start is moved this far inside its bounds, relative to their size and distance, as in Ipopt.
 const BOUND_PUSH: f64 = 1e-2;
-
-/// A point in all variables, with a multiplier for every row: `∇f + Σ multiplier · ∇row = 0`.
-#[derive(Debug)]
-pub(super) struct Solution {
-    pub x: Vec<f64>,
-    pub multipliers: Vec<f64>,
-    pub converged: bool,
-    pub iterations: usize,
-}
-
-impl Solution {
-    pub fn unsolved(x: Vec<f64>, rows: usize) -> Self {
-        Self { x, multipliers: vec![0.0; rows], converged: false, iterations: 0 }
-    }
-}
 
 pub(super) struct Subproblem<'a> {
     pub evaluator: &'a mut Evaluator,

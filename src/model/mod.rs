@@ -6,15 +6,16 @@ mod keyword;
 mod options;
 mod outcome;
 mod problem;
+mod setting;
 
 pub use check::Solution;
 pub(crate) use enclosure::Enclosure;
 pub use enclosure::Proof;
 pub use keyword::OptionError;
-pub(crate) use keyword::{Keyword, Method, MilpSolver, Relaxation, Show};
-pub(crate) use options::KEYWORDS;
 pub use options::Options;
+pub(crate) use options::{KEYWORDS, Keyword};
 pub(crate) use outcome::Conflict;
 pub use outcome::{Event, Outcome, Progress, Statistics, Status, StopReason};
 pub(crate) use problem::{Complementarity, Constraint, Function, Sos, Variable};
 pub use problem::{Problem, Sense};
+pub(crate) use setting::{Method, MilpSolver, Relaxation, Show};

@@ -2,9 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::keyword::{
-    Keyword, Method, MilpSolver, Relaxation, Setting, Show, any, at_most, below_half, non_negative, positive,
-};
+use super::setting::{Method, MilpSolver, Relaxation, Setting, Show, any, at_most, below_half, non_negative, positive};
+
+/// One row of the option table.
+pub(crate) struct Keyword {
+    /// The main name, then its synonyms.
+    pub names: &'static [&'static str],
+    pub help: &'static str,
+    /// Fails with what was expected.
+    pub(super) set: fn(&mut Options, &str) -> Result<(), String>,
+    pub get: fn(&Options) -> String,
+}
 
 /// Each entry is `field: type = default, check, [name, synonyms…];` below its help text.
 macro_rules! options {

@@ -1,5 +1,6 @@
 //! The strategy language, after Lebbah's ICOS: text in, a plan of the solver's parts out, and back.
 
+mod choice;
 mod lexer;
 mod parser;
 mod plan;

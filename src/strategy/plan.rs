@@ -1,15 +1,11 @@
 //! A strategy as the search reads it.
 
-use super::parser::parse;
-use crate::model::{Method, Options, Problem};
+use crate::model::Options;
 use crate::prove::ExistenceTest;
 use crate::reformulate::Quadrification;
-use crate::technique::{Technique, Techniques};
+use crate::technique::Techniques;
 use crate::tighten::Reduction;
 
-/// How a system is solved for all its solutions, unless a file says otherwise.
-pub(super) const DEFAULT_SEARCH: &str =
-    "search(tolerance: 1e-6, reduction: lfp(20%, propagate + affine), branching: [smear, pgd]);";
 /// The relative width of the boxes that cover the global optimisers. The objective cannot tell much closer points apart.
 const OPTIMISER_WIDTH: f64 = 1e-3;
 
@@ -76,31 +72,6 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// The strategy in the options' file, or else the default for them.
-    pub fn new(problem: &Problem, options: &Options) -> Result<Self, String> {
-        let mut plan = match &options.strategy {
-            Some(text) => parse(text, options.relative_gap).map_err(|error| {
-                format!("{}, {error}", options.strategy_file.as_deref().unwrap_or("the strategy".as_ref()).display())
-            })?,
-            None if options.all_solutions && !problem.has_objective => parse(DEFAULT_SEARCH, options.relative_gap)?,
-            None => Self { techniques: Techniques::all(), ..Self::bare(Goal::Optimum, options.relative_gap) },
-        };
-        if options.all_solutions && plan.goal == Goal::Optimum {
-            plan.goal = Goal::AllOptima;
-        }
-        if options.rigorous || plan.goal != Goal::Optimum {
-            plan.proof.get_or_insert_default();
-        }
-        if plan.goal != Goal::Optimum && options.method != Method::Global {
-            return Err("all solutions can only be listed with method=global".into());
-        }
-        if plan.goal != Goal::Optimum || options.debug_solution.is_some() || options.resume.is_some() {
-            plan.techniques = plan.techniques.without(&[Technique::DualReductions, Technique::Components]);
-        }
-
-        Ok(plan)
-    }
-
     /// What a strategy means where it leaves a section out.
     pub(super) fn bare(goal: Goal, tolerance: f64) -> Self {
         Self {

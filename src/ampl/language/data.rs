@@ -6,7 +6,7 @@ use super::lexer::{Token, unquote};
 use super::parser::Parser;
 use super::syntax::{Class, Datum, Entity, Location, Result, Statement};
 use super::value::{Atom, Set, Tuple, Value};
-use crate::ampl::text::excerpt;
+use crate::ampl::quote::excerpt;
 use crate::number::counted;
 
 /// A key with gaps, as in `[a, *, *]`.

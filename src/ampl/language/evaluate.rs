@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Store;
+use super::store::Store;
 use super::syntax::{Class, Declaration, Entity, Error, Expr, Kind, Location, Restriction, Result, SolveResult};
 use super::value::{Atom, Set, Tuple, Value, subscripted};
 use crate::ampl::result;
@@ -295,7 +295,7 @@ fn undefined(op: Op, operands: &[Value], at: Location) -> Error {
 fn mismatch(expected: &str, found: &Value, at: Location) -> Error {
     match found {
         Value::Text(text) => {
-            at.error(format_args!("expected {expected}, found the string {}", crate::ampl::text::excerpt(text)))
+            at.error(format_args!("expected {expected}, found the string {}", crate::ampl::quote::excerpt(text)))
         }
         _ => at.error(format_args!("expected {expected}, found {}", found.kind())),
     }

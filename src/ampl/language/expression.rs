@@ -4,7 +4,7 @@ use super::lexer::{Token, unquote};
 use super::parser::{MAX_DIMENSION, Parser};
 use super::syntax::{Class, Entity, Expr, Indexing, Item, Kind, Location, Result, SetOp, SolveResult};
 use super::value::Value;
-use crate::ampl::text::excerpt;
+use crate::ampl::quote::excerpt;
 use crate::expr::Op;
 use crate::number::counted;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::syntax::{Location, Result};
-use crate::ampl::text::excerpt;
+use crate::ampl::quote::excerpt;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'a> {

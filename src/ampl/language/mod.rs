@@ -9,6 +9,8 @@ mod instance;
 mod lexer;
 mod parser;
 mod sets;
+mod statement;
+mod store;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -18,11 +20,10 @@ use std::path::{Path, PathBuf};
 
 use evaluate::Evaluator;
 use instance::Origins;
-use rustc_hash::{FxHashMap, FxHashSet};
+use store::Store;
 use syntax::{Datum, Displayed, Entity, Expr, Location, Program, Result, Statement, Target};
 use value::{Tuple, Value, subscripted};
 
-use super::suffix::Input;
 use super::{ReadError, result};
 use crate::model::{Outcome, Problem};
 use crate::number;
@@ -38,18 +39,6 @@ pub(crate) fn is_source(path: &Path) -> bool {
 
 fn has_ending(path: &Path, ending: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending))
-}
-
-/// What data statements, commands and solves have set.
-#[derive(Default)]
-struct Store {
-    /// For a constraint, its dual value.
-    values: FxHashMap<(Entity, Tuple), Value>,
-    defaults: FxHashMap<Entity, Value>,
-    fixed: FxHashSet<(Entity, Tuple)>,
-    suffixes: FxHashMap<(Entity, Tuple), Vec<(Input, f64)>>,
-    /// The result code and the bound.
-    last_solve: Option<(u16, f64)>,
 }
 
 /// A program that is being run.
@@ -74,13 +63,13 @@ impl Script {
     /// Parses the files as one program. If it has no `solve`, one comes before its closing `display` commands.
     pub fn open(paths: &[PathBuf]) -> std::result::Result<Self, ReadError> {
         Self::parse(|program, names| {
-            paths.iter().try_for_each(|path| parser::parse_file(program, names, path, has_ending(path, "dat")))
+            paths.iter().try_for_each(|path| statement::parse_file(program, names, path, has_ending(path, "dat")))
         })
     }
 
     #[cfg(test)]
     pub fn from_text(text: &str) -> std::result::Result<Self, ReadError> {
-        Self::parse(|program, names| parser::parse_text(program, names, Path::new("test.mod"), text, false))
+        Self::parse(|program, names| statement::parse_text(program, names, Path::new("test.mod"), text, false))
     }
 
     fn parse(

@@ -15,6 +15,7 @@ pub(crate) use header::Header;
 use source::{Binary, Text};
 
 use super::error::{ReadError, Result};
+use super::quote;
 use super::text;
 use crate::model::Problem;
 
@@ -77,5 +78,5 @@ fn normalise(bytes: Vec<u8>) -> Vec<u8> {
 }
 
 fn read_names(path: &Path) -> Vec<String> {
-    text::read(path).unwrap_or_default().lines().map(|line| text::plain(line.trim()).into()).collect()
+    text::read(path).unwrap_or_default().lines().map(|line| quote::plain(line.trim()).into()).collect()
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::ampl::error::{Place, ReadError, Result};
-use crate::ampl::text::excerpt;
+use crate::ampl::quote::excerpt;
 
 /// A stream of letters and numbers. In text, they are grouped in lines.
 pub(super) trait Source {

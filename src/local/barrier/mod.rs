@@ -11,7 +11,8 @@ mod step;
 
 use super::LocalSettings;
 use super::kkt::max_norm;
-use super::subproblem::{Solution, Subproblem};
+use super::solution::Solution;
+use super::subproblem::Subproblem;
 use crate::stop::Stop;
 use filter::Filter;
 use state::State;

@@ -1,0 +1,19 @@
+//! The values that a script has set.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::syntax::Entity;
+use super::value::{Tuple, Value};
+use crate::ampl::suffix::Input;
+
+/// What data statements, commands and solves have set.
+#[derive(Default)]
+pub(super) struct Store {
+    /// For a constraint, its dual value.
+    pub values: FxHashMap<(Entity, Tuple), Value>,
+    pub defaults: FxHashMap<Entity, Value>,
+    pub fixed: FxHashSet<(Entity, Tuple)>,
+    pub suffixes: FxHashMap<(Entity, Tuple), Vec<(Input, f64)>>,
+    /// The result code and the bound.
+    pub last_solve: Option<(u16, f64)>,
+}
