@@ -26,6 +26,7 @@ mod number;
 mod ration;
 mod stop;
 mod threads;
+mod tolerance;
 
 // Each of these uses only those before it.
 mod interval;
@@ -46,16 +47,25 @@ mod local;
 
 mod relax;
 
-mod tighten;
-mod tolerance;
-
 mod prove;
 
-mod heuristics;
+mod tighten;
 
 mod strategy;
 
+mod tree;
+
+mod bound;
+
+mod branch;
+
+mod heuristics;
+
 mod search;
+
+mod parallel;
+
+mod solve;
 
 mod ampl;
 

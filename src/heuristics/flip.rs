@@ -1,18 +1,44 @@
 //! Tabu search by single flips, for models whose variables are all binary and whose rows are linear in them.
 //! The objective may be any polynomial. Rows are kept by a penalty that grows while they are violated.
 
+use super::heuristic::{Boxed, Call, Heuristic, Situation};
+use super::primal::Primal;
 use crate::expr::ops::Binary;
 use crate::expr::{Point, Term};
 use crate::index::{Col, IdVec};
-use crate::reformulate::StandardForm;
+use crate::reformulate::{Settings, StandardForm};
 
 /// A flipped variable stays for this many steps, plus up to as many again at random.
 const TENURE: usize = 5;
 /// The factor by which the penalty rises in a step outside the rows, and falls in a step inside.
 const PENALTY_STEP: f64 = 1.1;
+/// The least work for a tabu search, for each column.
+const FLIP_WORK_PER_COLUMN: u64 = 10_000;
+
+/// `None` if the model is of another kind.
+#[derive(Clone)]
+struct Flip<'a>(Option<FlipSearch<'a>>);
+
+pub(super) fn new<'a>(form: &'a StandardForm, _: &Settings) -> Boxed<'a> {
+    Box::new(Flip(FlipSearch::new(form)))
+}
+
+impl Heuristic for Flip<'_> {
+    fn applies(&self, _: &Situation, _: &Primal) -> bool {
+        self.0.is_some()
+    }
+
+    fn run(&mut self, call: Call, primal: &mut Primal) {
+        let work = (call.work / 2).max(FLIP_WORK_PER_COLUMN * primal.form().terms.len() as u64);
+        if let Some(found) = self.0.as_ref().and_then(|flips| flips.search(call.relaxation.point(), call.seed, work)) {
+            primal.offer(&found);
+        }
+        primal.charge(work);
+    }
+}
 
 #[derive(Clone, Debug)]
-pub(crate) struct FlipSearch<'a> {
+struct FlipSearch<'a> {
     form: &'a StandardForm,
     /// The objective's monomials.
     monomials: Vec<(f64, Vec<Col>)>,
@@ -30,7 +56,7 @@ struct Walk {
 }
 
 impl<'a> FlipSearch<'a> {
-    pub fn new(form: &'a StandardForm) -> Option<Self> {
+    fn new(form: &'a StandardForm) -> Option<Self> {
         let is_linear = form.rows.iter().flat_map(|row| &row.body.entries).all(|&(col, _)| form.is_variable(col));
         let is_polynomial = form.objective.entries.iter().any(|&(col, _)| !form.is_variable(col));
         if !(is_linear && is_polynomial && form.variable_columns().all(|col| form.is_binary(col))) {
@@ -60,7 +86,7 @@ impl<'a> FlipSearch<'a> {
     }
 
     /// The best feasible point met on a walk from `start` that takes about `work`.
-    pub fn search(&self, start: &Point, seed: u64, work: u64) -> Option<Point> {
+    fn search(&self, start: &Point, seed: u64, work: u64) -> Option<Point> {
         let mut walk = self.origin();
         self.in_rows.ids().filter(|&col| start[col] > 0.5).for_each(|col| self.flip(&mut walk, col));
         let mut random = fastrand::Rng::with_seed(seed);

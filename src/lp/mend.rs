@@ -4,8 +4,8 @@
 
 use super::Lp;
 use super::matrix::power_of_two;
-use super::proof::Mending;
 use super::sparse::Entry;
+use super::state::Mending;
 use super::variable::Variable;
 use crate::interval::Rigour;
 

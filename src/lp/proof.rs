@@ -3,9 +3,8 @@
 //! For any multipliers `y`, `c'x ≥ inf y'[sides] + inf (c − A'y)'[bounds]`. With `c = 0` a positive
 //! right-hand side proves infeasibility. Scales are powers of two, so the scaled LP is the caller's.
 
-use super::factor::Workspace;
-use super::sparse::{Entry, Scatter};
-use super::{Lp, LpStatus, Row};
+use super::sparse::Entry;
+use super::{Lp, LpStatus, Proof, Row};
 use crate::index::{Col, Id};
 use crate::interval::{Interval, Rigour};
 use crate::tolerance::{EVALUATION_ERROR, FAR};
@@ -19,38 +18,6 @@ const SUSPECT: f64 = 1e-7;
 const LEAK: f64 = 1e-8;
 /// Covers every underflow in scaling and in the sums.
 const UNDERFLOW: f64 = 1e-200;
-
-#[derive(Clone, Default)]
-pub(super) struct Proof {
-    /// The last bound, while the LP is unchanged.
-    pub known: Option<(Rigour, f64)>,
-    /// Scaled, by row.
-    pub multipliers: Vec<Entry>,
-    /// For each column its reduced cost, and the sum of the absolute terms in that.
-    pub sums: Vec<(f64, f64)>,
-    reduced_costs: Vec<(Col, f64)>,
-    duals: Vec<(Row, f64)>,
-    infeasibility: f64,
-    /// The last bound lost much to a suspect reduced cost.
-    leaks: bool,
-    /// Margins have been tried on the last bound.
-    is_final: bool,
-    pub mending: Mending,
-}
-
-/// Buffers of its own let a proof be mended in the middle of a pivot.
-#[derive(Clone, Default)]
-pub(super) struct Mending {
-    pub space: Workspace,
-    pub duals: Vec<Entry>,
-    pub by_row: Scatter,
-}
-
-impl Proof {
-    pub fn forget(&mut self) {
-        self.known = None;
-    }
-}
 
 /// A sum with a running bound on its rounding error.
 #[derive(Default)]

@@ -33,7 +33,8 @@ pub(super) fn changes(form: &StandardForm, bounds: &Bounds, settings: &Settings,
     if changes.fates.is_empty() {
         let is_scalable = scalable(form);
         let (exponents, degrees) = (exponents(form, bounds), degrees(form));
-        let is_off = |&(col, exponent): &(Col, &f64)| is_scalable[col] && exponent.abs() * degrees[col] >= 2.0 * MIN_EXPONENT;
+        let is_off =
+            |&(col, exponent): &(Col, &f64)| is_scalable[col] && exponent.abs() * degrees[col] >= 2.0 * MIN_EXPONENT;
         changes.units.extend(exponents.enumerate().filter(is_off).map(|(col, exponent)| (col, exponent.exp2())));
     }
     (!changes.fates.is_empty() || !changes.units.is_empty()).then_some(changes)

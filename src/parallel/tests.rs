@@ -1,0 +1,74 @@
+//! The search on several threads, seen from inside.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::share_out;
+use crate::heuristics::Incumbents;
+use crate::index::{Col, Id};
+use crate::interval::Interval;
+use crate::model::{Event, Options, Problem, Sense, Status};
+use crate::reformulate::translate;
+use crate::search::{Monitor, Review, Worker, search};
+use crate::solve::{settings, solve};
+use crate::stop::Stop;
+use crate::strategy::Plan;
+use crate::tree::{Ancestor, Budget, Node, Task};
+
+const ITEMS: usize = 20;
+
+fn weight(row: usize, item: usize) -> f64 {
+    ((item + 3).pow(3) * (2 * row + 37) % 9973) as f64
+}
+
+/// Halves two lists of weights as nearly as possible, which takes a tree of some thousand nodes.
+fn partition() -> Problem {
+    let mut problem = Problem::new();
+    let chosen: Vec<_> = (0..ITEMS).map(|item| problem.integer(format!("x{item}"), 0..=1)).collect();
+    let excess =
+        |row| chosen.iter().enumerate().map(|(item, &x)| weight(row, item) * (2.0 * x - 1.0)).sum::<crate::Expr>();
+    problem.minimize(excess(0).abs() + excess(1).abs());
+    problem
+}
+
+fn optimum() -> f64 {
+    let excess = |row, set: u32| {
+        (0..ITEMS).map(|item| weight(row, item) * (2.0 * f64::from(set >> item & 1) - 1.0)).sum::<f64>()
+    };
+    (0..1 << ITEMS).map(|set| excess(0, set).abs() + excess(1, set).abs()).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn every_bound_that_a_team_reports_holds() {
+    let mut bounds = Vec::new();
+    let options = Options { threads: 4, ..Options::default() };
+    let outcome = solve(&partition(), &options, &Stop::default(), &mut |event| {
+        if let Event::Progress(progress) = event {
+            bounds.push(progress.bound);
+        }
+    });
+    let optimum = optimum();
+    assert_eq!((outcome.status(), outcome.best().unwrap().objective()), (&Status::Optimal, optimum));
+    assert!(bounds.len() > 20 && bounds.iter().all(|&bound| bound <= optimum), "{bounds:?}");
+}
+
+/// From there the executable's supervisor writes what has been reported.
+#[test]
+fn a_panic_in_a_helper_reaches_the_caller() {
+    let (problem, options) = (partition(), Options { threads: 2, ..Options::default() });
+    let plan = Plan::new(&problem, &options).unwrap();
+    let settings = settings(&problem, &options, &plan, &Stop::default());
+    let form = translate(&problem, &options).unwrap();
+    let (options, plan, settings) = (&options, &plan, &settings);
+    let task = Task { problem: &problem, options, plan, settings, budget: Budget::whole(options), resumed: None };
+    let mut incumbents = Incumbents::new(&problem, options);
+    let mut ignore = |_: Event<'_>| {};
+    let mut monitor = Monitor::new(Sense::Minimize, &mut ignore);
+    let with_a_broken_node = |leader: &mut Worker, node_limit, review: &mut Review| {
+        let changes = [(Col::new(1_000_000), Interval::ZERO)].into_iter().collect();
+        leader.plant(Node { parent: Some(Ancestor { parent: None, changes, depth: 0 }.into()), ..Node::root(-1.0) });
+        share_out(leader, node_limit, review)
+    };
+    let run = || search(task, form, &mut incumbents, &mut monitor, Some(with_a_broken_node));
+    let panic = catch_unwind(AssertUnwindSafe(run)).err().unwrap();
+    assert!(panic.downcast_ref::<String>().unwrap().contains("1000000"));
+}
