@@ -4,11 +4,13 @@ mod affine;
 mod graph;
 mod op;
 pub(crate) mod ops;
+mod point;
 mod tape;
 mod term;
 
 pub(crate) use affine::Affine;
 pub(crate) use graph::{Graph, Node, NodeId};
 pub(crate) use op::Op;
+pub(crate) use point::{Bounds, Point};
 pub(crate) use tape::{Tape, TapeWork};
-pub(crate) use term::{Bounds, Point, Term};
+pub(crate) use term::Term;

@@ -4,13 +4,9 @@ use smallvec::SmallVec;
 
 use super::Affine;
 use super::ops::{Argument, Binary, Plane, Side, Unary, select};
-use crate::index::{Col, Id, IdVec, Var};
+use super::point::{Bounds, Point};
+use crate::index::{Col, Id, Var};
 use crate::interval::Interval;
-
-/// A value for each column.
-pub(crate) type Point = IdVec<Col, f64>;
-/// A range for each column: a box.
-pub(crate) type Bounds = IdVec<Col, Interval>;
 
 /// What a column stands for. Arguments are always earlier columns, so a list of terms is a DAG in
 /// topological order.

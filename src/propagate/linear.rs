@@ -1,6 +1,6 @@
 //! Bound tightening on one linear inequality.
 
-use super::{Empty, State};
+use super::{Empty, Inequality, State};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::interval::round::{add_up, mul_up};
@@ -9,15 +9,6 @@ use crate::interval::round::{add_up, mul_up};
 const UNDERFLOW: f64 = 1e-290;
 /// The share of a row's tolerance that covers what presolve has rounded away, for terms up to 1e6.
 pub(crate) const ROW_NOISE: f64 = 1e-3;
-
-/// `Σ a·x ≤ limit + per_cutoff · cutoff`.
-#[derive(Clone, Debug)]
-pub(super) struct Inequality {
-    pub entries: Box<[(Col, f64)]>,
-    pub limit: f64,
-    pub per_cutoff: f64,
-    pub tolerance: f64,
-}
 
 impl Inequality {
     /// With each term at its least value, what is left of the limit bounds how far any one of them can rise.

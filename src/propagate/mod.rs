@@ -16,7 +16,6 @@ use crate::expr::ops::Binary;
 use crate::expr::{Bounds, Term};
 use crate::index::{Col, IdVec, id_type};
 use crate::interval::{Interval, Rigour};
-use linear::Inequality;
 
 /// A deduced bound is kept if it removes this share of the width (SCIP asks for 5%).
 const MIN_PROGRESS: f64 = 0.03;
@@ -41,6 +40,15 @@ pub(crate) struct Empty;
 
 id_type! {
     ConstraintId
+}
+
+/// `Σ a·x ≤ limit + per_cutoff · cutoff`.
+#[derive(Clone, Debug)]
+struct Inequality {
+    pub entries: Box<[(Col, f64)]>,
+    pub limit: f64,
+    pub per_cutoff: f64,
+    pub tolerance: f64,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! The contractors that a strategy can name, and their combinators.
 
 use super::affine::AffineFilter;
+use super::amount::Amount;
 use super::narrowing::Narrowing;
 use super::quad::contract_by_lp;
 use crate::expr::{Bounds, Point};
@@ -16,26 +17,6 @@ use crate::stop::Stop;
 const MAX_ROUNDS: usize = 200;
 /// Newton's steps go on while one takes this share off some width.
 const NEWTON_PROGRESS: Amount = Amount::Percent(20.0);
-
-/// A length, or a share of the width that it is compared with.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Amount {
-    Absolute(f64),
-    Percent(f64),
-}
-
-impl Amount {
-    pub(super) fn of(self, range: Interval) -> f64 {
-        match self {
-            Self::Absolute(length) => length,
-            Self::Percent(percent) => 0.01 * percent * range.width().min(f64::MAX),
-        }
-    }
-
-    fn is_passed(self, old: Interval, new: Interval) -> bool {
-        new.lo - old.lo > self.of(old) || old.hi - new.hi > self.of(old)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Reduction {

@@ -5,6 +5,7 @@ mod envelope;
 mod inverse;
 mod noise;
 mod plane;
+mod power;
 mod quotient;
 mod scalar;
 pub(super) mod select;

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::unary::power;
+use super::power::power;
 use super::{Binary, Unary, select};
 use crate::interval::Interval;
 

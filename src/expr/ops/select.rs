@@ -1,7 +1,9 @@
 //! The choice between two columns by a condition that is 0 or 1. A branch may be undefined where it
 //! is not taken.
 
-use super::{Argument, Plane, Scalar, Side};
+use std::ops::Sub;
+
+use super::{Argument, Plane, Side};
 use crate::interval::Interval;
 
 /// Whether the condition can be 1, and whether it can be 0.
@@ -77,7 +79,7 @@ struct Hull {
 
 impl Hull {
     /// The least excess of the result over the sum of the used branches, when the condition is 1 and when it is 0.
-    fn offsets<S: Scalar>(&self, uses: [bool; 2]) -> [S; 2] {
+    fn offsets<S: From<f64> + Sub<Output = S>>(&self, uses: [bool; 2]) -> [S; 2] {
         [(0, 1), (1, 0)].map(|(taken, other)| {
             S::from(if uses[taken] { 0.0 } else { self.least[taken] })
                 - S::from(if uses[other] { self.greatest[other] } else { 0.0 })

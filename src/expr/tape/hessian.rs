@@ -2,18 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Node, Tape, TapeWork, or_unknown};
+use super::{HessianLayout, Kind, Node, Tape, TapeWork, or_unknown};
 use crate::expr::ops::{Binary, Scalar, Smoothness};
 
 /// A Hessian that takes more products than this is not built. Every one is stored as four bytes.
 const MAX_PRODUCTS: usize = 1 << 23;
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct HessianLayout {
-    pattern: Vec<(u32, u32)>,
-    /// For each product in turn, the entry that it goes to.
-    targets: Vec<u32>,
-}
 
 /// The pairs of operands by which a node can have a second derivative.
 fn curved_pairs(kind: Kind) -> &'static [(usize, usize)] {

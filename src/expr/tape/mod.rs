@@ -20,7 +20,6 @@ use super::ops::{Binary, Scalar, Smoothness, Unary};
 use super::{Affine, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
-use hessian::HessianLayout;
 
 /// A gradient sweep may take this many products beyond one for each operand. Every one is stored
 /// as four bytes, and a chain of n nonlinear steps over n inputs needs n²/2.
@@ -51,6 +50,13 @@ struct Node {
     operands: Range<usize>,
     /// Its part of the patterns and of the gradients.
     gradient: Range<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct HessianLayout {
+    pattern: Vec<(u32, u32)>,
+    /// For each product in turn, the entry that it goes to.
+    targets: Vec<u32>,
 }
 
 /// The part of a list of terms that some outputs need. The inputs are the first nodes, the outputs the last.

@@ -1,8 +1,9 @@
 //! Cuts from single rows, and from paths of rows that eliminate continuous columns far from their bounds.
 
 use super::combination::Combination;
+use super::numerics::TOLERANCE;
 use super::round::{Methods, Round};
-use super::{Context, IntegerCut, TOLERANCE};
+use super::{Context, IntegerCut};
 use crate::index::{Col, Id, IdVec};
 use crate::lp::{Lp, Row};
 

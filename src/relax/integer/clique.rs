@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Context, Effort, IntegerCut, TOLERANCE};
+use super::numerics::TOLERANCE;
+use super::{Context, Effort, IntegerCut};
 use crate::expr::Point;
 use crate::index::{Col, Id, IdVec, id_type};
 use crate::interval::Interval;

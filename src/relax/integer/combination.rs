@@ -1,5 +1,6 @@
 //! Linear combinations of the LP's rows.
 
+use super::numerics::ROUNDING;
 use crate::index::{Col, IdVec};
 use crate::lp::{Lp, Row};
 
@@ -39,7 +40,7 @@ impl ColumnSums {
     pub fn iter(&self) -> impl Iterator<Item = (Col, f64, f64)> {
         self.support.iter().map(|&col| {
             let (sum, size) = self.sums[col];
-            (col, if sum.abs() > 0.5 * super::ROUNDING * size { sum } else { 0.0 }, size)
+            (col, if sum.abs() > 0.5 * ROUNDING * size { sum } else { 0.0 }, size)
         })
     }
 }

@@ -4,8 +4,8 @@
 //! The lifting function `φ` is superadditive, so one pass lifts all the rest, and it is continuous, so
 //! rounding errors stay small. A minimal cover with no `s` gives the usual `Σ_C x ≤ |C| − 1`, lifted.
 
-use super::TOLERANCE;
 use super::knapsack::{Item, Knapsack, KnapsackCut};
+use super::numerics::TOLERANCE;
 
 /// A smaller excess, as a share of the largest weight, may be a rounded zero.
 const MIN_EXCESS: f64 = 1e-5;

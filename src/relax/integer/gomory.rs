@@ -1,8 +1,9 @@
 //! Gomory's mixed-integer cuts: rounding applied to rows of the simplex tableau.
 
 use super::combination::Combination;
+use super::numerics::fractionality;
 use super::round::{Methods, Round};
-use super::{Effort, IntegerCut, fractionality};
+use super::{Effort, IntegerCut};
 use crate::index::{Col, IdVec};
 use crate::lp::{Lp, Position, Row};
 

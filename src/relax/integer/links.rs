@@ -1,6 +1,7 @@
 //! Variable bounds: what the value of one binary column says about the range of another column.
 
-use super::{Context, TOLERANCE};
+use super::Context;
+use super::numerics::TOLERANCE;
 use crate::expr::Point;
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;

@@ -4,7 +4,7 @@
 //! `Σ (⌊a⌋ + max(0, frac(a) − f) / (1 − f)) x − s / (1 − f) ≤ ⌊b⌋`. The row is first divided by a number of our choice.
 
 use super::knapsack::{Item, Knapsack, KnapsackCut};
-use super::{TOLERANCE, floor};
+use super::numerics::{TOLERANCE, floor};
 
 /// Outside this range of `f` a cut is weak or magnifies errors.
 const FRACTIONS: std::ops::RangeInclusive<f64> = 0.01..=0.995;

@@ -3,11 +3,13 @@
 mod aggregation;
 mod clique;
 mod combination;
+mod context;
 mod cover;
 mod gomory;
 mod knapsack;
 mod links;
 mod mir;
+mod numerics;
 mod round;
 #[cfg(test)]
 mod tests;
@@ -18,54 +20,15 @@ use crate::expr::Bounds;
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::lp::{Lp, Row};
-use crate::propagate::Implication;
 use crate::threads::side_by_side;
 use clique::Cliques;
+pub(crate) use context::{Context, Effort, Families, IntegerCut};
 use links::Links;
+use numerics::{TOLERANCE, fractionality};
 use round::Round;
 
-/// A value this close to a whole number, or to a bound, counts as on it.
-const TOLERANCE: f64 = 1e-6;
-/// The least distance from the point to a cut worth having, as in SCIP.
-const MIN_EFFICACY: f64 = 1e-4;
 /// The least work for a thread in a round, which is several times that of starting it.
 const THREAD_WORK: u64 = 150_000;
-/// The share of its terms' size that covers the rounding error of any sum formed here.
-const ROUNDING: f64 = 1e-14;
-
-/// `Σ coefficient · column ≤ side`.
-pub(crate) type IntegerCut = (Vec<(Col, f64)>, f64);
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Families {
-    pub gomory: bool,
-    pub mir: bool,
-    pub cover: bool,
-    pub clique: bool,
-    pub implied_bound: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
-    Root,
-    Tree,
-}
-
-impl Effort {
-    fn pick<T>(self, root: T, tree: T) -> T {
-        if self == Self::Root { root } else { tree }
-    }
-}
-
-pub(crate) struct Context<'a> {
-    /// The box on which the rows hold, and the cuts must.
-    pub bounds: &'a Bounds,
-    /// The same in every call.
-    pub implications: &'a [Implication],
-    pub families: Families,
-    pub effort: Effort,
-    pub threads: usize,
-}
 
 /// What the model's rows and the implications say about binary columns.
 struct Structure {
@@ -147,18 +110,4 @@ impl IntegerCuts {
         });
         self.structure.insert(structure).clone()
     }
-}
-
-/// The distance to the nearest whole number.
-fn fractionality(value: f64) -> f64 {
-    let fraction = value - floor(value);
-    fraction.min(1.0 - fraction)
-}
-
-/// `f64::floor`, which on baseline x86-64 is a call into the C library.
-#[inline]
-fn floor(value: f64) -> f64 {
-    const ALL_WHOLE: f64 = (1_u64 << 52) as f64;
-    let truncated = if value.abs() < ALL_WHOLE { value as i64 as f64 } else { value };
-    truncated - f64::from(truncated > value)
 }

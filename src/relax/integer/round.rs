@@ -3,7 +3,8 @@
 use super::combination::{ColumnSums, Combination};
 use super::knapsack::{Item, Knapsack, KnapsackCut, Source};
 use super::links::{Links, VariableBound};
-use super::{Context, IntegerCut, MIN_EFFICACY, ROUNDING, TOLERANCE, cover, floor, fractionality, mir};
+use super::numerics::{MIN_EFFICACY, ROUNDING, TOLERANCE, floor, fractionality};
+use super::{Context, IntegerCut, cover, mir};
 use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;

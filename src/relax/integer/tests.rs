@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::*;
 use crate::index::Id;
 use crate::lp::{Limits, LpStatus};
+use crate::propagate::Implication;
 use crate::stop::Stop;
 
 type Terms = Vec<(Col, f64)>;

@@ -4,6 +4,7 @@
 //! Each term of the objective and each row becomes a table over its variables. Eliminating a variable replaces the
 //! tables that hold it by the minimum of their sum over its values.
 
+mod factor;
 mod order;
 mod table;
 #[cfg(test)]
@@ -16,31 +17,17 @@ use crate::index::{Col, IdVec};
 use crate::interval::round::{add_down, mul_down};
 use crate::reformulate::{LinearRow, StandardForm};
 use crate::stop::Stop;
+use factor::{Factor, Source, table_size, value_count};
+use order::MAX_TABLE;
 use table::{Axis, Table};
 
 /// The most values of a variable, so that a choice fits into a byte.
 const MAX_VALUES: usize = 256;
-/// The most entries of one table (32 MB), and of all together.
-const MAX_TABLE: usize = 1 << 22;
+/// The most entries of all tables together.
 const MAX_ENTRIES: usize = 1 << 26;
 /// Rough nanoseconds to enclose one term, and to add one entry of a table.
 const TERM_WORK: usize = 30;
 const ENTRY_WORK: usize = 2;
-
-/// What a table stands for.
-#[derive(Clone, Copy, Debug)]
-enum Source {
-    Cost(Col, f64),
-    Row(usize),
-}
-
-#[derive(Clone, Debug)]
-struct Factor {
-    source: Source,
-    /// The variables that are not fixed, and the defined columns between them and the source.
-    scope: Vec<Col>,
-    terms: Vec<Col>,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Elimination {
@@ -162,12 +149,4 @@ impl Factor {
             }
         }
     }
-}
-
-fn value_count(bounds: &Bounds, col: Col) -> usize {
-    bounds[col].width() as usize + 1
-}
-
-fn table_size<'a>(bounds: &Bounds, scope: impl IntoIterator<Item = &'a Col>) -> usize {
-    scope.into_iter().fold(1, |size, &col| size.saturating_mul(value_count(bounds, col)))
 }

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::{Factor, MAX_TABLE, table_size};
+use super::factor::{Factor, table_size};
 use crate::expr::Bounds;
 use crate::index::{Col, IdVec};
 use crate::reformulate::StandardForm;
+
+/// The most entries of one table (32 MB).
+pub(super) const MAX_TABLE: usize = 1 << 22;
 
 pub(super) struct Bucket {
     pub col: Col,
