@@ -15,7 +15,9 @@ use crate::ration::Backoff;
 use crate::reformulate::{StandardForm, Structure};
 use crate::relax::{Relaxation, Solved};
 use crate::technique::{Inexact, Technique};
-use crate::tighten::{Monotonicity, Obbt, Reducer, bound_by_growth, keep_marginals, tighten_by_reduced_costs};
+use crate::tighten::{
+    Contractor, Obbt, Reducer, bound_by_growth, contractors, keep_marginals, tighten_by_reduced_costs,
+};
 use crate::tree::{Ancestor, Node, Task};
 
 /// Work for probing, in rough nanoseconds per column and at most.
@@ -43,7 +45,7 @@ pub(crate) struct Bounder<'a> {
     relaxation: Relaxation<'a>,
     integers: Integers,
     reducer: Reducer,
-    monotonicity: Option<Monotonicity>,
+    contractors: Vec<Box<dyn Contractor>>,
     obbt: Obbt,
     obbt_backoff: Backoff,
     path: Path,
@@ -58,12 +60,11 @@ impl<'a> Bounder<'a> {
     pub fn new(task: Task<'a>, form: &'a StandardForm, structure: &'a Structure, cutoff: f64) -> Self {
         let settings = task.settings;
         let domain = settings.domain(form, cutoff);
-        let monotonicity = || Monotonicity::new(form, settings.uses(Technique::DualReductions));
         Self {
             relaxation: Relaxation::new(form, structure, settings, domain.bounds()),
             integers: Integers::of(form),
             reducer: Reducer::new(settings.stop.clone()),
-            monotonicity: settings.uses(Technique::Monotonicity).then(monotonicity).flatten(),
+            contractors: contractors(form, settings),
             obbt: if settings.uses(Technique::Obbt) { Obbt::new(form, structure) } else { Obbt::default() },
             obbt_backoff: Backoff::default(),
             path: Path::new(&domain),
@@ -149,9 +150,7 @@ impl Bounder<'_> {
             self.domain.set_cutoff(cutoff);
         }
         self.reducer.apply(&self.task.plan.reduction, &mut self.domain, &mut self.relaxation)?;
-        if let Some(monotonicity) = &mut self.monotonicity {
-            monotonicity.tighten(&mut self.domain)?;
-        }
+        self.contractors.iter_mut().try_for_each(|contractor| contractor.contract(&mut self.domain))?;
         let least = self.form.objective.range(self.domain.bounds()).lo;
         node.bound = self.domain.bound_objective(node.bound.max(least), "propagation")?;
         Ok(())

@@ -9,9 +9,10 @@ use std::collections::BinaryHeap;
 
 use super::cut::Sieve;
 use super::products::Products;
+use super::separator::{Round, Separator, Setup};
 use crate::index::{Col, Id};
 use crate::interval::Interval;
-use crate::technique::Inexact;
+use crate::technique::{Inexact, Technique};
 
 const MIN_VIOLATION: f64 = 0.02;
 /// Added to each edge's length, so that of two equally violated cycles the shorter wins.
@@ -152,5 +153,15 @@ impl Paths {
             }
         }
         false
+    }
+}
+
+pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
+    Some(Box::new(OddCycles::new(setup.products, setup.inexact(Technique::OddCycles)?)?))
+}
+
+impl Separator for OddCycles {
+    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+        self.separate(&mut round.sieve)
     }
 }

@@ -3,6 +3,7 @@
 //! No estimator has a row of its own. Each is added when the LP's point violates it, and leaves when it has been slack
 //! for a while, so the LP holds little more than what is tight.
 
+mod alphabb;
 mod conic;
 mod cut;
 mod cycles;
@@ -13,6 +14,7 @@ mod pool;
 mod products;
 mod rlt;
 mod semidefinite;
+mod separator;
 mod vertex;
 mod warm;
 mod whole;
@@ -33,8 +35,8 @@ use crate::propagate::{Domain, Empty};
 use crate::reformulate::{Settings, StandardForm, Structure};
 use cut::{Cut, Sieve, select};
 use estimators::Estimators;
-use families::Family;
 use pool::Pool;
+use separator::Family;
 use whole::Alpha;
 
 /// A cut leaves the LP after it has been slack in this many solves in a row. SCIP waits for 10, but here a

@@ -1,13 +1,16 @@
 //! Reformulation-linearisation: a linear row times a bound factor, with each product replaced by its column.
 
+use std::sync::Arc;
+
 use super::cut::Sieve;
 use super::products::Products;
+use super::separator::{Round, Separator, Setup};
 use crate::expr::Term;
 use crate::expr::ops::{Binary, Side, Unary};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::reformulate::{StandardForm, halves};
-use crate::technique::Inexact;
+use crate::technique::{Inexact, Technique};
 
 /// The entries of all pairs together. It bounds the cost of a round.
 const MAX_ENTRIES: usize = 200_000;
@@ -104,5 +107,15 @@ impl Pair {
         }
         let size = sieve.entries.iter().fold(1.0, |size: f64, &(col, a)| size.max((a * point[col]).abs()));
         sieve.offer(1e-14 * size - constant, MIN_VIOLATION * size, "an RLT cut").then_some(())
+    }
+}
+
+pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
+    Some(Box::new(Arc::new(Rlt::new(setup.form, setup.products, setup.inexact(Technique::Rlt)?)?)))
+}
+
+impl Separator for Arc<Rlt> {
+    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+        self.separate(&mut round.sieve)
     }
 }

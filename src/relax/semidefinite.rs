@@ -1,14 +1,17 @@
 //! Semidefinite cuts. For a clique of factors, `X − xx'` must have no negative eigenvalue, so an eigenvector v that
 //! has one gives the cut `v'Xv ≥ 2t·v'x − t²`: the tangent of `(v'x)²` at the point's `t = v'x`.
 
+use std::sync::Arc;
+
 use nalgebra::DMatrix;
 use rustc_hash::FxHashSet;
 
 use super::cut::Sieve;
 use super::products::Products;
+use super::separator::{Round, Separator, Setup};
 use crate::index::Col;
 use crate::reformulate::StandardForm;
-use crate::technique::Inexact;
+use crate::technique::{Inexact, Technique};
 
 /// A cut on k factors has about k²/2 entries.
 const MAX_CLIQUE: usize = 14;
@@ -93,5 +96,16 @@ impl Clique {
             sieve.offer(t * t + 1e-14 * reach * reach, MIN_VIOLATION, "a semidefinite cut");
         }
         500 + 15 * size.pow(3) as u64
+    }
+}
+
+pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
+    let inexact = setup.inexact(Technique::Semidefinite)?;
+    Some(Box::new(Arc::new(Semidefinite::new(setup.form, setup.products, inexact)?)))
+}
+
+impl Separator for Arc<Semidefinite> {
+    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+        self.separate(&mut round.sieve)
     }
 }

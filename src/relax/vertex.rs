@@ -2,13 +2,14 @@
 //! spanned by the values at the vertices, and its facet above a point is the solution of a small LP.
 
 use super::cut::Sieve;
+use super::separator::{Round, Separator, Setup};
 use crate::expr::TapeWork;
 use crate::index::{Col, Id, IdVec};
 use crate::interval::Interval;
 use crate::lp::{Limits, Lp, LpStatus};
 use crate::reformulate::Whole;
 use crate::stop::Stop;
-use crate::technique::Inexact;
+use crate::technique::{Inexact, Technique};
 
 /// The least violation, as a share of the function's range on the box.
 const MIN_VIOLATION: f64 = 1e-3;
@@ -89,5 +90,16 @@ impl VertexEnvelopes {
         sieve.entries.extend(whole.value.entries.iter().map(|&(col, a)| (col, -sign * a)));
         sieve.offer(limit + 1e-14 * size, MIN_VIOLATION * range.width(), "a vertex envelope");
         Some(())
+    }
+}
+
+pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
+    let inexact = setup.inexact(Technique::VertexEnvelopes)?;
+    Some(Box::new(VertexEnvelopes::new(&setup.structure.edge_concave, &setup.settings.stop, inexact)?))
+}
+
+impl Separator for VertexEnvelopes {
+    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+        self.separate(&round.structure.edge_concave, &mut round.sieve)
     }
 }

@@ -2,6 +2,7 @@
 
 mod affine;
 mod amount;
+mod contractor;
 mod elimination;
 mod growth;
 mod marginals;
@@ -12,9 +13,18 @@ mod quad;
 mod reducer;
 
 pub(crate) use amount::Amount;
+pub(crate) use contractor::Contractor;
 pub(crate) use elimination::{Elimination, Minimum};
 pub(crate) use growth::bound_by_growth;
 pub(crate) use marginals::{keep_marginals, tighten_by_reduced_costs};
-pub(crate) use monotonicity::Monotonicity;
 pub(crate) use obbt::Obbt;
 pub(crate) use reducer::{Reducer, Reduction};
+
+use crate::reformulate::{Settings, StandardForm};
+
+/// In the order in which they run at each node.
+const CONTRACTORS: &[contractor::Constructor] = &[monotonicity::contractor];
+
+pub(crate) fn contractors(form: &StandardForm, settings: &Settings) -> Vec<Box<dyn Contractor>> {
+    CONTRACTORS.iter().filter_map(|new| new(form, settings)).collect()
+}

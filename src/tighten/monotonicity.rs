@@ -1,12 +1,14 @@
 //! Tests on the objective's interval gradient in the original variables.
 
+use super::contractor::Contractor;
 use crate::expr::ops::Smoothness;
 use crate::expr::{Tape, TapeWork};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
 use crate::ration::Backoff;
-use crate::reformulate::{Locks, StandardForm};
+use crate::reformulate::{Locks, Settings, StandardForm};
+use crate::technique::Technique;
 
 /// On more variables than this, interval gradients are too wide to pay.
 const MAX_INPUTS: usize = 50;
@@ -14,7 +16,7 @@ const MAX_INPUTS: usize = 50;
 const SUCCESS_PAYOFF: f64 = 6.0;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Monotonicity {
+struct Monotonicity {
     tape: Tape,
     /// For each input, the directions in which some row stops it.
     locks: Vec<Locks>,
@@ -22,9 +24,14 @@ pub(crate) struct Monotonicity {
     backoff: Backoff,
 }
 
+pub(super) fn contractor(form: &StandardForm, settings: &Settings) -> Option<Box<dyn Contractor>> {
+    settings.uses(Technique::Monotonicity).then_some(())?;
+    Some(Box::new(Monotonicity::new(form, settings.uses(Technique::DualReductions))?))
+}
+
 impl Monotonicity {
     /// `may_lose_points` allows the test that keeps only minimisers, and not all points below the cutoff.
-    pub fn new(form: &StandardForm, may_lose_points: bool) -> Option<Self> {
+    fn new(form: &StandardForm, may_lose_points: bool) -> Option<Self> {
         let is_nonlinear = form.objective.entries.iter().any(|&(col, _)| !form.is_variable(col));
         let tape = is_nonlinear.then(|| Tape::new(&form.terms, std::slice::from_ref(&form.objective), |_| false))??;
         let all = form.safe_locks(Locks::NONE);
@@ -35,16 +42,6 @@ impl Monotonicity {
             scratch: TapeWork::default(),
             backoff: Backoff::default(),
         })
-    }
-
-    pub fn tighten(&mut self, domain: &mut Domain) -> Result<(), Empty> {
-        if !self.backoff.is_due() {
-            return Ok(());
-        }
-        let mark = domain.mark();
-        let result = self.contract(domain).and_then(|()| domain.propagate());
-        self.backoff.record(if result.is_err() || domain.mark() != mark { SUCCESS_PAYOFF } else { 0.0 });
-        result
     }
 
     fn contract(&mut self, domain: &mut Domain) -> Result<(), Empty> {
@@ -91,5 +88,17 @@ impl Monotonicity {
         let rise = |input: &(Col, Interval)| input.1 * (domain.bounds()[input.0] - centre(input));
         let range = slopes.iter().map(rise).fold(self.tape.value(&self.scratch, 0), |sum, rise| sum + rise);
         domain.bound_objective(range.lo, "the mean-value form").map(drop)
+    }
+}
+
+impl Contractor for Monotonicity {
+    fn contract(&mut self, domain: &mut Domain) -> Result<(), Empty> {
+        if !self.backoff.is_due() {
+            return Ok(());
+        }
+        let mark = domain.mark();
+        let result = self.contract(domain).and_then(|()| domain.propagate());
+        self.backoff.record(if result.is_err() || domain.mark() != mark { SUCCESS_PAYOFF } else { 0.0 });
+        result
     }
 }
