@@ -27,7 +27,7 @@ mod ration;
 mod stop;
 mod threads;
 
-// Each of these uses only those before it.
+// Each of these uses only those before it, which `tests/layers.rs` checks.
 mod interval;
 
 mod technique;
