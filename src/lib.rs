@@ -28,7 +28,7 @@ mod stop;
 mod threads;
 mod tolerance;
 
-// Each of these uses only those before it.
+// Each of these uses only those before it, which `tests/layers.rs` checks.
 mod interval;
 
 mod technique;

@@ -5,11 +5,13 @@ mod decimal;
 mod graph;
 mod op;
 pub(crate) mod ops;
+mod point;
 mod tape;
 mod term;
 
 pub(crate) use affine::Affine;
 pub(crate) use graph::{Graph, Node, NodeId};
 pub(crate) use op::Op;
+pub(crate) use point::{Bounds, Point};
 pub(crate) use tape::{Tape, TapeWork};
-pub(crate) use term::{Bounds, Point, Term};
+pub(crate) use term::Term;

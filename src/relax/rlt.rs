@@ -1,13 +1,16 @@
 //! Reformulation-linearisation: a linear row times a bound factor, with each product replaced by its column.
 
+use std::sync::Arc;
+
 use super::cut::Sieve;
 use super::products::Products;
+use super::separator::{Round, Separator, Setup};
 use crate::expr::Term;
 use crate::expr::ops::{Binary, Side, Unary};
 use crate::index::{Col, IdVec};
 use crate::interval::{Interval, Radius};
 use crate::reformulate::{StandardForm, halves};
-use crate::technique::Inexact;
+use crate::technique::{Inexact, Technique};
 use crate::tolerance::reach;
 
 /// The entries of all pairs together. It bounds the cost of a round.
@@ -111,5 +114,15 @@ impl Pair {
         let inherited = self.radius.at(row_size) * (reach(sieve.bounds[m], point[m]) + end.abs());
         let margin = inherited + f64::EPSILON * (constants + sieve.size_on_box());
         sieve.offer(margin - constant, MIN_VIOLATION * size, "an RLT cut").then_some(())
+    }
+}
+
+pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
+    Some(Box::new(Arc::new(Rlt::new(setup.form, setup.products, setup.inexact(Technique::Rlt)?)?)))
+}
+
+impl Separator for Arc<Rlt> {
+    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+        self.separate(&mut round.sieve)
     }
 }
