@@ -10,7 +10,7 @@ use crate::expr::Point;
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::lp::Snapshot;
-use crate::propagate::{Domain, Empty, probe};
+use crate::propagate::{Cutoffs, Domain, Empty, probe};
 use crate::ration::Backoff;
 use crate::reformulate::{StandardForm, Structure};
 use crate::relax::{Relaxation, Solved};
@@ -57,9 +57,10 @@ pub(crate) struct Bounder<'a> {
 }
 
 impl<'a> Bounder<'a> {
-    pub fn new(task: Task<'a>, form: &'a StandardForm, structure: &'a Structure, cutoff: f64) -> Self {
+    pub fn new(task: Task<'a>, form: &'a StandardForm, structure: &'a Structure, cutoffs: Cutoffs) -> Self {
         let settings = task.settings;
-        let domain = settings.domain(form, cutoff);
+        let mut domain = settings.domain(form, cutoffs.cutoff);
+        domain.lower_to(cutoffs);
         Self {
             relaxation: Relaxation::new(form, structure, settings, domain.bounds()),
             integers: Integers::of(form),
@@ -117,8 +118,8 @@ impl<'a> Bounder<'a> {
 /// Moving from node to node.
 impl Bounder<'_> {
     /// Propagates a lower cutoff on the box of all nodes. Returns whether it was lower.
-    pub fn tighten_globally(&mut self, cutoff: f64) -> Result<bool, Empty> {
-        self.path.tighten_globally(&mut self.domain, cutoff).inspect_err(|_| self.last_split = None)
+    pub fn tighten_globally(&mut self, cutoffs: Cutoffs) -> Result<bool, Empty> {
+        self.path.tighten_globally(&mut self.domain, cutoffs).inspect_err(|_| self.last_split = None)
     }
 
     /// Sets the domain and the LP to those of the node.
@@ -145,10 +146,8 @@ impl Bounder<'_> {
 /// The steps at every node.
 impl Bounder<'_> {
     /// Runs the contractors, and raises the node's bound to what the box alone gives.
-    pub fn tighten(&mut self, node: &mut Node, cutoff: f64) -> Result<(), Empty> {
-        if cutoff < self.domain.cutoff() {
-            self.domain.set_cutoff(cutoff);
-        }
+    pub fn tighten(&mut self, node: &mut Node, cutoffs: Cutoffs) -> Result<(), Empty> {
+        self.domain.lower_to(cutoffs);
         self.reducer.apply(&self.task.plan.reduction, &mut self.domain, &mut self.relaxation)?;
         self.contractors.iter_mut().try_for_each(|contractor| contractor.contract(&mut self.domain))?;
         let least = self.form.objective.range(self.domain.bounds()).lo;
@@ -183,11 +182,9 @@ impl Bounder<'_> {
     }
 
     /// Shrinks the box by the LP's reduced costs. Returns whether the node is worth solving again.
-    pub fn reduce_ranges(&mut self, node: &Node, solved: Solved, cutoff: f64) -> Result<bool, Empty> {
-        if cutoff < self.domain.cutoff() {
-            self.domain.set_cutoff(cutoff);
-            self.domain.bound_objective(node.bound, "the node")?;
-        }
+    pub fn reduce_ranges(&mut self, node: &Node, solved: Solved, cutoffs: Cutoffs) -> Result<bool, Empty> {
+        self.domain.lower_to(cutoffs);
+        self.domain.bound_objective(node.bound, "the node")?;
         let mark = self.domain.mark();
         if matches!(solved, Solved::Optimal(_))
             && self.task.settings.uses(Technique::ReducedCosts)

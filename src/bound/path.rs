@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::index::Col;
 use crate::interval::Interval;
-use crate::propagate::{Domain, Empty, Mark};
+use crate::propagate::{Cutoffs, Domain, Empty, Mark};
 use crate::reformulate::StandardForm;
 use crate::tree::{Ancestor, Changes, Node, Origin};
 
@@ -19,14 +19,14 @@ struct Level {
 #[derive(Clone)]
 pub(super) struct Path {
     levels: Vec<Level>,
-    /// Where the bounds that hold for all nodes end on the trail, and the cutoff that they were propagated with.
+    /// Where the bounds that hold for all nodes end on the trail, and the target that they were propagated with.
     global_mark: Mark,
-    global_cutoff: f64,
+    global_target: f64,
 }
 
 impl Path {
     pub fn new(domain: &Domain) -> Self {
-        Self { levels: Vec::new(), global_mark: domain.mark(), global_cutoff: f64::INFINITY }
+        Self { levels: Vec::new(), global_mark: domain.mark(), global_target: f64::INFINITY }
     }
 
     pub fn clear(&mut self) {
@@ -39,14 +39,16 @@ impl Path {
     }
 
     /// Propagates a lower cutoff on the box of all nodes. Returns whether it was lower.
-    pub fn tighten_globally(&mut self, domain: &mut Domain, cutoff: f64) -> Result<bool, Empty> {
-        let is_lower = cutoff < self.global_cutoff;
+    pub fn tighten_globally(&mut self, domain: &mut Domain, cutoffs: Cutoffs) -> Result<bool, Empty> {
+        let is_lower = cutoffs.target < self.global_target;
         if is_lower {
             self.levels.clear();
             domain.undo(self.global_mark);
-            domain.set_cutoff(cutoff);
+            // Also where a node has seen it first, since the constraints on the cutoff have to be visited again.
+            domain.set_cutoff(cutoffs.cutoff);
+            domain.lower_to(cutoffs);
             domain.propagate()?;
-            (self.global_mark, self.global_cutoff) = (domain.mark(), cutoff);
+            (self.global_mark, self.global_target) = (domain.mark(), cutoffs.target);
         }
         Ok(is_lower)
     }

@@ -189,7 +189,7 @@ impl<'s, 'a> SeparationLoop<'s, 'a> {
 
 /// What is left to close above `value`. With no cutoff near, the value's size stands for it.
 pub(super) fn gap_above(domain: &Domain, value: f64) -> f64 {
-    let gap = domain.cutoff() - value;
+    let gap = domain.target() - value;
     if gap.is_finite() { gap.max(1e-12) } else { value.abs().max(1e-3) }
 }
 

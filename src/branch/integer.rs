@@ -119,7 +119,7 @@ impl Candidate {
     ) -> Result<bool, Empty> {
         for side in [1, 0] {
             let result = bounder.try_child(self.col, self.sides[side], STRONG_ITERATIONS);
-            let reached = result.as_ref().map_or(Some(bounder.domain().cutoff()), |trial| trial.value);
+            let reached = result.as_ref().map_or(Some(bounder.domain().target()), |trial| trial.value);
             if let Some(gain) = reached.map(|reached| (reached - value).max(0.0)) {
                 self.gains[side] = gain;
                 pseudocosts.record(self.col, side == 1, gain / self.distances[side].max(1e-3));

@@ -94,6 +94,10 @@ impl Graph {
         self.intern(FxBuildHasher.hash_one((op, operands)), Node::Call(op, operands))
     }
 
+    pub fn has_jumps(&self) -> bool {
+        self.ids().any(|id| matches!(self.node(id), Node::Call(op, _) if op.jumps()))
+    }
+
     /// The value of every node, or NaN where it is undefined.
     pub fn evaluate(&self, point: &IdVec<Var, f64>) -> IdVec<NodeId, f64> {
         let mut values = IdVec::from(Vec::with_capacity(self.len()));

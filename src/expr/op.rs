@@ -78,6 +78,14 @@ impl Op {
         matches!(self, Self::Less | Self::LessEqual | Self::Equal | Self::NotEqual | Self::GreaterEqual | Self::Greater)
     }
 
+    /// Whether its value can jump as its operands move.
+    pub fn jumps(self) -> bool {
+        use Op::*;
+        self.is_comparison()
+            || matches!(self, Floor | Ceil | Round | Truncate | Precision | IntegerDivide | Remainder)
+            || matches!(self, Not | And | Or | Iff | IfThenElse | Count | NumberOf | AllDifferent)
+    }
+
     /// The comparison that says the same with its operands swapped.
     pub fn mirrored(self) -> Self {
         match self {

@@ -94,7 +94,7 @@ fn step(relaxation: &mut Relaxation, domain: &mut Domain, col: Col, side: Interv
         relaxation.sync(domain);
         for round in 0..=STEP_ROUNDS {
             let Solved::Optimal(value) = relaxation.solve(domain, STEP_ITERATIONS)? else { return Err(Empty) };
-            let min_gain = 0.01 * (domain.cutoff() - value).min(value.abs());
+            let min_gain = 0.01 * (domain.target() - value).min(value.abs());
             if round == STEP_ROUNDS || relaxation.separate(domain, min_gain) == 0 {
                 break;
             }

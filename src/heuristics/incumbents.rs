@@ -26,6 +26,11 @@ pub(crate) struct Incumbents<'a> {
     pub improvements: u64,
     /// The share of the allowed gap that this search may use.
     pub gap_share: f64,
+    /// The least bound of the boxes that were closed for being within the gap.
+    closed: f64,
+    has_jumps: bool,
+    /// Points are held to this share of the tolerance, and to less where a row's terms are small.
+    strictness: Option<f64>,
     /// In rigorous mode, the proofs.
     pub ledger: Option<Ledger<'a>>,
     /// The list, if all solutions are wanted.
@@ -40,9 +45,17 @@ impl<'a> Incumbents<'a> {
             solutions: Vec::new(),
             improvements: 0,
             gap_share: GAP_SHARE,
+            closed: f64::INFINITY,
+            has_jumps: problem.graph.has_jumps(),
+            strictness: None,
             ledger: None,
             census: None,
         }
+    }
+
+    /// An empty set that takes only points which pass [`Problem::check_strictly`].
+    pub fn strict(problem: &'a Problem, options: &'a Options, share: f64) -> Self {
+        Self { strictness: Some(share), ..Self::new(problem, options) }
     }
 
     /// From now on candidates are proved. Given a `census`, the cutoff keeps every optimum.
@@ -88,8 +101,21 @@ impl<'a> Incumbents<'a> {
 
     /// Nothing above this needs to be searched.
     pub fn cutoff(&self) -> f64 {
-        let given = self.options.cutoff.map_or(f64::INFINITY, |cutoff| self.problem.sense.sign() * cutoff);
+        let given = self.given_cutoff();
         self.best().map_or(given, |_| given.min(self.value() - self.gap_share * self.allowed_gap(self.value())))
+    }
+
+    fn given_cutoff(&self) -> f64 {
+        self.options.cutoff.map_or(f64::INFINITY, |cutoff| self.problem.sense.sign() * cutoff)
+    }
+
+    /// The highest bound that the search can still end with.
+    pub fn best_bound(&self) -> f64 {
+        self.value().min(self.closed).min(self.given_cutoff()).max(self.cutoff())
+    }
+
+    pub fn close(&mut self, bound: f64) {
+        self.closed = self.closed.min(bound);
     }
 
     /// Offers the values that `point` gives the form's variables. Returns whether they are the best so far.
@@ -102,20 +128,44 @@ impl<'a> Incumbents<'a> {
         form.complete(&mut point);
         let worst_kept =
             self.solutions.get(self.options.pool_limit - 1).map_or(f64::INFINITY, |last| self.value_of(last));
-        let is_promising = form.objective.value(&point) < worst_kept
-            && form.violation(&point) <= HOPELESS * self.options.feasibility_tolerance;
-        is_promising && self.offer_values(form.postsolve(&point))
+        let expected = form.objective.value(&point);
+        if !(expected < worst_kept && form.violation(&point) <= HOPELESS * self.options.feasibility_tolerance) {
+            return false;
+        }
+        // A point that misses some row and is much better than the form says has dodged a jump by that violation.
+        let least = expected - 0.5 * self.allowed_gap(expected);
+        let is_honest = |found: &Solution| found.violation() == 0.0 || self.value_of(found) >= least;
+        let values = form.postsolve(&point);
+        let found = self.check(&values).filter(is_honest);
+        let is_sensitive = self.strictness.is_some() || self.has_jumps;
+        let is_as_expected = found.as_ref().is_some_and(|found| self.value_of(found) <= 2.0 * expected - least);
+        let tidy = (is_sensitive && !is_as_expected).then(|| self.check(&values.map(|&value| tidied(value)))).flatten();
+        let candidates = [found, tidy.filter(is_honest)];
+        candidates.into_iter().flatten().fold(false, |is_best, found| self.admit(found) || is_best)
     }
 
     /// Offers a point of the model. Returns whether it is the best so far.
-    pub fn offer_values(&mut self, mut values: IdVec<Var, f64>) -> bool {
+    pub fn offer_values(&mut self, values: IdVec<Var, f64>) -> bool {
+        self.check(&values).is_some_and(|found| self.admit(found))
+    }
+
+    /// Offers a point of the model. Returns its value, which is infinite if it is not feasible.
+    pub fn evaluate(&mut self, values: IdVec<Var, f64>) -> f64 {
+        let Some(found) = self.check(&values) else { return f64::INFINITY };
+        let value = self.value_of(&found);
+        self.admit(found);
+        value
+    }
+
+    fn check(&self, values: &IdVec<Var, f64>) -> Option<Solution> {
+        let check = |values| match self.strictness {
+            Some(share) => self.problem.check_strictly(values, self.options, share),
+            None => self.problem.check(values, self.options),
+        };
         // An eliminated variable may end up just outside its bounds, and may be wanted either way.
-        let unclamped = values.clone();
-        self.problem.variables.enumerate().for_each(|(var, variable)| values[var] = variable.bounds.clamp(values[var]));
-        let check = |values| self.problem.check(values, self.options);
-        check(&values)
-            .or_else(|| (unclamped != values).then(|| check(&unclamped))?)
-            .is_some_and(|found| self.admit(found))
+        let clamped = self.problem.variables.enumerate().map(|(var, variable)| variable.bounds.clamp(values[var]));
+        let clamped: IdVec<Var, f64> = clamped.collect();
+        check(&clamped).or_else(|| (clamped != *values).then(|| check(values))?)
     }
 
     fn admit(&mut self, found: Solution) -> bool {
@@ -147,8 +197,14 @@ impl<'a> Incumbents<'a> {
 
     pub fn merge(&mut self, other: &Incumbents) {
         let cutoff = self.cutoff();
+        self.close(other.closed);
         self.ledger.iter_mut().zip(&other.ledger).for_each(|(own, other)| own.merge(other));
         self.census.iter_mut().zip(&other.census).for_each(|(own, other)| own.merge(other, cutoff));
         other.solutions.iter().for_each(|solution| _ = self.insert(solution.clone()));
     }
+}
+
+/// The value to twelve digits, or 0 if it is tiny: what rounding has most likely moved it from.
+fn tidied(value: f64) -> f64 {
+    if value.abs() < 1e-12 { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) }
 }

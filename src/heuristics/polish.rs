@@ -81,6 +81,12 @@ impl<'a> Polisher<'a> {
         self.solve(&form.bounds, &relaxed.point, thorough)
     }
 
+    /// Projects `start` onto the rows for as long as that gains, with its integers fixed.
+    pub fn project(&mut self, start: &Point) -> Option<LocalResult> {
+        let bounds = self.fixed(&self.form.bounds, start);
+        Some(self.solver()?.repair(&bounds, start, 0.0))
+    }
+
     /// Projects `start` onto the rows with its integers fixed. Returns the result if it is feasible.
     pub fn repair(&mut self, bounds: &Bounds, start: &Point) -> Option<Point> {
         let (bounds, tolerance) = (self.fixed(bounds, start), 1e-3 * self.settings.tolerance);

@@ -4,6 +4,7 @@ use super::incumbents::Incumbents;
 use super::polish::Polisher;
 use crate::bound::PrimalSide;
 use crate::expr::Point;
+use crate::propagate::Cutoffs;
 use crate::reformulate::{Lattice, StandardForm};
 use crate::tree::{End, Task};
 
@@ -78,6 +79,13 @@ impl<'a> Primal<'a> {
         self.lattice.map_or(cutoff, |lattice| lattice.lower_cutoff(cutoff))
     }
 
+    /// Given the least bound of the boxes that this worker has `closed`. A heuristic's search reports no bound.
+    pub fn cutoffs(&self, closed: f64) -> Cutoffs {
+        let (target, proved) = (self.cutoff(), self.incumbents.best_bound().min(closed));
+        let cutoff = self.lattice.map_or(proved, |lattice| lattice.below(proved));
+        Cutoffs { cutoff: if self.task.is_heuristic() { target } else { cutoff.max(target) }, target }
+    }
+
     pub fn has_solution(&self) -> bool {
         self.incumbents.best().is_some()
     }
@@ -95,6 +103,11 @@ impl<'a> Primal<'a> {
     /// Returns whether the point is the best solution so far.
     pub fn offer(&mut self, point: &Point) -> bool {
         self.incumbents.offer(self.form, point)
+    }
+
+    /// Projects a point onto the rows, and offers that.
+    pub fn repair(&mut self, start: &Point) {
+        self.polisher.repair(&self.form.bounds, start).inspect(|point| _ = self.offer(point));
     }
 
     /// A local solve on the whole box with the integers fixed.

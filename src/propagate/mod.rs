@@ -4,6 +4,7 @@ mod linear;
 mod probe;
 mod witness;
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 
 use smallvec::SmallVec;
@@ -68,6 +69,14 @@ struct Watchers {
     upper: SmallVec<[ConstraintId; 4]>,
 }
 
+/// A reduction may remove only what is above `cutoff`, while a whole box is closed from `target` on. The bound that is
+/// reported is then the least one of a closed box, and not the target.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cutoffs {
+    pub cutoff: f64,
+    pub target: f64,
+}
+
 /// A place on the trail to come back to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Mark(usize);
@@ -78,6 +87,10 @@ pub(crate) struct Domain {
     constraints: IdVec<ConstraintId, Constraint>,
     /// The constraints that involve the cutoff.
     on_cutoff: Vec<ConstraintId>,
+    /// A box whose bound is above this, which is at most the cutoff, is within the gap and needs no more work.
+    target: f64,
+    /// The least bound of a box that was closed for that reason alone.
+    closed: Cell<f64>,
     state: State,
     work: u64,
 }
@@ -120,7 +133,14 @@ impl Domain {
             rigour,
             witness,
         };
-        let mut domain = Self { constraints: IdVec::default(), on_cutoff: Vec::new(), state, work: 0 };
+        let mut domain = Self {
+            constraints: IdVec::default(),
+            on_cutoff: Vec::new(),
+            target: f64::INFINITY,
+            closed: Cell::new(f64::INFINITY),
+            state,
+            work: 0,
+        };
         for (col, term) in terms.enumerate() {
             if let Some(definition) = term.definition(col) {
                 domain.add_row(&definition, Interval::ZERO, NOISE);
@@ -201,12 +221,38 @@ impl Domain {
         std::mem::replace(&mut self.work, start) - start
     }
 
-    /// The door for pruning: passes on a proved `bound` of the objective on this box, unless it is beyond the cutoff.
+    /// The door for pruning: passes on a proved `bound` of the objective on this box, unless it is beyond the target.
     pub fn bound_objective(&self, bound: f64, step: &'static str) -> Result<f64, Empty> {
         if let Some(witness) = self.witness().filter(|witness| witness.is_below(bound)) {
             witness.report(|| format!("{step} proved the bound {bound} on a box with the value {}", witness.objective));
         }
-        if bound == f64::INFINITY || bound > self.cutoff() { Err(Empty) } else { Ok(bound) }
+        if bound == f64::INFINITY || bound > self.target {
+            self.close(bound);
+            return Err(Empty);
+        }
+        Ok(bound)
+    }
+
+    /// Keeps the bound of a box that is not searched any further.
+    pub fn close(&self, bound: f64) {
+        self.closed.set(self.closed.get().min(bound));
+    }
+
+    pub fn closed(&self) -> f64 {
+        self.closed.get()
+    }
+
+    pub fn target(&self) -> f64 {
+        self.target
+    }
+
+    /// Lowers the cutoff and the target, as far as those given are lower.
+    pub fn lower_to(&mut self, cutoffs: Cutoffs) {
+        let target = self.target.min(cutoffs.target);
+        if cutoffs.cutoff < self.cutoff() {
+            self.set_cutoff(cutoffs.cutoff);
+        }
+        self.target = target;
     }
 
     /// The witness, if this box has to keep it.
@@ -216,7 +262,7 @@ impl Domain {
 
     /// From now on only points with an objective up to `cutoff` are kept.
     pub fn set_cutoff(&mut self, cutoff: f64) {
-        self.state.cutoff = cutoff;
+        (self.state.cutoff, self.target) = (cutoff, cutoff);
         for &id in &self.on_cutoff {
             enqueue(&mut self.state.queue, &mut self.state.queued, id);
         }

@@ -4,7 +4,7 @@ use super::form::StandardForm;
 use crate::expr::ops::Unary;
 use crate::expr::{Affine, Point, Term};
 use crate::index::{Col, Id, IdVec, Var};
-use crate::interval::Interval;
+use crate::interval::{Ball, Interval};
 
 impl StandardForm {
     /// The columns at a point of the model.
@@ -25,6 +25,16 @@ impl StandardForm {
         let mut point = point.clone();
         self.postsolve_terms.iter().for_each(|term| _ = point.push(term.value(&point)));
         self.variables.map(|image| image.value(&point))
+    }
+
+    /// The model's variables, if the variable columns of `point` give them without any rounding.
+    pub fn exact_postsolve(&self, point: &Point) -> Option<IdVec<Var, f64>> {
+        let exact = |image: &Affine| {
+            let term = |(col, a): (Col, Ball)| self.is_variable(col).then(|| a * point[col].into());
+            let value = image.coefficients().try_fold(image.offset(), |sum, entry| Some(sum + term(entry)?))?;
+            value.is_exact().then_some(value.mid)
+        };
+        self.variables.iter().map(exact).collect()
     }
 
     /// If one variable column decides `var`: that column, and where it is while `var` is in `range`.

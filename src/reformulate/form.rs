@@ -121,16 +121,28 @@ impl StandardForm {
         }
     }
 
-    /// Whether a completed point lies in the strip that some jump leaves out.
-    pub fn is_in_strip(&self, point: &Point) -> bool {
-        self.terms.iter().any(|term| match *term {
-            Term::Unary(function, x) if function.jumps() => {
-                let is_on_tread = |x: f64| !function.inverse(Interval::ALL, x.into()).is_empty();
-                // The far end of a strip is a solution's usual place, which it may miss by the tolerance.
-                !is_on_tread(point[x]) && !is_on_tread(point[x] - 0.5 * function.margin())
+    pub fn has_jumps(&self) -> bool {
+        self.terms.iter().any(Term::jumps)
+    }
+
+    /// The same form with some variables, and all that depends on them alone, fixed at a completed point.
+    pub fn fixed_at(&self, point: &Point, is_fixed: impl Fn(Col) -> bool) -> Self {
+        let (mut form, mut point) = (self.clone(), point.clone());
+        let mut fixed: IdVec<Col, bool> = self.terms.ids().map(is_fixed).collect();
+        for col in self.terms.ids().filter(|&col| fixed[col]) {
+            form.bounds[col] = point[col].into();
+            if !self.is_variable(col) {
+                form.terms[col] = Term::Linear(Affine::constant(point[col]));
             }
-            _ => false,
-        })
+        }
+        for term in &mut form.postsolve_terms {
+            let col = point.push(term.value(&point));
+            fixed.push(term.arguments().all(|argument| fixed[argument]));
+            if fixed[col] && point[col].is_finite() {
+                *term = Term::Linear(Affine::constant(point[col]));
+            }
+        }
+        form
     }
 
     /// The largest violation of a row at a completed point, as far as rounding does not explain it.
@@ -144,7 +156,11 @@ impl StandardForm {
 
     /// The range of each column over the box of the variables, with no help from the rows.
     pub fn forward_ranges(&self) -> Bounds {
-        let mut ranges = self.bounds.clone();
+        self.ranges_over(self.bounds.clone())
+    }
+
+    /// The same for the variables' `ranges` that are given.
+    pub fn ranges_over(&self, mut ranges: Bounds) -> Bounds {
         for col in self.terms.ids().filter(|&col| !self.is_variable(col)) {
             ranges[col] = self.terms[col].range(&ranges);
         }

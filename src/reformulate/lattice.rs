@@ -43,6 +43,11 @@ impl Lattice {
         self.steps_to(bound).map_or(bound, |steps| bound.max(self.offset + self.step * (steps - SLACK).ceil()))
     }
 
+    /// Just above the last value that is below `value`.
+    pub fn below(self, value: f64) -> f64 {
+        self.lower_cutoff(value - 10.0 * SLACK * self.step)
+    }
+
     /// Just above the last value that is not above `cutoff`.
     pub fn lower_cutoff(self, cutoff: f64) -> f64 {
         self.steps_to(cutoff)

@@ -32,7 +32,7 @@ pub(crate) use translate::translate;
 
 use rustc_hash::FxHashMap;
 
-use crate::expr::Term;
+use crate::expr::Point;
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 use crate::model::Relaxation;
@@ -64,6 +64,13 @@ pub(crate) struct KnownSolution {
     pub verdict: Verdict,
 }
 
+impl KnownSolution {
+    /// By more than a violation of the usual tolerance explains.
+    fn is_passed_by(&self, value: f64) -> bool {
+        value - self.objective > 1e-4 * (1.0 + self.objective.abs())
+    }
+}
+
 impl Settings {
     pub fn uses(&self, technique: Technique) -> bool {
         self.techniques.has(technique)
@@ -72,6 +79,21 @@ impl Settings {
     /// The step that lost the known solution, if one has.
     pub fn verdict(&self) -> Option<&String> {
         self.known.as_ref()?.verdict.get()
+    }
+
+    /// Reports a bound that passes the known solution though no step has been seen to lose it.
+    pub fn check_final_bound(&self, bound: f64) {
+        if let Some(known) = self.known.as_ref().filter(|known| known.is_passed_by(bound)) {
+            known.verdict.get_or_init(|| format!("the search ended with the bound {bound}"));
+        }
+    }
+
+    /// The known solution in the columns of `form`, moved into its bounds.
+    fn known_point(&self, form: &StandardForm) -> Option<Point> {
+        let mut point = form.lift(&self.known.as_ref()?.values);
+        form.variable_columns().for_each(|col| point[col] = form.bounds[col].clamp(point[col]));
+        form.complete(&mut point);
+        Some(point)
     }
 
     pub fn domain(&self, form: &StandardForm, cutoff: f64) -> Domain {
@@ -86,9 +108,13 @@ impl Settings {
         // Lifting gives another point where presolve has fixed a variable or rounded across a jump.
         let point = form.lift(&known.values);
         let objective = known.objective.max(form.objective.value(&point));
-        let witness =
-            Witness { objective, point, has_jumps: form.terms.iter().any(Term::jumps), verdict: known.verdict.clone() };
+        let witness = Witness { objective, point, has_jumps: form.has_jumps(), verdict: known.verdict.clone() };
         if witness.is_wanted(&IdVec::default(), cutoff) {
+            let lifted = objective - form.objective.error_at(&witness.point);
+            if known.is_passed_by(lifted) && !witness.has_jumps {
+                witness
+                    .report(|| format!("reformulation raised its objective from {} to {objective}", known.objective));
+            }
             if let Some(col) = form.terms.ids().find(|&col| witness.is_outside(col, form.bounds[col])) {
                 witness.report(|| format!("presolve confined {:?} to {:?}", form.terms[col], form.bounds[col]));
             }

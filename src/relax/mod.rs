@@ -183,7 +183,9 @@ impl<'a> Relaxation<'a> {
             self.prove(domain)?;
             status = self.lp.solve(Limits { iterations, cutoff: f64::INFINITY });
         }
-        if status == LpStatus::Infeasible || (status == LpStatus::Optimal && self.lp.objective() > cutoff) {
+        if status == LpStatus::Infeasible
+            || (status == LpStatus::Optimal && self.lp.objective() > domain.target() - self.form.objective.constant)
+        {
             self.prove(domain)?;
         }
         Ok(match status {

@@ -57,19 +57,18 @@ pub(super) fn solve_components(
     let mut incumbents = known.clone();
     incumbents.gap_share *= 0.9 / groups as f64;
     monitor.is_partial = true;
-    let mut total = form.objective.constant;
+    let mut total = form.objective.offset().enclosure().lo;
     for group in 0..groups {
         let Some(best) = incumbents.best().filter(|_| reason_to_stop(&task, &incumbents).is_none()) else {
             total = f64::NEG_INFINITY;
             break;
         };
         let mut point = form.lift(best.values());
-        let mut part = form.clone();
         for col in form.variable_columns().filter(|&col| group_of(col) != group) {
             point[col] = form.bounds[col].clamp(if form.is_integer(col) { point[col].round() } else { point[col] });
-            part.bounds[col] = point[col].into();
         }
         form.complete(&mut point);
+        let mut part = form.fixed_at(&point, |col| group_of(col) != group);
         part.rows.retain(|row| row.body.entries.first().is_none_or(|&(col, _)| group_of(col) == group));
         // The other parts become a constant, so that nothing about them can make this part look infeasible.
         part.objective.entries.retain(|&(col, _)| group_of(col) == group);

@@ -8,7 +8,7 @@ use crate::heuristics::Incumbents;
 use crate::model::Event;
 use crate::propagate::Empty;
 use crate::reformulate::{StandardForm, Structure};
-use crate::tree::{End, Ending, Task};
+use crate::tree::{End, Ending, Ray, Task};
 
 /// Rough nanoseconds between reviews on one thread.
 const REVIEW_WORK: u64 = 3_000_000;
@@ -31,7 +31,7 @@ pub(crate) fn search(
     for restarts in 0.. {
         // The first presolve ignores the cutoff, which would turn the bound of an objective variable into a dense row.
         let is_first = restarts == 0 && !task.is_heuristic();
-        let cutoff = if is_first { f64::INFINITY } else { task.cutoff(incumbents.cutoff()) };
+        let cutoff = if is_first { f64::INFINITY } else { cutoff(&task, incumbents) };
         work += 2000 * (form.terms.len() + form.rows.len()) as u64;
         let Ok((prepared, structure)) = Structure::prepare(form, task.settings, cutoff) else { break };
         monitor.end_phase("presolve");
@@ -48,7 +48,10 @@ pub(crate) fn search(
                 worker.retire(incumbents, &mut monitor.statistics);
                 continue;
             }
-            Ok(Root::Ray) => End::new(Ending::Ray, f64::NEG_INFINITY),
+            Ok(Root::Ray(direction)) => {
+                let ray = Some(Box::new(Ray { form: prepared.clone(), direction }));
+                End { ray, ..End::new(Ending::Ray, f64::NEG_INFINITY) }
+            }
             Ok(Root::Open) => {
                 task.resumed.inspect(|checkpoint| worker.resume(checkpoint));
                 explore(&mut worker, monitor, share_out)
@@ -60,7 +63,12 @@ pub(crate) fn search(
         worker.retire(incumbents, &mut monitor.statistics);
         return end;
     }
-    End { work, ..End::new(Ending::Exhausted, task.cutoff(incumbents.cutoff())) }
+    End { work, ..End::new(Ending::Exhausted, cutoff(&task, incumbents)) }
+}
+
+/// What presolve may remove.
+fn cutoff(task: &Task, incumbents: &Incumbents) -> f64 {
+    task.cutoff(if task.is_heuristic() { incumbents.cutoff() } else { incumbents.best_bound() })
 }
 
 /// The search of a heuristic, which nobody observes.
@@ -71,7 +79,7 @@ fn search_quietly(task: Task, form: StandardForm, incumbents: &mut Incumbents) -
 
 /// The tree below the root.
 fn explore(worker: &mut Worker, monitor: &mut Monitor, share_out: Option<ShareOut>) -> End {
-    monitor.record_root_bound(worker.tree().bound(&[], worker.cutoff()));
+    monitor.record_root_bound(worker.bound(&[]));
     let node_limit = worker.task().budget.nodes.saturating_sub(monitor.statistics.nodes);
     let mut review = Review::new(monitor);
     let ending = loop {

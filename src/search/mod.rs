@@ -3,6 +3,7 @@
 mod components;
 mod driver;
 mod elimination;
+mod leaf;
 mod limits;
 mod listing;
 mod monitor;

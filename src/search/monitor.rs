@@ -42,17 +42,22 @@ impl<'a> Monitor<'a> {
         }
     }
 
+    /// The solutions so far are dropped, so that the next one is published even if it is worse.
+    pub fn withdraw_solutions(&mut self) {
+        self.published = f64::INFINITY;
+    }
+
     /// `nodes` are those not yet in the statistics.
     pub fn publish(&mut self, incumbents: &Incumbents, bound: f64, nodes: u64, open_nodes: usize) {
         self.publish_solution(incumbents);
         if !self.is_partial {
-            self.bound = self.bound.max(bound).min(incumbents.value());
+            self.bound = self.bound.max(bound);
         }
         (self.observer)(Event::Progress(Progress {
             nodes: self.statistics.nodes + nodes,
             open_nodes,
             best: incumbents.best().map(|best| best.objective()),
-            bound: self.sense.sign() * self.bound,
+            bound: self.sense.sign() * self.bound.min(incumbents.value()),
         }));
     }
 

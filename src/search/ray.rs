@@ -1,7 +1,7 @@
 //! Unboundedness. An unbounded relaxation proves nothing, so the model is only called unbounded on a feasible point
 //! and a ray that leaves every nonlinear term as it is.
 
-use crate::expr::Bounds;
+use crate::expr::{Bounds, Point};
 use crate::index::Col;
 use crate::interval::{Interval, Rigour};
 use crate::lp::{Limits, Lp, LpStatus};
@@ -16,7 +16,7 @@ fn recession(range: Interval, length: f64) -> Interval {
     Interval::new(if range.lo.is_finite() { 0.0 } else { -length }, if range.hi.is_finite() { 0.0 } else { length })
 }
 
-pub(super) fn has_improving_ray(form: &StandardForm, stop: &Stop) -> bool {
+pub(super) fn improving_ray(form: &StandardForm, stop: &Stop) -> Option<Point> {
     let direction = |col: Col| if form.is_variable(col) { recession(form.bounds[col], 1.0) } else { Interval::ALL };
     let mut bounds: Bounds = form.terms.ids().map(direction).collect();
     let mut rows: Vec<_> =
@@ -29,11 +29,10 @@ pub(super) fn has_improving_ray(form: &StandardForm, stop: &Stop) -> bool {
     }
     let mut lp = Lp::new(&bounds, rows.iter().map(|(entries, sides)| (&entries[..], *sides)), stop.clone());
     lp.set_costs(&form.objective.entries);
-    if lp.solve(Limits::default()) != LpStatus::Optimal {
-        return false;
-    }
+    (lp.solve(Limits::default()) == LpStatus::Optimal).then_some(())?;
+    let direction: Point = bounds.enumerate().map(|(col, range)| range.clamp(lp.point()[col])).collect();
     let rate = |entries: &[(Col, f64)]| {
-        let terms = entries.iter().map(|&(col, a)| Interval::point(bounds[col].clamp(lp.point()[col])) * a);
+        let terms = entries.iter().map(|&(col, a)| Interval::point(direction[col]) * a);
         let noise = if form.rigour == Rigour::Tolerant {
             NOISE * terms.clone().map(Interval::magnitude).sum::<f64>()
         } else {
@@ -46,5 +45,5 @@ pub(super) fn has_improving_ray(form: &StandardForm, stop: &Stop) -> bool {
         sides.widen(noise).encloses(rate)
     };
     let (descent, noise) = rate(&form.objective.entries);
-    descent.hi < -1e4 * noise && rows.iter().all(holds)
+    (descent.hi < -1e4 * noise && rows.iter().all(holds)).then_some(direction)
 }

@@ -28,7 +28,7 @@ impl<'m, 'a> Review<'m, 'a> {
     /// The open nodes are those of `leader` and those that it has `lent`. Returns why the search is over, if it is.
     pub fn hold(&mut self, leader: &mut Worker, lent: &[&Queue], ending: Option<Ending>) -> Option<Ending> {
         let (task, monitor) = (leader.task(), &mut *self.monitor);
-        let bound = leader.tree().bound(lent, leader.cutoff());
+        let bound = leader.bound(lent);
         // An infinite bound is a verdict, and only the outcome gives that.
         if bound < f64::INFINITY {
             let open = lent.iter().fold(leader.tree().queue().len(), |open, queue| open + queue.len());

@@ -2,10 +2,10 @@
 
 use super::components::{Search, solve_components};
 use super::monitor::Monitor;
-use super::ray::has_improving_ray;
+use super::ray::improving_ray;
 use super::worker::Worker;
 use crate::branch::Decision;
-use crate::expr::Bounds;
+use crate::expr::{Bounds, Point};
 use crate::propagate::Empty;
 use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
@@ -26,9 +26,9 @@ const MAX_RESTARTS: usize = 3;
 pub(super) enum Root {
     /// The tree holds what is left to search.
     Open,
-    /// So much is fixed that presolving this form again will pay. It has this bound.
+    /// The box has shrunk so much that presolving this form again will pay. It has this bound.
     Restart(Box<StandardForm>, f64),
-    Ray,
+    Ray(Point),
 }
 
 /// `bound` is known to hold already. Independent parts of the model are handed to `search`.
@@ -47,8 +47,10 @@ pub(super) fn solve_root(
     worker.bounder_mut().count_nodes(u64::from(restarts == 0));
     worker.begin_root()?;
     let solved = strengthen(worker, &mut node, restarts, monitor)?;
-    if solved == Solved::Unbounded && has_improving_ray(form, &task.settings.stop) {
-        return Ok(Root::Ray);
+    if solved == Solved::Unbounded
+        && let Some(direction) = improving_ray(form, &task.settings.stop)
+    {
+        return Ok(Root::Ray(direction));
     }
     if restarts == 0 && task.settings.uses(Technique::Components) {
         node.bound = node.bound.max(solve_components(task, form, worker.incumbents_mut(), monitor, search));
@@ -82,7 +84,7 @@ fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &m
         let solved =
             if pass == 1 { relax_beside_heuristics(worker, node, monitor)? } else { worker.relax(node, pass)? };
         log::debug!("root pass {pass}: {solved:?}, cutoff {}, work {}", worker.cutoff(), worker.total_work());
-        monitor.publish(worker.incumbents(), node.bound.min(worker.cutoff()), worker.nodes(), 1);
+        monitor.publish(worker.incumbents(), node.bound.min(worker.cutoffs().cutoff), worker.nodes(), 1);
         if pass == MAX_PASSES || worker.reason_to_stop(u64::MAX).is_some() {
             return Ok(solved);
         }
@@ -125,5 +127,6 @@ fn should_restart(form: &StandardForm, bounds: &Bounds, settings: &Settings, res
     let fixed = variables.clone().filter(|&col| bounds[col].is_point()).count();
     let is_allowed =
         settings.uses(Technique::Restarts) && settings.uses(Technique::Presolve) && !settings.stop.is_due();
-    is_allowed && restarts < MAX_RESTARTS && fixed > 2 && fixed as f64 >= RESTART_SHARE * variables.count() as f64
+    let has_shrunk = fixed > 2 && fixed as f64 >= RESTART_SHARE * variables.count() as f64;
+    is_allowed && restarts < MAX_RESTARTS && (has_shrunk || form.has_outgrown_units(bounds, settings))
 }

@@ -1,13 +1,14 @@
 //! The node loop.
 
 use super::elimination::PlannedElimination;
+use super::leaf::last_resort;
 use super::limits::reason_to_stop;
 use super::listing::{aim_at, list_solutions};
 use crate::bound::{Bounder, PrimalSide};
 use crate::branch::{Brancher, Decision};
 use crate::heuristics::{Incumbents, Primal, Schedule, SubSearch};
 use crate::model::{Statistics, StopReason};
-use crate::propagate::Empty;
+use crate::propagate::{Cutoffs, Empty};
 use crate::reformulate::{Lattice, StandardForm, Structure};
 use crate::relax::Solved;
 use crate::technique::Inexact;
@@ -39,14 +40,15 @@ impl<'a> Worker<'a> {
         sub_search: SubSearch,
     ) -> Self {
         let lattice = Inexact::under(form.rigour).and_then(|inexact| Lattice::of_objective(form, inexact));
-        let bounder = Bounder::new(task, form, structure, task.cutoff(incumbents.cutoff()));
+        let primal = Primal::new(task, form, incumbents, lattice, sub_search);
+        let bounder = Bounder::new(task, form, structure, primal.cutoffs(f64::INFINITY));
         Self {
             task,
             form,
             tree: Tree::new(lattice, bounder.integers().len()),
             bounder,
             brancher: Brancher::new(task, form),
-            primal: Primal::new(task, form, incumbents, lattice, sub_search),
+            primal,
             schedule: Schedule::new(form, task.settings),
             elimination: PlannedElimination::default(),
             helpers_work: 0,
@@ -60,16 +62,21 @@ impl<'a> Worker<'a> {
         while self.total_work() < end {
             let cutoff = self.cutoff();
             if self.tree.is_exhausted(cutoff) {
+                self.bounder.domain().close(self.tree.bound(&[], f64::INFINITY));
                 self.tree.clear();
                 return Some(Ending::Exhausted);
             }
             if let Some(reason) = self.reason_to_stop(node_limit) {
                 return Some(Ending::Stopped(reason));
             }
-            if let Some(mut node) = self.tree.next_node(cutoff).filter(|node| node.bound <= cutoff) {
-                self.bounder.count_nodes(1);
-                let result = self.load(&node).and_then(|()| self.process(&mut node));
-                self.settle(node, result);
+            match self.tree.next_node(cutoff) {
+                Some(mut node) if node.bound <= cutoff => {
+                    self.bounder.count_nodes(1);
+                    let result = self.load(&node).and_then(|()| self.process(&mut node));
+                    self.settle(node, result);
+                }
+                Some(node) => self.bounder.domain().close(node.bound),
+                None => {}
             }
         }
         None
@@ -101,15 +108,15 @@ impl<'a> Worker<'a> {
     }
 
     fn load(&mut self, node: &Node) -> Result<(), Empty> {
-        let cutoff = self.cutoff();
-        if self.bounder.tighten_globally(cutoff).inspect_err(|_| self.tree.clear())? {
-            self.tree.prune(cutoff);
+        let cutoffs = self.cutoffs();
+        if self.bounder.tighten_globally(cutoffs).inspect_err(|_| self.tree.clear())? {
+            self.tree.prune(cutoffs.cutoff);
         }
         self.bounder.load(node)
     }
 
     pub(super) fn tighten(&mut self, node: &mut Node) -> Result<(), Empty> {
-        self.bounder.tighten(node, self.primal.cutoff())?;
+        self.bounder.tighten(node, self.cutoffs())?;
         list_solutions(node.bound, self.bounder.domain_mut(), &mut self.primal)
     }
 
@@ -133,7 +140,7 @@ impl<'a> Worker<'a> {
 
     /// Returns whether the node is worth solving again.
     pub(super) fn reduce_ranges(&mut self, node: &Node, solved: Solved) -> Result<bool, Empty> {
-        self.bounder.reduce_ranges(node, solved, self.primal.cutoff())
+        self.bounder.reduce_ranges(node, solved, self.cutoffs())
     }
 
     pub(super) fn choose_branch(&mut self, node: &Node, solved: Solved) -> Result<Decision, Empty> {
@@ -143,17 +150,19 @@ impl<'a> Worker<'a> {
     /// No node is lost: it is proved empty, split, put back, or kept in the bound.
     pub(super) fn settle(&mut self, node: Node, result: Result<Decision, Empty>) {
         match result {
-            Err(Empty) => self.brancher.learn_pruned(node.origin, self.bounder.domain().cutoff()),
+            Err(Empty) => self.brancher.learn_pruned(node.origin, self.bounder.domain().target()),
             Ok(Decision::Split(children)) => {
                 let parent = self.bounder.split(&node);
                 self.tree.push_children(node, parent, self.bounder.relaxation().warm_start(), children);
             }
             Ok(Decision::Postpone | Decision::SolveAgain) => self.tree.push(node),
             Ok(Decision::GiveUp) => {
-                log::debug!("gave up on a node with the bound {} at depth {}", node.bound, node.depth());
-                // The box is tiny, and the LP may have failed to give its point.
-                self.primal.offer(&self.bounder.domain().bounds().map(|range| range.mid()));
-                self.tree.give_up(&node);
+                let bound = node.bound.max(last_resort(&self.bounder, &mut self.primal));
+                self.bounder.domain_mut().lower_to(self.primal.cutoffs(f64::INFINITY));
+                if self.bounder.domain().bound_objective(bound, "evaluation").is_ok() {
+                    log::debug!("gave up on a node with the bound {bound} at depth {}", node.depth());
+                    self.tree.give_up(bound);
+                }
             }
         }
     }
@@ -194,6 +203,15 @@ impl<'a> Worker<'a> {
         self.primal.cutoff()
     }
 
+    pub fn cutoffs(&self) -> Cutoffs {
+        self.primal.cutoffs(self.bounder.domain().closed())
+    }
+
+    /// A bound on the form, as far as its own nodes and those `lent` to others go.
+    pub fn bound(&self, lent: &[&Queue]) -> f64 {
+        self.tree.bound(lent, self.cutoffs().cutoff)
+    }
+
     pub fn nodes(&self) -> u64 {
         self.bounder.nodes()
     }
@@ -229,13 +247,14 @@ impl<'a> Worker<'a> {
         End {
             wide_variables: self.brancher.wide_variables(),
             has_unresolved: self.tree.has_unresolved(self.cutoff()),
-            ..End::new(ending, self.tree.bound(&[], self.cutoff()))
+            ..End::new(ending, self.bound(&[]))
         }
     }
 
     /// Hands over its solutions and statistics.
     pub(super) fn retire(self, incumbents: &mut Incumbents, total: &mut Statistics) {
         incumbents.merge(self.incumbents());
+        incumbents.close(self.bounder.domain().closed());
         total.nodes += self.nodes();
         self.report_effort(total);
     }
@@ -345,9 +364,10 @@ impl<'a> Worker<'a> {
     pub fn take_back(&mut self, helper: &mut Self, enough: usize) {
         let cutoff = self.cutoff();
         self.incumbents_mut().merge(helper.incumbents());
+        self.incumbents_mut().close(helper.bounder.domain().closed());
         self.tree.take_back(&mut helper.tree, enough);
         if self.cutoff() < cutoff {
-            self.tree.prune(self.cutoff());
+            self.tree.prune(self.cutoffs().cutoff);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use crate::heuristics::{Incumbents, Polisher};
 use crate::interval::Interval;
+use crate::model::{Status, StopReason};
 use crate::reformulate::StandardForm;
 use crate::search::Monitor;
 use crate::tree::Task;
@@ -11,9 +12,13 @@ use crate::tree::Task;
 pub(super) fn polish(
     task: Task,
     form: &StandardForm,
+    status: &Status,
     incumbents: &mut Incumbents,
     monitor: &mut Monitor,
 ) -> Option<Vec<f64>> {
+    if task.options.all_solutions || !matches!(status, Status::Optimal | Status::Stopped(StopReason::Heuristic)) {
+        return None;
+    }
     let (start, value) = (form.lift(incumbents.best()?.values()), incumbents.value());
     let mut polisher = Polisher::new(form, task.settings);
     let mut solve = |bounds: &_| {

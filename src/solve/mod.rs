@@ -1,5 +1,6 @@
 //! What a user asks for: an optimum, an enclosure, all solutions, local methods, a conflict, duals or Cbc.
 
+mod audit;
 #[cfg(feature = "cbc")]
 mod cbc;
 mod duals;

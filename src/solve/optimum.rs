@@ -1,6 +1,6 @@
 //! The solve of a model by our own methods, and the [`Outcome`] that follows from how it ended.
 
-use super::{duals, enumerate, methods, rigorous, unbounded};
+use super::{audit, duals, enumerate, methods, rigorous, unbounded};
 use crate::heuristics::{Incumbents, start_point};
 use crate::index::{IdVec, Var};
 use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
@@ -65,20 +65,25 @@ fn try_to_solve(
         _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
     };
     end.bound = end.bound.max(monitor.bound).min(resumed.as_ref().map_or(f64::INFINITY, Checkpoint::closed_bound));
+    settings.check_final_bound(end.bound);
     if let Some(step) = settings.verdict() {
         return Err(format!("debugsol: the known solution was lost when {step}"));
     }
-    if end.ending == Ending::Ray && incumbents.best().is_none() {
-        end = unbounded::decide_feasibility(task, &form, &mut incumbents, &mut monitor);
+    if end.ending == Ending::Ray {
+        end = unbounded::confirm(task, &form, &mut incumbents, &mut monitor, end);
     }
     let unproved = rigorous::insist_on_proof(task, &form, &mut incumbents, &mut monitor, &mut end);
-    let mut status = status(&end, &incumbents, options);
-    let duals = match status {
-        Status::Optimal | Status::Stopped(StopReason::Heuristic) if !options.all_solutions => {
-            duals::polish(task, &form, &mut incumbents, &mut monitor)
-        }
-        _ => None,
-    };
+    let mut status = status_of(&end, &incumbents, options);
+    let mut duals = duals::polish(task, &form, &status, &mut incumbents, &mut monitor);
+    let is_finished = matches!(status, Status::Optimal | Status::Stopped(StopReason::Unresolved));
+    if is_finished
+        && options.method == Method::Global
+        && incumbents.ledger.is_none()
+        && audit::audit(task, &form, duals.as_deref(), &mut incumbents, &mut monitor, &mut end)
+    {
+        status = status_of(&end, &incumbents, options);
+        duals = duals::polish(task, &form, &status, &mut incumbents, &mut monitor);
+    }
     // Tolerances let a solution pass the bound by a little. By much, it refutes the proof.
     if status == Status::Optimal && end.bound - incumbents.value() > REFUTED * (1.0 + end.bound.abs()) {
         (status, end.bound) = (Status::Stopped(StopReason::Unresolved), f64::NEG_INFINITY);
@@ -136,7 +141,7 @@ fn known_solution(problem: &Problem, values: IdVec<Var, f64>) -> KnownSolution {
 }
 
 /// The door for the status: it follows from the bound and the best solution, however the search ended.
-fn status(end: &End, incumbents: &Incumbents, options: &Options) -> Status {
+fn status_of(end: &End, incumbents: &Incumbents, options: &Options) -> Status {
     let value = incumbents.value();
     match end.ending {
         Ending::Ray => Status::Unbounded,

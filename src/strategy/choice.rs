@@ -28,8 +28,11 @@ impl Plan {
         if plan.goal != Goal::Optimum && options.method != Method::Global {
             return Err("all solutions can only be listed with method=global".into());
         }
-        if plan.goal != Goal::Optimum || options.debug_solution.is_some() || options.resume.is_some() {
+        if plan.goal != Goal::Optimum || options.resume.is_some() {
             plan.techniques = plan.techniques.without(&[Technique::DualReductions, Technique::Components]);
+        }
+        if options.debug_solution.is_some() {
+            plan.techniques = plan.techniques.without(&[Technique::Components]);
         }
 
         Ok(plan)

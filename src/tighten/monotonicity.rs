@@ -26,7 +26,9 @@ struct Monotonicity {
 
 pub(super) fn contractor(form: &StandardForm, settings: &Settings) -> Option<Box<dyn Contractor>> {
     settings.uses(Technique::Monotonicity).then_some(())?;
-    Some(Box::new(Monotonicity::new(form, settings.uses(Technique::DualReductions))?))
+    // Its dual step cannot take the known solution of `debugsol` along.
+    let may_lose_optima = settings.uses(Technique::DualReductions) && settings.known.is_none();
+    Some(Box::new(Monotonicity::new(form, may_lose_optima)?))
 }
 
 impl Monotonicity {

@@ -14,4 +14,4 @@ pub(crate) use memory::affordable_threads;
 pub(crate) use node::{Ancestor, Children, Node, Origin, PseudocostUpdate};
 pub(crate) use open::Tree;
 pub(crate) use queue::Queue;
-pub(crate) use task::{Budget, End, Ending, Purpose, Task};
+pub(crate) use task::{Budget, End, Ending, Purpose, Ray, Task};

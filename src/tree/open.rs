@@ -123,8 +123,8 @@ impl Tree {
     }
 
     /// Keeps the bound of a node that can be neither solved nor split.
-    pub fn give_up(&mut self, node: &Node) {
-        self.unresolved = self.unresolved.min(node.bound);
+    pub fn give_up(&mut self, bound: f64) {
+        self.unresolved = self.unresolved.min(bound);
     }
 
     pub fn prune(&mut self, cutoff: f64) {

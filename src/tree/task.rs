@@ -1,9 +1,10 @@
 //! What a search is to do, and how it has ended.
 
 use super::checkpoint::Checkpoint;
+use crate::expr::Point;
 use crate::index::Var;
 use crate::model::{Options, Problem, StopReason};
-use crate::reformulate::Settings;
+use crate::reformulate::{Settings, StandardForm};
 use crate::strategy::Plan;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,10 +73,17 @@ pub(crate) struct End {
     pub wide_variables: Vec<Var>,
     /// Whether some node could be neither solved nor split.
     pub has_unresolved: bool,
+    pub ray: Option<Box<Ray>>,
+}
+
+/// A direction in the columns of a presolved form.
+pub(crate) struct Ray {
+    pub form: StandardForm,
+    pub direction: Point,
 }
 
 impl End {
     pub fn new(ending: Ending, bound: f64) -> Self {
-        Self { ending, bound, work: 0, wide_variables: Vec::new(), has_unresolved: false }
+        Self { ending, bound, work: 0, wide_variables: Vec::new(), has_unresolved: false, ray: None }
     }
 }

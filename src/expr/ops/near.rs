@@ -5,6 +5,9 @@
 use super::{Binary, Unary};
 use crate::interval::Ball;
 
+/// A wider margin is the distance between isolated values, and no strip.
+const MAX_STRIP: f64 = 1e-3;
+
 /// `special` if the ball holds it, and else its middle.
 fn snapped(x: Ball, special: f64) -> f64 {
     if (x.mid - special).abs() <= x.radius { special } else { x.mid }
@@ -17,7 +20,8 @@ impl Unary {
             Self::Step { .. } => x.mid.max(0.0),
             _ => self.domain().clamp(x.mid),
         };
-        self.value(snapped(x, special))
+        // The upper half of the strip below a jump counts as the jump, which is what the search takes it for.
+        self.value(snapped(Ball { radius: x.radius.max(0.5 * self.margin().min(MAX_STRIP)), ..x }, special))
     }
 }
 

@@ -1,7 +1,10 @@
 //! Dual reductions, which keep at least one optimum and may lose others.
+//!
+//! The `known` solution of `debugsol` moves along with a variable that is fixed. The other reductions are made only
+//! where they keep it.
 
 use crate::expr::ops::{Binary, Unary};
-use crate::expr::{Bounds, Term};
+use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::round::{add_down, add_up};
 use crate::reformulate::form::StandardForm;
@@ -10,7 +13,7 @@ use crate::reformulate::halves;
 use crate::reformulate::locks::Locks;
 use crate::reformulate::rebuild::{Changes, Fate};
 use crate::technique::Inexact;
-use crate::tolerance::COEFFICIENT_ERROR;
+use crate::tolerance::{COEFFICIENT_ERROR, SIDE_ERROR};
 
 /// No variable is fixed further out than this, where its terms would swamp the others in a row.
 const MAX_FIXED_VALUE: f64 = 1e7;
@@ -58,11 +61,14 @@ fn costs(form: &StandardForm) -> IdVec<Col, f64> {
 }
 
 /// Makes `f ≤ t` an equation if t has a cost that pushes it against this row alone, and no bound stops it first.
-pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, _: Inexact) {
+pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, known: Option<&Point>, _: Inexact) {
     let (uses, costs) = (use_counts(form), costs(form));
     let mut rows = std::mem::take(&mut form.rows);
     for row in rows.iter_mut().filter(|row| halves(row.sides).count() == 1 && !row.declared_convex) {
         let Some((sign, limit)) = halves(row.sides).next() else { continue };
+        if known.is_some_and(|known| limit - sign * row.body.value(known) > SIDE_ERROR) {
+            continue;
+        }
         let is_pushed = |&&(col, a): &&(Col, f64)| {
             form.is_variable(col) && !form.is_integer(col) && uses[col] == 1 && costs[col] * sign * a < 0.0
         };
@@ -87,7 +93,7 @@ pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, _: Ine
 }
 
 /// A variable that occurs only in the objective, and in which that is concave, is optimal at a bound.
-pub(super) fn push_concave_to_bounds(form: &StandardForm, changes: &mut Changes, _: Inexact) {
+pub(super) fn push_concave_to_bounds(form: &StandardForm, changes: &mut Changes, known: Option<&Point>, _: Inexact) {
     let (uses, costs) = (use_counts(form), costs(form));
     let mut concave_uses = IdVec::filled(form.terms.len(), 0);
     for (col, term) in form.terms.enumerate().filter(|&(col, _)| uses[col] == 0) {
@@ -102,7 +108,8 @@ pub(super) fn push_concave_to_bounds(form: &StandardForm, changes: &mut Changes,
         let bounds = form.bounds[col];
         let is_open = !bounds.is_point() && bounds.magnitude() <= MAX_FIXED_VALUE && !form.is_binary(col);
         let keeps_ends = survives_step(bounds.width(), [bounds.lo, bounds.hi].map(f64::abs));
-        if is_open && keeps_ends && uses[col] > 0 && uses[col] == concave_uses[col] {
+        let keeps_known = known.is_none_or(|known| known[col] == bounds.lo || known[col] == bounds.hi);
+        if is_open && keeps_ends && keeps_known && uses[col] > 0 && uses[col] == concave_uses[col] {
             changes.fates.entry(col).or_insert(Fate::AtBound);
         }
     }

@@ -55,9 +55,7 @@ pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64)
         }
         dual::free_singletons(&mut form, &stated);
         let before = size(&form);
-        let (changes, rewritten) = reduce(&mut form, settings);
-        // The rebuild drops the fixed variables, and with them the evidence.
-        settings.witness(&form, cutoff);
+        let (changes, rewritten) = reduce(&mut form, settings, cutoff);
         form = rebuild(&form, &changes);
         has_stalled =
             before - size(&form) + rewritten as f64 <= MIN_REDUCTION * before * (before / LARGE).clamp(1.0, 20.0);
@@ -71,7 +69,7 @@ fn size(form: &StandardForm) -> f64 {
 }
 
 /// One round of reductions. Returns what is left for the rebuild, and how many rows were rewritten.
-fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
+fn reduce(form: &mut StandardForm, settings: &Settings, cutoff: f64) -> (Changes, usize) {
     let mut changes = Changes::default();
     let inexact = Inexact::under(form.rigour);
     rows::absorb_singletons(form, settings.tolerance);
@@ -80,14 +78,20 @@ fn reduce(form: &mut StandardForm, settings: &Settings) -> (Changes, usize) {
     }
     let ranges = form.forward_ranges();
     rows::drop_redundant(form, &ranges, settings.tolerance);
-    let Some(inexact) = inexact else { return (changes, 0) };
+    let Some(inexact) = inexact else {
+        settings.witness(form, cutoff);
+        return (changes, 0);
+    };
     let rewritten = rows::invert_monotone(form, &ranges, inexact) + rows::tighten_coefficients(form, &ranges, inexact);
     rows::merge_parallel(form, inexact);
     mark_implied_integers(form);
+    // The rebuild drops the fixed variables, and with them the evidence.
+    settings.witness(form, cutoff);
     if settings.uses(Technique::DualReductions) {
         dual::fix_unlocked(form, inexact);
-        dual::tighten_epigraphs(form, &ranges, inexact);
-        dual::push_concave_to_bounds(form, &mut changes, inexact);
+        let known = settings.known_point(form);
+        dual::tighten_epigraphs(form, &ranges, known.as_ref(), inexact);
+        dual::push_concave_to_bounds(form, &mut changes, known.as_ref(), inexact);
     }
     eliminate::eliminate(form, &ranges, &mut changes, inexact);
     (changes, rewritten)

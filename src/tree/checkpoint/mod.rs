@@ -14,7 +14,6 @@ use rustc_hash::FxHashMap;
 use super::changes::{Change, Changes};
 use super::node::{Ancestor, Node};
 use super::queue::Queue;
-use crate::expr::Term;
 use crate::index::{Id, IdVec, Var};
 use crate::interval::Interval;
 use crate::model::{Options, Problem, Solution};
@@ -53,7 +52,8 @@ impl Checkpoint {
         nodes: u64,
         closed_bound: f64,
     ) -> Self {
-        let fixed = form.variables.enumerate().filter_map(|(var, image)| Some((var, image.as_constant()?.into())));
+        let fixed = form.variables.enumerate().filter(|(_, image)| image.entries.is_empty());
+        let fixed = fixed.map(|(var, image)| (var, image.offset().enclosure()));
         let free = in_variables(form, form.variable_columns().map(|col| (col, form.bounds[col])));
         let mut boxes = vec![SavedBox { parent: 0, ranges: fixed.chain(free).collect() }];
         let mut positions: FxHashMap<*const Ancestor, usize> = FxHashMap::default();
@@ -132,21 +132,13 @@ impl Checkpoint {
 }
 
 fn in_variables(form: &StandardForm, changes: impl Iterator<Item = Change>) -> Vec<(Var, Interval)> {
-    let convert = |(col, range): Change| match form.terms[col] {
-        Term::Variable(var) => {
-            Some((var, range * form.variables[var].entries[0].1 + form.variables[var].constant.into()))
-        }
-        _ => None,
-    };
-    changes.filter_map(convert).collect()
+    changes.filter_map(|(col, range)| form.variable_of(col, range)).collect()
 }
 
 fn in_columns(form: &StandardForm, ranges: &[(Var, Interval)]) -> Vec<Change> {
     let convert = |&(var, range): &(Var, Interval)| {
-        let image = &form.variables[var];
-        let [(col, a)] = image.entries[..] else { return None };
-        let range = (range - image.constant.into()) / a.into();
-        form.is_variable(col).then(|| (col, if form.is_integer(col) { range.widen(1e-9).integers() } else { range }))
+        let (col, range) = form.column_of(var, range)?;
+        Some((col, if form.is_integer(col) { range.widen(1e-9).integers() } else { range }))
     };
     ranges.iter().filter_map(convert).collect()
 }

@@ -1,0 +1,24 @@
+//! A node that can be neither closed nor split.
+
+use crate::bound::Bounder;
+use crate::heuristics::Primal;
+use crate::technique::Inexact;
+
+/// Offers the points of its box, which is tiny in all that is nonlinear, and returns a bound from evaluation alone.
+pub(super) fn last_resort(bounder: &Bounder, primal: &mut Primal) -> f64 {
+    let (form, bounds) = (primal.form(), bounder.domain().bounds());
+    let middle = bounds.map(|range| range.mid());
+    // The LP may have failed to give its point, or have missed a row with large terms.
+    if !primal.offer(&middle) && primal.task().plan.relaxes() {
+        primal.repair(bounder.relaxation().point());
+    }
+    let is_point = form.variable_columns().all(|col| bounds[col].is_point());
+    let values = Inexact::under(form.rigour).filter(|_| is_point).and_then(|_| form.exact_postsolve(&middle));
+    match values {
+        // Where rounding leaves a jump in doubt, the model as written decides.
+        Some(values) => primal.incumbents_mut().evaluate(values),
+        None => Some(form.objective.range(&form.ranges_over(bounds.clone())))
+            .filter(|range| !range.is_empty())
+            .map_or(f64::NEG_INFINITY, |range| range.lo),
+    }
+}
