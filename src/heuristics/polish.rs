@@ -84,7 +84,9 @@ impl<'a> Polisher<'a> {
     /// Projects `start` onto the rows for as long as that gains, with its integers fixed.
     pub fn project(&mut self, start: &Point) -> Option<LocalResult> {
         let bounds = self.fixed(&self.form.bounds, start);
-        Some(self.solver()?.repair(&bounds, start, 0.0))
+        let result = self.solver()?.repair(&bounds, start, 0.0);
+        self.work += result.work;
+        Some(result)
     }
 
     /// Projects `start` onto the rows with its integers fixed. Returns the result if it is feasible.

@@ -106,8 +106,8 @@ impl<'a> Primal<'a> {
     }
 
     /// Projects a point onto the rows, and offers that.
-    pub fn repair(&mut self, start: &Point) {
-        self.polisher.repair(&self.form.bounds, start).inspect(|point| _ = self.offer(point));
+    pub fn project(&mut self, start: &Point) {
+        self.polisher.project(start).inspect(|result| _ = self.offer(&result.point));
     }
 
     /// A local solve on the whole box with the integers fixed.

@@ -17,6 +17,7 @@ use crate::expr::ops::Binary;
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec, id_type};
 use crate::interval::{Interval, Rigour};
+use crate::tolerance::FAR;
 
 /// A deduced bound is kept if it removes this share of the width (SCIP asks for 5%).
 const MIN_PROGRESS: f64 = 0.03;
@@ -435,7 +436,8 @@ fn enqueue(queue: &mut VecDeque<ConstraintId>, queued: &mut IdVec<ConstraintId, 
 
 /// Whether raising a lower bound from `old` to `new` is worth the work that follows. A gained sign always is.
 fn is_progress(old: f64, new: f64, width: f64, min_progress: f64) -> bool {
-    if new.abs() > MAX_BOUND {
+    // Bounds that chase each other to infinity would only leave the LP numbers that it cannot take.
+    if new.abs() > MAX_BOUND || (old > FAR && width == f64::INFINITY) {
         return false;
     }
     let scale = if width.is_finite() { width } else { new.abs().max(1.0) };

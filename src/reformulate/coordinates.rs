@@ -13,7 +13,8 @@ impl StandardForm {
         for col in self.variable_columns() {
             if let Term::Variable(var) = self.terms[col] {
                 let range = self.column_of(var, values[var].into()).map(|(_, range)| range);
-                point[col] = range.filter(|range| !range.is_empty()).map_or(self.bounds[col].lo, Interval::mid);
+                let least = self.bounds[col].clamp(f64::MIN_POSITIVE.ln());
+                point[col] = range.filter(|range| !range.is_empty()).map_or(least, Interval::mid);
             }
         }
         self.complete(&mut point);

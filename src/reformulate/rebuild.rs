@@ -35,7 +35,7 @@ pub(super) enum Fate {
     Kept,
     /// It takes only its two bounds, so a binary stands for it.
     AtBound,
-    /// It is positive, and its logarithm stands for it.
+    /// Its logarithm stands for it, which leaves out 0.
     Exponential,
     /// It equals a function of columns that are kept. Only a variable outside all terms may depend on a defined column.
     Replaced(Affine),

@@ -18,8 +18,9 @@ const MIN_EXPONENT: f64 = 10.0;
 const MAX_EXPONENT: f64 = 300.0;
 /// A unit is at most this many times the width of a range, which would otherwise vanish in it.
 const UNITS_PER_WIDTH: f64 = 64.0;
-/// A sum without a side is taken to matter at this share of its smallest term's greatest size.
+/// A sum without a side is taken to matter at this share of its smallest term's greatest size, up to this level.
 const LEVEL_SHARE: f64 = 1e-3;
+const MAX_LEVEL: f64 = 1e4;
 /// A positive variable whose bounds have this ratio is measured by its logarithm, if it multiplies an exponential.
 const LOGARITHMIC_RATIO: f64 = 1e4;
 
@@ -28,7 +29,7 @@ pub(super) fn changes(form: &StandardForm, bounds: &Bounds, settings: &Settings,
     let mut changes = Changes::default();
     // What the user declares convex is so in the variables as written.
     if settings.alphas.is_empty() && !form.rows.iter().any(|row| row.declared_convex) {
-        changes.fates.extend(factors_of_exponentials(form, bounds).map(|col| (col, Fate::Exponential)));
+        changes.fates.extend(factors_of_exponentials(form, bounds).into_iter().map(|col| (col, Fate::Exponential)));
     }
     if changes.fates.is_empty() {
         let is_scalable = scalable(form);
@@ -54,15 +55,35 @@ impl StandardForm {
 }
 
 /// In `k·exp(t)` a factor of many orders of magnitude trades off against t, and `exp(log k + t)` shows how.
-fn factors_of_exponentials<'a>(form: &'a StandardForm, bounds: &'a Bounds) -> impl Iterator<Item = Col> + 'a {
-    form.terms.iter().filter_map(|term| {
+fn factors_of_exponentials(form: &StandardForm, bounds: &Bounds) -> Vec<Col> {
+    let mut needs_zero = None;
+    let factor = |term: &Term| {
         let Term::Binary(Binary::Product, x, y) = *term else { return None };
-        let Interval { lo, hi } = bounds[x];
-        let is_wide = lo > 0.0 && hi >= LOGARITHMIC_RATIO * lo;
         let is_factor =
             form.is_variable(x) && !form.is_integer(x) && matches!(form.terms[y], Term::Unary(Unary::Exp, _));
-        (is_wide && is_factor).then_some(x)
-    })
+        let is_wide = match Some(bounds[x]).filter(|_| is_factor)? {
+            Interval { lo: 0.0, hi } => {
+                let is_extreme = hi > 0.0 && bounds[y].hi.log2().abs() >= 2.0 * MIN_EXPONENT && bounds[y].is_bounded();
+                is_extreme && !needs_zero.get_or_insert_with(|| needs_exact_values(form))[x]
+            }
+            Interval { lo, hi } => lo > 0.0 && hi >= LOGARITHMIC_RATIO * lo,
+        };
+        is_wide.then_some(x)
+    };
+    form.terms.iter().filter_map(factor).collect()
+}
+
+/// Whether each column feeds a row or a term that can jump. Any other feeds only a continuous objective, so that the
+/// infimum stays the same without the end of its range.
+fn needs_exact_values(form: &StandardForm) -> IdVec<Col, bool> {
+    let mut needs = IdVec::filled(form.terms.len(), false);
+    form.rows.iter().flat_map(|row| &row.body.entries).for_each(|&(col, _)| needs[col] = true);
+    for (col, term) in form.terms.enumerate().rev() {
+        if needs[col] || term.jumps() || matches!(term, Term::Binary(Binary::Power | Binary::Atan2, ..)) {
+            term.arguments().for_each(|argument| needs[argument] = true);
+        }
+    }
+    needs
 }
 
 /// A sum takes a unit only if all its terms pull that out again.
@@ -135,7 +156,7 @@ fn level(sum: &Affine, sides: Interval, bounds: &Bounds) -> f64 {
     let side = halves(sides).map(|(_, limit)| limit.abs()).reduce(f64::min).filter(|&side| side > 0.0);
     let sizes = sum.entries.iter().map(|&(col, a)| a.abs() * bounds[col].magnitude());
     let smallest = sizes.filter(|&size| size > 0.0 && size.is_finite()).reduce(f64::min).unwrap_or(0.0);
-    side.map_or(LEVEL_SHARE * smallest, |side| side.min(smallest)).max(1.0)
+    side.map_or((LEVEL_SHARE * smallest).min(MAX_LEVEL), |side| side.min(smallest)).max(1.0)
 }
 
 /// The exponent nearest to `wish` that the range has values of. A range that reaches 1 is not magnified.

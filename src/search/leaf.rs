@@ -10,7 +10,7 @@ pub(super) fn last_resort(bounder: &Bounder, primal: &mut Primal) -> f64 {
     let middle = bounds.map(|range| range.mid());
     // The LP may have failed to give its point, or have missed a row with large terms.
     if !primal.offer(&middle) && primal.task().plan.relaxes() {
-        primal.repair(bounder.relaxation().point());
+        primal.project(bounder.relaxation().point());
     }
     let is_point = form.variable_columns().all(|col| bounds[col].is_point());
     let values = Inexact::under(form.rigour).filter(|_| is_point).and_then(|_| form.exact_postsolve(&middle));
