@@ -21,16 +21,10 @@
 
 #![warn(missing_docs)]
 
-mod index;
-mod number;
-mod ration;
-mod stop;
-mod threads;
-
 // Each of these uses only those before it, which `tests/layers.rs` checks.
 mod interval;
 
-mod technique;
+mod support;
 
 mod lp;
 
@@ -71,6 +65,8 @@ mod ampl;
 mod library;
 
 mod cli;
+
+use support::{index, number, stop, technique, threads, work};
 
 pub use ampl::ReadError;
 pub use cli::run_command_line;

@@ -11,7 +11,6 @@ use crate::index::Col;
 use crate::interval::Interval;
 use crate::lp::Snapshot;
 use crate::propagate::{Domain, Empty, probe};
-use crate::ration::Backoff;
 use crate::reformulate::{StandardForm, Structure};
 use crate::relax::{Relaxation, Solved};
 use crate::technique::{Inexact, Technique};
@@ -19,6 +18,7 @@ use crate::tighten::{
     Contractor, Obbt, Reducer, bound_by_growth, contractors, keep_marginals, tighten_by_reduced_costs,
 };
 use crate::tree::{Ancestor, Node, Task};
+use crate::work::Backoff;
 
 /// Work for probing, in rough nanoseconds per column and at most.
 const PROBING_WORK_PER_COLUMN: u64 = 30_000;

@@ -6,11 +6,11 @@ use super::primal::Primal;
 use super::sample::start_point;
 use super::scripted::ScriptedSolves;
 use crate::bound::{Bounder, PrimalSide};
-use crate::ration::Allowance;
 use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::tree::Node;
+use crate::work::Allowance;
 
 /// Heuristics are paid as if the search had done this much more, in rough nanoseconds.
 const HEAD_START: u64 = 1_000_000;

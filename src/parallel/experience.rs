@@ -2,7 +2,7 @@
 
 use crate::bound::{Bounder, Tally};
 use crate::branch::{Brancher, Pseudocosts};
-use crate::ration::Backoff;
+use crate::work::Backoff;
 
 type Learners<'w, 'a> = (&'w mut Bounder<'a>, &'w mut Brancher<'a>);
 

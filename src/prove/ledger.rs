@@ -5,7 +5,7 @@
 
 use super::{Certifier, Obstacle};
 use crate::model::{Proof, Solution};
-use crate::ration::Backoff;
+use crate::work::Backoff;
 
 /// A candidate must beat the proved value by this share of the allowed gap to be worth a proof.
 const MIN_GAIN: f64 = 1e-3;

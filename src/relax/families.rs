@@ -5,9 +5,9 @@ use super::products::Products;
 use super::separator::{Family, Round, Separator, Setup};
 use super::{Relaxation, alphabb, cycles, integer, rlt, semidefinite, vertex};
 use crate::propagate::{Domain, Implication};
-use crate::ration::Backoff;
 use crate::reformulate::Settings;
 use crate::technique::Technique;
+use crate::work::Backoff;
 
 /// Gives `None` if the family does not apply.
 type Constructor = fn(&Setup) -> Option<Box<dyn Separator>>;

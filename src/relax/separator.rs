@@ -7,9 +7,9 @@ use super::products::Products;
 use super::whole::Scratch;
 use crate::lp::Lp;
 use crate::propagate::Implication;
-use crate::ration::Backoff;
 use crate::reformulate::{Settings, StandardForm, Structure};
 use crate::technique::{Inexact, Technique};
+use crate::work::Backoff;
 
 pub(super) trait Separator: DynClone + Send + Sync {
     /// Offers cuts against the LP's optimum to the round's sieve, and returns the work done.

@@ -6,9 +6,9 @@ use crate::expr::{Tape, TapeWork};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
-use crate::ration::Backoff;
 use crate::reformulate::{Locks, Settings, StandardForm};
 use crate::technique::Technique;
+use crate::work::Backoff;
 
 /// On more variables than this, interval gradients are too wide to pay.
 const MAX_INPUTS: usize = 50;

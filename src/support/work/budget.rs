@@ -1,4 +1,4 @@
-//! Rationing of optional work by how well it has paid, in counts and not in seconds.
+//! Budgets for optional steps, which follow how well each has paid.
 
 /// Lets a step run at every chance while it succeeds, and ever more rarely while it fails.
 #[derive(Clone, Debug, Default)]

@@ -1,0 +1,5 @@
+//! Deterministic work, and budgets in it.
+
+mod budget;
+
+pub(crate) use budget::{Allowance, Backoff};
