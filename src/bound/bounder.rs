@@ -18,11 +18,11 @@ use crate::tighten::{
     Contractor, Obbt, Reducer, bound_by_growth, contractors, keep_marginals, tighten_by_reduced_costs,
 };
 use crate::tree::{Ancestor, Node, Task};
-use crate::work::Backoff;
+use crate::work::{Backoff, Work};
 
-/// Work for probing, in rough nanoseconds per column and at most.
-const PROBING_WORK_PER_COLUMN: u64 = 30_000;
-const MAX_PROBING_WORK: u64 = 100_000_000;
+/// Work for probing, per column and at most.
+const PROBING_WORK_PER_COLUMN: Work = Work::micros(30);
+const MAX_PROBING_WORK: Work = Work::millis(100);
 /// OBBT is repeated while the columns lose this share of their width on average.
 const OBBT_PROGRESS: f64 = 0.05;
 /// OBBT below the root may take the work of this many nodes.
@@ -216,7 +216,7 @@ impl Bounder<'_> {
         if !(self.has_obbt() && self.is_integral() && self.obbt_backoff.is_due()) {
             return Ok(solved);
         }
-        let (start, work) = (self.work(), OBBT_NODES * self.tally().plain_node_work() as u64);
+        let (start, work) = (self.work(), OBBT_NODES * Work::from_f64(self.tally().plain_node_work()));
         let lost = self.obbt.tighten(&mut self.relaxation, &mut self.domain, work, false);
         let mut solve_again =
             || self.solve(node, 1, primal).and_then(|solved| self.prove(node, solved).map(|()| solved));
@@ -260,7 +260,7 @@ impl Bounder<'_> {
     pub fn prepare_root(&mut self) -> Result<(), Empty> {
         let (form, settings) = (self.form, self.task.settings);
         self.domain.propagate()?;
-        let work = (PROBING_WORK_PER_COLUMN * form.terms.len() as u64).min(MAX_PROBING_WORK);
+        let work = (form.terms.len() as u64 * PROBING_WORK_PER_COLUMN).min(MAX_PROBING_WORK);
         let binaries = form.required_integers().filter(|_| settings.uses(Technique::Probing));
         let probed = probe(&mut self.domain, binaries, work, &settings.stop)?;
         self.relaxation.add_families(settings, &probed.implications);
@@ -279,7 +279,7 @@ impl Bounder<'_> {
     }
 
     /// A round of OBBT that may take `work` on each thread. Returns whether it has gained enough for another.
-    pub fn obbt_at_root(&mut self, work: u64, threads: usize) -> Result<bool, Empty> {
+    pub fn obbt_at_root(&mut self, work: Work, threads: usize) -> Result<bool, Empty> {
         let lost = self.obbt.tighten_on_threads(&mut self.relaxation, &mut self.domain, work, threads)?;
         Ok(lost > (OBBT_PROGRESS * self.obbt.len() as f64).min(1.0))
     }
@@ -311,7 +311,7 @@ impl Bounder<'_> {
     }
 
     /// The work of the search proper, without the heuristics.
-    pub fn work(&self) -> u64 {
+    pub fn work(&self) -> Work {
         self.effort.work(&self.domain, &self.relaxation)
     }
 
@@ -320,7 +320,7 @@ impl Bounder<'_> {
     }
 
     /// The threads that the search may use once it has done `total_work`.
-    pub fn threads(&self, total_work: u64) -> usize {
+    pub fn threads(&self, total_work: Work) -> usize {
         self.effort.threads(total_work)
     }
 
@@ -331,7 +331,7 @@ impl Bounder<'_> {
 
     /// Takes over the team's tally, which includes its own.
     pub fn set_tally(&mut self, team: Tally) {
-        self.effort.count_elsewhere(team.minus(self.tally()));
+        self.effort.count_elsewhere(team - self.tally());
     }
 
     /// Of OBBT and of each family of cuts.

@@ -9,45 +9,52 @@ use crate::propagate::Domain;
 use crate::reformulate::StandardForm;
 use crate::relax::Relaxation;
 use crate::tree::{Task, affordable_threads};
+use crate::work::{Work, cost};
 
-/// Rough nanoseconds for a node's bookkeeping, and more for each column.
-const NODE_WORK: u64 = 2000;
-const COLUMN_WORK: u64 = 15;
 /// Threads join in after this much work, so that a small model starts none.
-const THREAD_WORK: u64 = 5_000_000;
+const THREAD_WORK: Work = Work::millis(5);
 /// The share of the gap that a node's worth of work has to close. Tuned on MINLPLib.
 const NODE_PROGRESS: f64 = 0.3;
 
-/// The counts by which optional work is rationed.
+/// The counts by which optional work is budgeted.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tally {
     pub nodes: u64,
     /// Of the search proper, and the parts of it that went into optional steps and into strong branching.
-    pub work: u64,
-    pub optional_work: u64,
-    pub strong_work: u64,
+    pub work: Work,
+    pub optional_work: Work,
+    pub strong_work: Work,
 }
 
 impl Tally {
-    pub fn plus(self, other: Self) -> Self {
-        self.combine(other, u64::add)
-    }
-
-    pub fn minus(self, other: Self) -> Self {
-        self.combine(other, u64::sub)
-    }
-
     /// The mean work of a node, without its optional steps.
     pub(super) fn plain_node_work(self) -> f64 {
-        (self.work - self.optional_work) as f64 / self.nodes.max(10) as f64
+        (self.work - self.optional_work).as_f64() / self.nodes.max(10) as f64
     }
+}
 
-    fn combine(self, other: Self, op: fn(u64, u64) -> u64) -> Self {
+impl Add for Tally {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
         Self {
-            nodes: op(self.nodes, other.nodes),
-            work: op(self.work, other.work),
-            optional_work: op(self.optional_work, other.optional_work),
-            strong_work: op(self.strong_work, other.strong_work),
+            nodes: self.nodes + other.nodes,
+            work: self.work + other.work,
+            optional_work: self.optional_work + other.optional_work,
+            strong_work: self.strong_work + other.strong_work,
+        }
+    }
+}
+
+impl Sub for Tally {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self {
+            nodes: self.nodes - other.nodes,
+            work: self.work - other.work,
+            optional_work: self.optional_work - other.optional_work,
+            strong_work: self.strong_work - other.strong_work,
         }
     }
 }
@@ -57,9 +64,9 @@ impl Tally {
 pub(super) struct Effort {
     nodes: u64,
     /// The parts of the work that went into optional steps, the root and strong branching.
-    optional_work: u64,
-    root_work: u64,
-    strong_work: u64,
+    optional_work: Work,
+    root_work: Work,
+    strong_work: Work,
     /// What the rest of the team has done.
     elsewhere: Tally,
     max_threads: usize,
@@ -80,46 +87,46 @@ impl Effort {
     }
 
     /// The work of the search proper, without the heuristics.
-    pub fn work(&self, domain: &Domain, relaxation: &Relaxation) -> u64 {
-        relaxation.work() + domain.work() + self.nodes * (NODE_WORK + COLUMN_WORK * relaxation.form.terms.len() as u64)
+    pub fn work(&self, domain: &Domain, relaxation: &Relaxation) -> Work {
+        relaxation.work() + domain.work() + self.nodes * cost::node(relaxation.form.terms.len())
     }
 
     /// Of the whole team as far as it is known here, when this member has done `work`.
-    pub fn tally(&self, work: u64) -> Tally {
+    pub fn tally(&self, work: Work) -> Tally {
         let Self { nodes, optional_work, strong_work, .. } = *self;
-        Tally { nodes, work, optional_work, strong_work }.plus(self.elsewhere)
+        Tally { nodes, work, optional_work, strong_work } + self.elsewhere
     }
 
     pub fn count_elsewhere(&mut self, news: Tally) {
-        self.elsewhere = self.elsewhere.plus(news);
+        self.elsewhere = self.elsewhere + news;
     }
 
     /// Four fifths of the root's `work` count as optional.
-    pub fn end_root(&mut self, work: u64) {
+    pub fn end_root(&mut self, work: Work) {
         self.optional_work = work - work / 5;
         self.root_work = work;
     }
 
-    pub fn book_strong_branching(&mut self, work: u64) {
+    pub fn book_strong_branching(&mut self, work: Work) {
         self.strong_work += work;
     }
 
     /// Books an optional step that has closed the share `progress` of the gap while the work rose from `start` to
     /// `end`. Returns its payoff, which is 1 if it has just paid for itself.
-    pub fn book_optional(&mut self, progress: f64, start: u64, end: u64) -> f64 {
-        let payoff = progress * self.tally(end).plain_node_work() / (NODE_PROGRESS * (end - start + 1) as f64);
+    pub fn book_optional(&mut self, progress: f64, start: Work, end: Work) -> f64 {
+        let payoff = progress * self.tally(end).plain_node_work() / (NODE_PROGRESS * ((end - start).as_f64() + 1.0));
         self.optional_work += end - start;
         payoff
     }
 
     /// With all its optional steps. Until it is known, a tenth of the root's work stands for it.
-    pub fn mean_node_work(&self, work: u64) -> f64 {
+    pub fn mean_node_work(&self, work: Work) -> f64 {
         let Tally { nodes, work, .. } = self.tally(work);
-        (work - self.root_work + self.root_work / 10) as f64 / nodes.max(1) as f64
+        (work - self.root_work + self.root_work / 10).as_f64() / nodes.max(1) as f64
     }
 
     /// The threads that the search may use once it has done `total_work`, heuristics included.
-    pub fn threads(&self, total_work: u64) -> usize {
+    pub fn threads(&self, total_work: Work) -> usize {
         if total_work < THREAD_WORK { 1 } else { self.max_threads }
     }
 }

@@ -6,6 +6,7 @@ use crate::expr::Point;
 use crate::propagate::{Domain, Empty};
 use crate::relax::{Relaxation, Solved};
 use crate::tree::{Node, Task};
+use crate::work::Work;
 
 /// A round of cuts stalls if it closes less than this share of the gap.
 const ROOT_PROGRESS: f64 = 0.005;
@@ -19,8 +20,8 @@ const CONVEX_RESIDUAL: f64 = 0.05;
 /// At the root, a family is dropped after this many rounds in a row with less than this progress. Tuned on MINLPLib.
 const FAMILY_STALLS: usize = 3;
 const FAMILY_PROGRESS: f64 = 0.015;
-/// Work for the root's families, in rough nanoseconds.
-const ROOT_FAMILY_WORK: u64 = 400_000_000;
+/// Work for the root's families.
+const ROOT_FAMILY_WORK: Work = Work::millis(400);
 /// If they close less than this share of the gap in all, their cuts would only slow the tree.
 const MIN_ROOT_GAIN: f64 = 0.02;
 /// Rounds of one family at a node below the root.
@@ -34,7 +35,7 @@ pub(crate) trait PrimalSide {
     fn prunes_with(&mut self, point: &Point) -> bool;
 
     /// The work of the heuristics.
-    fn work(&self) -> u64;
+    fn work(&self) -> Work;
 }
 
 pub(super) struct SeparationLoop<'s, 'a> {
@@ -71,7 +72,7 @@ impl<'s, 'a> SeparationLoop<'s, 'a> {
         }
     }
 
-    fn work(&self) -> u64 {
+    fn work(&self) -> Work {
         self.effort.work(self.domain, self.relaxation)
     }
 

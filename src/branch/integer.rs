@@ -8,6 +8,7 @@ use crate::interval::Interval;
 use crate::propagate::Empty;
 use crate::technique::Technique;
 use crate::tree::{Children, Origin, PseudocostUpdate, Task};
+use crate::work::Work;
 
 /// Observations in each direction after which a pseudocost is trusted.
 const RELIABLE: f64 = 4.0;
@@ -16,9 +17,9 @@ const LOOKAHEAD: usize = 8;
 /// On an unbounded integer it could move a bound by one for ever, at a single node.
 const MAX_REPEATS: usize = 100;
 const STRONG_ITERATIONS: usize = 40;
-/// Strong branching may take this share of all work, plus a start in rough nanoseconds.
+/// Strong branching may take this share of all work, plus a start.
 const STRONG_SHARE: f64 = 0.4;
-const STRONG_START: f64 = 1e7;
+const STRONG_START: Work = Work::millis(10);
 
 #[derive(Clone)]
 pub(super) struct ReliabilityBranching {
@@ -78,7 +79,8 @@ impl ReliabilityBranching {
 
     fn may_branch_strongly(&self, bounder: &Bounder) -> bool {
         let tally = bounder.tally();
-        self.repeats < MAX_REPEATS && (tally.strong_work as f64) < STRONG_START + STRONG_SHARE * tally.work as f64
+        self.repeats < MAX_REPEATS
+            && tally.strong_work.as_f64() < STRONG_START.as_f64() + STRONG_SHARE * tally.work.as_f64()
     }
 }
 

@@ -9,6 +9,7 @@ use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::{Settings, StandardForm};
 use crate::relax::{Relaxation, Solved};
+use crate::work::Work;
 
 /// Simplex iterations for one step.
 const STEP_ITERATIONS: usize = 500;
@@ -60,7 +61,7 @@ enum Rule<'a> {
 
 /// Dives from the LP's optimum until its integers are integral, and returns that point.
 /// The domain and the relaxation are left at the bottom of the dive.
-fn dive(relaxation: &mut Relaxation, domain: &mut Domain, rule: Rule, work: u64) -> Option<Point> {
+fn dive(relaxation: &mut Relaxation, domain: &mut Domain, rule: Rule, work: Work) -> Option<Point> {
     let end = relaxation.work() + domain.work() + work;
     let mut random = fastrand::Rng::with_seed(if let Rule::Random(seed) = rule { seed } else { 0 });
     while relaxation.work() + domain.work() < end {

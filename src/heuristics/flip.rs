@@ -7,13 +7,14 @@ use crate::expr::ops::Binary;
 use crate::expr::{Point, Term};
 use crate::index::{Col, IdVec};
 use crate::reformulate::{Settings, StandardForm};
+use crate::work::{Work, cost};
 
 /// A flipped variable stays for this many steps, plus up to as many again at random.
 const TENURE: usize = 5;
 /// The factor by which the penalty rises in a step outside the rows, and falls in a step inside.
 const PENALTY_STEP: f64 = 1.1;
 /// The least work for a tabu search, for each column.
-const FLIP_WORK_PER_COLUMN: u64 = 10_000;
+const FLIP_WORK_PER_COLUMN: Work = Work::micros(10);
 
 /// `None` if the model is of another kind.
 #[derive(Clone)]
@@ -29,7 +30,7 @@ impl Heuristic for Flip<'_> {
     }
 
     fn run(&mut self, call: Call, primal: &mut Primal) {
-        let work = (call.work / 2).max(FLIP_WORK_PER_COLUMN * primal.form().terms.len() as u64);
+        let work = (call.work / 2).max(primal.form().terms.len() as u64 * FLIP_WORK_PER_COLUMN);
         if let Some(found) = self.0.as_ref().and_then(|flips| flips.search(call.relaxation.point(), call.seed, work)) {
             primal.offer(&found);
         }
@@ -86,17 +87,18 @@ impl<'a> FlipSearch<'a> {
     }
 
     /// The best feasible point met on a walk from `start` that takes about `work`.
-    fn search(&self, start: &Point, seed: u64, work: u64) -> Option<Point> {
+    fn search(&self, start: &Point, seed: u64, work: Work) -> Option<Point> {
         let mut walk = self.origin();
         self.in_rows.ids().filter(|&col| start[col] > 0.5).for_each(|col| self.flip(&mut walk, col));
         let mut random = fastrand::Rng::with_seed(seed);
         let mut free_at = self.in_rows.map(|_| 0);
         let tenure = TENURE.max(free_at.len() / 20).min(free_at.len() / 3);
         let mut penalty = self.monomials.iter().map(|(cost, _)| cost.abs()).fold(0.0, f64::max);
-        let step_work = 5 * self.in_rows.iter().map(|rows| 1 + rows.len()).sum::<usize>()
-            + 20 * self.in_monomials.iter().map(Vec::len).sum::<usize>() / free_at.len();
+        let (entries, factors) =
+            (self.in_rows.iter().map(Vec::len).sum(), self.in_monomials.iter().map(Vec::len).sum());
+        let step_work = cost::tabu_step(free_at.len(), entries, factors);
         let mut best: Option<(f64, Point)> = None;
-        for step in 0..work as usize / step_work {
+        for step in 0..work / step_work {
             let record = best.as_ref().map_or(f64::INFINITY, |best| best.0);
             let moves = self.in_rows.ids().filter_map(|col| {
                 let (change, violation) =

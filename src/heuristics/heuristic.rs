@@ -8,6 +8,7 @@ use crate::propagate::Domain;
 use crate::reformulate::{Settings, StandardForm};
 use crate::relax::{Relaxation, Solved};
 use crate::technique::Technique;
+use crate::work::Work;
 
 pub(super) trait Heuristic: DynClone + Send {
     fn applies(&self, situation: &Situation, primal: &Primal) -> bool;
@@ -79,5 +80,5 @@ pub(super) struct Call<'c, 'a> {
     pub nodes: u64,
     pub seed: u64,
     /// The work that a run of ordinary length may take.
-    pub work: u64,
+    pub work: Work,
 }

@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 use super::sample::{Sampler, sampled_range};
 use crate::expr::Point;
 use crate::reformulate::StandardForm;
+use crate::work::{Work, cost};
 
 const BATCH: usize = 32;
 /// The share of the samples that may be starts.
@@ -35,12 +36,12 @@ pub(crate) struct Linkage {
     samples: Vec<Sample>,
     /// The first sample that has not been considered since the last batch.
     next: usize,
-    pub work: u64,
+    pub work: Work,
 }
 
 impl Linkage {
     pub fn new(seed: u64) -> Self {
-        Self { sampler: Sampler::new(seed), samples: Vec::new(), next: 0, work: 0 }
+        Self { sampler: Sampler::new(seed), samples: Vec::new(), next: 0, work: Work::ZERO }
     }
 
     /// The next start point, or `None` if a new batch has shown no new basin.
@@ -66,7 +67,7 @@ impl Linkage {
                 is_used: false,
             });
         }
-        self.work += (60 * BATCH * (form.terms.len() + form.rows.len())) as u64;
+        self.work += cost::samples(BATCH, form.terms.len(), form.rows.len());
         self.samples.sort_by(|a, b| a.merit.total_cmp(&b.merit));
         self.next = 0;
     }
@@ -79,7 +80,7 @@ impl Linkage {
             let (better, [sample, ..]) = self.samples.split_at_mut(self.next) else { break };
             self.next += 1;
             let is_near = |other: &Sample| {
-                self.work += 2 * widths.len() as u64;
+                self.work += cost::distance(widths.len());
                 let differences =
                     other.values.iter().zip(&sample.values).zip(&widths).map(|((a, b), width)| (a - b) / width);
                 differences.map(|difference| difference * difference).sum::<f64>() < radius * radius

@@ -5,6 +5,7 @@ use super::primal::Primal;
 use crate::expr::Point;
 use crate::propagate::Domain;
 use crate::relax::Relaxation;
+use crate::work::cost;
 
 /// Runs `find` on a copy of the LP, takes the domain back to where it was, and makes a solution of the point.
 pub(super) fn search_on_copy(
@@ -17,7 +18,7 @@ pub(super) fn search_on_copy(
     let found = find(&mut relaxation, domain);
     domain.undo(mark);
     primal.charge(
-        relaxation.work() - lp_work + domain.refund_since(domain_work) + 100 * relaxation.lp.row_count() as u64,
+        relaxation.work() - lp_work + domain.refund_since(domain_work) + cost::copy_lp(relaxation.lp.row_count()),
     );
     if let Some(point) = found {
         primal.offer(&point);

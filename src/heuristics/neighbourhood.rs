@@ -8,6 +8,7 @@ use crate::interval::Interval;
 use crate::reformulate::{Settings, StandardForm};
 use crate::technique::Technique;
 use crate::tree::{Budget, Ending, Purpose, Task};
+use crate::work::cost;
 
 /// A neighbourhood must fix at least this share of the integers (SCIP asks for 0.5 in RENS and 0.3 in RINS).
 const MIN_FIXED: f64 = 0.4;
@@ -37,7 +38,7 @@ impl Heuristic for NeighbourhoodSearch {
             Some(best) if seed % 3 == 1 || call.nodes > 100 => between(form, &form.bounds, point, best),
             _ => around_relaxation(form, &form.bounds, point),
         };
-        primal.charge(100 * form.terms.len() as u64);
+        primal.charge(cost::choose_neighbourhood(form.terms.len()));
         let Some(bounds) = confined else { return };
         let task = primal.task();
         let techniques =

@@ -7,6 +7,7 @@ use crate::expr::{Bounds, Point};
 use crate::local::{LocalResult, LocalSettings, LocalSolver};
 use crate::propagate::Domain;
 use crate::reformulate::{Integrality, Settings, StandardForm};
+use crate::work::Work;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Polisher<'a> {
@@ -17,12 +18,12 @@ pub(crate) struct Polisher<'a> {
     /// How often each assignment of the integers, by its hash, has been solved for.
     visits: FxHashMap<u64, u32>,
     pub solves: u64,
-    pub work: u64,
+    pub work: Work,
 }
 
 impl<'a> Polisher<'a> {
     pub fn new(form: &'a StandardForm, settings: &'a Settings) -> Self {
-        Self { form, settings, solver: None, visits: FxHashMap::default(), solves: 0, work: 0 }
+        Self { form, settings, solver: None, visits: FxHashMap::default(), solves: 0, work: Work::ZERO }
     }
 
     fn solver(&mut self) -> Option<&mut LocalSolver> {

@@ -6,6 +6,7 @@ use crate::bound::PrimalSide;
 use crate::expr::Point;
 use crate::reformulate::{Lattice, StandardForm};
 use crate::tree::{End, Task};
+use crate::work::Work;
 
 /// The tree search, for a heuristic's sub-problem.
 pub(crate) type SubSearch = fn(Task, StandardForm, &mut Incumbents) -> End;
@@ -23,7 +24,7 @@ pub(crate) struct Primal<'a> {
     /// A local optimum whose tangents the LP has not seen yet.
     local_optimum: Option<Point>,
     /// Work done outside the bounder's own domain and relaxation, apart from local solves.
-    side_work: u64,
+    side_work: Work,
 }
 
 impl<'a> Primal<'a> {
@@ -45,7 +46,7 @@ impl<'a> Primal<'a> {
             random: fastrand::Rng::with_seed(task.settings.seed),
             needs_local_solves: form.variable_columns().any(|col| is_argument[col] && !form.is_integer(col)),
             local_optimum: None,
-            side_work: 0,
+            side_work: Work::ZERO,
         }
     }
 
@@ -119,7 +120,7 @@ impl<'a> Primal<'a> {
         end
     }
 
-    pub fn charge(&mut self, work: u64) {
+    pub fn charge(&mut self, work: Work) {
         self.side_work += work;
     }
 
@@ -133,7 +134,7 @@ impl PrimalSide for Primal<'_> {
         self.offer(point) && self.cutoff() < self.form.objective.value(point)
     }
 
-    fn work(&self) -> u64 {
+    fn work(&self) -> Work {
         self.side_work + self.polisher.work
     }
 }

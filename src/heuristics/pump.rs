@@ -10,6 +10,7 @@ use crate::lp::{Limits, LpStatus};
 use crate::propagate::Domain;
 use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Relaxation;
+use crate::work::Work;
 
 const MAX_ROUNDS: usize = 60;
 /// The objective's weight falls by this factor in each round.
@@ -37,7 +38,7 @@ impl Heuristic for Pump {
 
 /// Alternates between rounding and projecting onto the relaxation, and returns an integral point of it.
 /// The relaxation is left with another objective.
-fn pump(relaxation: &mut Relaxation, domain: &mut Domain, seed: u64, work: u64) -> Option<Point> {
+fn pump(relaxation: &mut Relaxation, domain: &mut Domain, seed: u64, work: Work) -> Option<Point> {
     let form = relaxation.form;
     let end = relaxation.work() + domain.work() + work;
     let integers: Vec<Col> = form.required_integers().filter(|&col| !domain.bounds()[col].is_point()).collect();

@@ -10,14 +10,14 @@ use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::tree::Node;
-use crate::work::Allowance;
+use crate::work::{Allowance, Work};
 
-/// Heuristics are paid as if the search had done this much more, in rough nanoseconds.
-const HEAD_START: u64 = 1_000_000;
+/// Heuristics are paid as if the search had done this much more.
+const HEAD_START: Work = Work::millis(1);
 /// Until a solution is known, their shares are this many times larger.
 const URGENCY: u64 = 3;
 /// Sub-problems and extra start points wait until the search has done this much, since an easy model is done by then.
-const WARM_UP: u64 = 5_000_000;
+const WARM_UP: Work = Work::millis(5);
 /// The most runs beside the root, in case they take no work.
 const MAX_CONCURRENT_RUNS: usize = 100;
 
@@ -28,8 +28,8 @@ pub(crate) struct Schedule<'a> {
     allowances: Vec<Allowance>,
     scripted: ScriptedSolves,
     /// The longest heuristic that fits into the present job, and the longest that had to wait for a later one.
-    room: u64,
-    postponed: u64,
+    room: Work,
+    postponed: Work,
     /// It runs the heuristics whose place in the list is `.0` modulo `.1` on behalf of its whole team.
     turn: (usize, usize),
 }
@@ -40,8 +40,8 @@ impl<'a> Schedule<'a> {
             heuristics: HEURISTICS.iter().map(|entry| (entry.new)(form, settings)).collect(),
             allowances: HEURISTICS.iter().map(|entry| Allowance::new(entry.share)).collect(),
             scripted: ScriptedSolves::default(),
-            room: u64::MAX,
-            postponed: 0,
+            room: Work::UNLIMITED,
+            postponed: Work::ZERO,
             turn: (0, 1),
         }
     }
@@ -57,7 +57,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// The length of the next job. It is longer than `usual` if a heuristic needs that, so that nobody waits for it.
-    pub fn plan_job(&mut self, usual: u64) -> u64 {
+    pub fn plan_job(&mut self, usual: Work) -> Work {
         let length = usual.max(std::mem::take(&mut self.postponed));
         self.room = length + length / 2;
         length
@@ -106,7 +106,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// Runs the heuristics that need no tree in turn, for about `work`, on a copy of the root.
-    pub fn run_concurrently(&mut self, work: u64, bounder: &mut Bounder, primal: &mut Primal) {
+    pub fn run_concurrently(&mut self, work: Work, bounder: &mut Bounder, primal: &mut Primal) {
         let (settings, is_integral) = (primal.task().settings, bounder.is_integral());
         let end = total_work(bounder, primal) + work;
         let fits = |&index: &usize| {
@@ -135,7 +135,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// Whether a run of the heuristic fits into the present job. If not, the next one will make room.
-    fn has_room_for(&mut self, index: usize, first_guess: u64) -> bool {
+    fn has_room_for(&mut self, index: usize, first_guess: Work) -> bool {
         let work = self.allowances[index].mean_work().unwrap_or(first_guess);
         if work > self.room {
             self.postponed = self.postponed.max(work);
@@ -151,7 +151,7 @@ impl<'a> Schedule<'a> {
     }
 }
 
-fn total_work(bounder: &Bounder, primal: &Primal) -> u64 {
+fn total_work(bounder: &Bounder, primal: &Primal) -> Work {
     bounder.work() + primal.work()
 }
 

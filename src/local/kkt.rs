@@ -6,8 +6,10 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
-/// A factorisation of more operations than this cannot be interrupted soon enough.
-const MAX_FACTOR_WORK: u64 = 400_000_000;
+use crate::work::{Work, cost};
+
+/// A factorisation of more work than this cannot be interrupted soon enough.
+const MAX_FACTOR_WORK: Work = Work::millis(400);
 const MAX_REFINEMENTS: usize = 3;
 
 #[derive(Debug)]
@@ -21,8 +23,8 @@ pub(super) struct Kkt {
     factors: QDLDLFactorisation<f64>,
     right_side: Vec<f64>,
     residual: Vec<f64>,
-    /// Of a factorisation with its solves, in about nanoseconds.
-    pub cost: u64,
+    /// Of a factorisation with its solves.
+    pub cost: Work,
 }
 
 impl Kkt {
@@ -45,7 +47,7 @@ impl Kkt {
         let settings = QDLDLSettings { logical: true, regularize_enable: false, ..QDLDLSettings::default() };
         let factors = (size > 0).then(|| QDLDLFactorisation::new(&matrix, Some(settings)))?.ok()?;
         let products: usize = factors.L.colptr.windows(2).map(|ends| (ends[1] - ends[0]).pow(2)).sum();
-        let cost = (products / 2 + 20 * (factors.nnzL() + count) + 40 * size) as u64;
+        let cost = cost::kkt_factorise(products, factors.nnzL() + count, size);
         let (all_slots, right_side, residual) = ((0..count).collect(), vec![0.0; size], vec![0.0; size]);
         (cost <= MAX_FACTOR_WORK).then_some(Self {
             variables,

@@ -18,6 +18,7 @@ use crate::expr::{Affine, Bounds, Point, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::stop::Stop;
+use crate::work::Work;
 pub(crate) use nlp::{Evaluator, Nlp};
 use reduce::Reduction;
 use repair::Projector;
@@ -43,8 +44,7 @@ pub(crate) struct LocalResult {
     /// For each row, the derivative of the least objective by its side. Zero after a repair.
     pub duals: Vec<f64>,
     pub iterations: usize,
-    /// A count of operations, each of about a nanosecond.
-    pub work: u64,
+    pub work: Work,
 }
 
 /// Minimises an objective over rows, locally. Only the bounds of variables count.

@@ -8,11 +8,8 @@ use crate::expr::ops::Smoothness;
 use crate::expr::{Affine, Bounds, Point, Tape, TapeWork, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
+use crate::work::{Work, cost};
 
-/// Nanoseconds for each step of [`Tape::cost`].
-const VALUE_WORK: u64 = 2;
-const GRADIENT_WORK: u64 = 4;
-const INTERVAL_WORK: u64 = 20;
 /// Derivatives are cut to this size, so that a vertical tangent gives a finite step.
 const MAX_DERIVATIVE: f64 = 1e20;
 const MAX_START_TRIALS: i32 = 40;
@@ -64,35 +61,35 @@ pub(crate) struct Evaluator {
     pub nlp: Arc<Nlp>,
     pub at_point: TapeWork<f64>,
     pub on_box: TapeWork<Interval>,
-    /// Spent so far, in about nanoseconds.
-    pub work: u64,
+    /// Spent so far.
+    pub work: Work,
 }
 
 impl Evaluator {
     pub fn new(nlp: Arc<Nlp>) -> Self {
-        Self { nlp, at_point: TapeWork::default(), on_box: TapeWork::default(), work: 0 }
+        Self { nlp, at_point: TapeWork::default(), on_box: TapeWork::default(), work: Work::ZERO }
     }
 
     pub fn move_to(&mut self, x: &[f64]) {
         self.nlp.tape.evaluate_at(&mut self.at_point, x.iter().copied());
-        self.work += VALUE_WORK * self.nlp.tape.cost();
+        self.work += cost::values(self.nlp.tape.steps());
     }
 
     pub fn differentiate(&mut self) {
         self.nlp.tape.differentiate(&mut self.at_point);
-        self.work += GRADIENT_WORK * self.nlp.tape.cost();
+        self.work += cost::gradients(self.nlp.tape.steps());
     }
 
     pub fn enclose(&mut self, bounds: impl IntoIterator<Item = Interval>) {
         self.nlp.tape.evaluate_at(&mut self.on_box, bounds);
-        self.work += INTERVAL_WORK * self.nlp.tape.cost();
+        self.work += cost::enclosures(self.nlp.tape.steps());
     }
 
     /// Encloses values and gradients.
     pub fn enclose_slopes(&mut self, bounds: &[Interval]) {
         self.enclose(bounds.iter().copied());
         self.nlp.tape.differentiate(&mut self.on_box);
-        self.work += INTERVAL_WORK * self.nlp.tape.cost();
+        self.work += cost::enclosures(self.nlp.tape.steps());
     }
 
     pub fn value(&self, output: usize) -> f64 {

@@ -20,11 +20,8 @@ use super::solution::Solution;
 use super::subproblem::{Shape, Subproblem};
 use crate::interval::Interval;
 use crate::stop::Stop;
+use crate::work::cost;
 
-/// Nanoseconds to set up a solve, for any iteration, and for each matrix entry in an iteration.
-const SETUP_WORK: u64 = 1_500_000;
-const ITERATION_WORK: u64 = 100_000;
-const ENTRY_WORK: u64 = 800;
 /// POUNCE takes bounds of this size as absent.
 const INFINITE_BOUND: f64 = 1e20;
 
@@ -47,8 +44,7 @@ pub(super) fn solve(problem: &mut Subproblem<'_>, settings: LocalSettings, stop:
     let entries =
         shape.bounds.len() + shape.sides.len() + shape.jacobian.len() + shape.hessian.as_ref().map_or(0, Vec::len);
     let iterations = adapter.state.iterations;
-    problem.evaluator.work +=
-        adapter.evaluator.work + SETUP_WORK + iterations as u64 * (ITERATION_WORK + ENTRY_WORK * entries as u64);
+    problem.evaluator.work += adapter.evaluator.work + cost::pounce_solve(iterations, entries);
     let converged =
         matches!(status?, ApplicationReturnStatus::SolveSucceeded | ApplicationReturnStatus::SolvedToAcceptableLevel);
     let (x, multipliers) = adapter.state.answer.take()?;

@@ -5,6 +5,7 @@
 use super::nlp::Evaluator;
 use super::solution::Solution;
 use crate::interval::Interval;
+use crate::work::cost;
 
 /// Differences below this share of a number's size are taken for rounding noise.
 const NOISE: f64 = 1e-11;
@@ -43,7 +44,7 @@ impl Reduction {
                     None => !sides.encloses(range) || !evaluator.is_defined(*row),
                 }
             });
-            evaluator.work += 2 * nlp.tape.cost();
+            evaluator.work += cost::reduce_nlp(nlp.tape.steps());
             if reduction.absorbed.len() == absorbed {
                 break;
             }

@@ -4,6 +4,7 @@ use super::nlp::{Evaluator, finite};
 use super::reduce::Reduction;
 use super::solution::Solution;
 use crate::interval::Interval;
+use crate::work::cost;
 
 /// The start is moved this far inside its bounds, relative to their size and distance, as in Ipopt.
 const BOUND_PUSH: f64 = 1e-2;
@@ -114,7 +115,7 @@ impl Subproblem<'_> {
         if let Some(all) = nlp.tape.hessian(at_point, &shape.weights) {
             values.iter_mut().zip(&shape.hessian_sources).for_each(|(value, &source)| *value = finite(all[source]));
         }
-        *work += 6 * nlp.tape.hessian_cost();
+        *work += cost::hessian(nlp.tape.hessian_steps());
     }
 
     /// The solution in all variables and rows.

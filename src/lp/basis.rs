@@ -3,6 +3,7 @@
 use super::sparse::{Entry, NONE};
 use super::{Lp, Position, Row, Scratch};
 use crate::index::{Col, Id};
+use crate::work::cost;
 
 /// Rounds of iterative refinement before the factors get the blame.
 const REFINEMENTS: usize = 3;
@@ -23,7 +24,7 @@ impl Lp {
             }
             variable.position = position;
         }
-        self.work += 4 * self.variables.len() as u64;
+        self.work += cost::set_basis(self.variables.len());
         self.proof.forget();
     }
 
@@ -93,7 +94,7 @@ impl Lp {
         for entry in pivot_row {
             self.variables[entry.index()].dual = entry.value;
         }
-        self.work += self.variables.len() as u64;
+        self.work += cost::compute_duals(self.variables.len());
         self.state.priced = true;
     }
 
@@ -190,7 +191,7 @@ impl Lp {
         for excused in &self.run.excused {
             self.variables[excused.index()].tolerance += excused.value;
         }
-        self.work += (5 * self.variables.len() + 2 * self.matrix.rows.entries.len()) as u64;
+        self.work += cost::row_activities(self.variables.len(), self.matrix.rows.entries.len());
         accurate
     }
 
@@ -245,7 +246,7 @@ impl Lp {
                 rates.push(Entry::new(cols + row, rate));
             }
         });
-        self.work += (2 * flops + 10 * direction.len() + 10 * rates.len() + self.variables.len() / 32) as u64;
+        self.work += cost::sparse_rates(flops, direction.len(), rates.len(), self.variables.len());
     }
 
     /// Moves the basic variables by `step` times their rates.
@@ -289,7 +290,7 @@ impl Lp {
         let variable = &mut self.variables[leaving];
         variable.slot = self.factor.update(slot as usize, leaving, pivot, &mut self.scratch.solves);
         (variable.position, variable.dual) = (position, dual_step);
-        self.work += 100 + 8 * self.scratch.pivot_row.len() as u64;
+        self.work += cost::pivot(self.scratch.pivot_row.len());
     }
 
     /// The squared length of the row of the usual basis inverse that belongs to the pivot row.

@@ -4,6 +4,7 @@ use super::run::DUAL_TOLERANCE;
 use super::solve::{Exit, MIN_PIVOT, PERTURBATION, STALL_LIMIT, TINY_PIVOT};
 use super::sparse::Entry;
 use super::{Lp, LpStatus, Position, Scratch};
+use crate::work::cost;
 
 /// A row whose true weight is this many times its estimate has to win the pricing again.
 const WEIGHT_SURPRISE: f64 = 4.0;
@@ -82,7 +83,7 @@ impl Lp {
                 self.shift_dual(index, dual);
             }
         }
-        self.work += 10 * self.col_count() as u64;
+        self.work += cost::perturb_costs(self.col_count());
     }
 
     /// The basic variable with the largest violation per length of its edge, among the next [`MAX_PRICED`].
@@ -98,7 +99,7 @@ impl Lp {
             seen += 1;
             violated
         });
-        self.work += 4 * seen + self.variables.len() as u64 / 64;
+        self.work += cost::pricing(seen, self.variables.len());
         best
     }
 
@@ -126,7 +127,7 @@ impl Lp {
         let sign = self.repair_sign(leaving);
         let Scratch { ratio_test, pivot_row, .. } = &mut self.scratch;
         ratio_test.load(pivot_row, sign, &self.variables, min_pivot, self.run.dual_tolerance());
-        self.work += 10 * pivot_row.len() as u64;
+        self.work += cost::dual_ratio_test(pivot_row.len());
         ratio_test.choose(self.variables[leaving].violation(), self.variables[leaving].tolerance)
     }
 
@@ -246,7 +247,7 @@ impl Lp {
                 overlaps.push(overlap);
             }
         }
-        self.work += (self.matrix.rows.entries.len() + 8 * self.matrix.rows.len() + 5 * direction.len()) as u64;
+        self.work += cost::dense_rates(self.matrix.rows.entries.len(), self.matrix.rows.len(), direction.len());
     }
 
     /// Forrest and Goldfarb's recurrence `w_i ← w_i − 2 r ρ_i'ρ + r² w`, where `w` is the leaving weight
@@ -260,7 +261,7 @@ impl Lp {
             variable.weight = (variable.weight + ratio * (ratio * weight - 2.0 * overlap)).max(least);
         }
         self.variables[entering].weight = (weight * inverse * inverse).max(MIN_WEIGHT);
-        self.work += 12 * self.scratch.rates.len() as u64;
+        self.work += cost::edge_weights(self.scratch.rates.len());
     }
 }
 

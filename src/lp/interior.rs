@@ -6,6 +6,7 @@ use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, S
 use super::Lp;
 use super::sparse::Entry;
 use crate::interval::Interval;
+use crate::work::cost;
 
 /// Larger LPs are not worth the time, which no limit interrupts.
 const MAX_SIZE: usize = 20_000;
@@ -65,7 +66,7 @@ impl Lp {
         if size > MAX_SIZE || self.stop.is_due() {
             return false;
         }
-        self.work += 5_000 * size as u64;
+        self.work += cost::interior_lp(size);
         let mut costs = vec![0.0; cols];
         for cost in &self.costs {
             costs[cost.index()] += cost.value;

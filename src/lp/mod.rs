@@ -27,6 +27,7 @@ pub(crate) use variable::Position;
 use crate::index::{Col, Id, IdVec};
 use crate::interval::Interval;
 use crate::stop::Stop;
+use crate::work::{Work, cost};
 use factor::{Builder, Factor, Workspace};
 use matrix::{Matrix, column_scales, power_of_two};
 use ratio::RatioTest;
@@ -76,7 +77,7 @@ pub(crate) struct Lp {
     random: fastrand::Rng,
     stop: Stop,
     iterations: u64,
-    work: u64,
+    work: Work,
 }
 
 /// Buffers that outlive a solve only to save their allocation.
@@ -148,7 +149,7 @@ impl Lp {
             random: fastrand::Rng::with_seed(0),
             stop,
             iterations: 0,
-            work: 0,
+            work: Work::ZERO,
         };
         lp.suspects.grow(cols);
         lp.reset_basis();
@@ -250,7 +251,7 @@ impl Lp {
         self.state.empty_ranges += usize::from(sides.is_empty());
         self.suspects.grow(self.variables.len());
         self.suspects.insert(self.variables.len() - 1);
-        self.work += 30 + 10 * entries.len() as u64;
+        self.work += cost::add_row(entries.len());
         Row::new(row)
     }
 
@@ -282,7 +283,7 @@ impl Lp {
         self.bounds.truncate(len);
         self.suspects.retain(|index| index < len);
         self.matrix.retain_from(first, |row| renumbered[row - first] != NONE);
-        self.work += 40 * renumbered.len() as u64;
+        self.work += cost::remove_rows(renumbered.len());
         self.certificate.clear();
         self.proof.forget();
     }
@@ -332,8 +333,8 @@ impl Lp {
         self.iterations
     }
 
-    /// A deterministic count of all work so far, in about a nanosecond each.
-    pub fn work(&self) -> u64 {
+    /// All work so far.
+    pub fn work(&self) -> Work {
         self.work + self.scratch.solves.work
     }
 

@@ -3,6 +3,7 @@
 use super::solve::{Exit, MIN_PIVOT, STALL_LIMIT, TINY_PIVOT};
 use super::sparse::Entry;
 use super::{Lp, LpStatus, Position, Scratch};
+use crate::work::cost;
 
 /// Bounds that block a stalled vertex move out by this many tolerances, or up to twice that.
 const WIDENING: f64 = 50.0;
@@ -76,7 +77,7 @@ impl Lp {
             self.variables[index].weight = 1.0;
             attractive.insert_if(index, self.variables[index].dual != 0.0);
         }
-        self.work += 3 * self.col_count() as u64;
+        self.work += cost::start_pricing(self.col_count());
     }
 
     fn most_attractive(&mut self) -> Option<usize> {
@@ -91,7 +92,7 @@ impl Lp {
             seen += 1;
             attractive
         });
-        self.work += 4 * seen + self.variables.len() as u64 / 64;
+        self.work += cost::pricing(seen, self.variables.len());
         best
     }
 
@@ -99,7 +100,7 @@ impl Lp {
     /// step. Among those that block within the tolerances it has the largest rate.
     fn choose_leaving(&mut self, sign: f64, room: f64) -> Option<(Entry, f64)> {
         let Scratch { rates, blockers, .. } = &mut self.scratch;
-        self.work += 6 * rates.len() as u64;
+        self.work += cost::primal_ratio_test(rates.len());
         let largest =
             rates.iter().fold(0.0, |most, rate| if rate.value.abs() > most { rate.value.abs() } else { most });
         let noise = (TINY_PIVOT * largest).min(MIN_PIVOT);
@@ -168,6 +169,6 @@ impl Lp {
                 variable.upper += margin * (1.0 + self.random.f64());
             }
         }
-        self.work += 5 * self.variables.len() as u64;
+        self.work += cost::perturb_bounds(self.variables.len());
     }
 }

@@ -8,6 +8,7 @@ use super::variable::Variable;
 use super::{Lp, LpStatus, Proof, Row, Scratch};
 use crate::index::{Col, Id};
 use crate::interval::{Interval, Rigour};
+use crate::work::cost;
 
 /// A tolerant proof takes a reduced cost for zero on an infinite bound if it is within this share of its terms,
 const NOISE: f64 = 1e-9;
@@ -201,7 +202,7 @@ impl Lp {
                 total.add((self.enclose_reduced_cost(col, with_costs) * range).lo);
             }
         }
-        self.work += 8 * self.col_count() as u64;
+        self.work += cost::proof_columns(self.col_count());
         if excused > MAX_EXCUSED * (total.sum.abs() + if with_costs { self.cost_scale } else { 0.0 }) {
             return f64::NEG_INFINITY;
         }
@@ -239,7 +240,7 @@ impl Lp {
                 *sum -= term;
                 *size += term.abs();
             }
-            self.work += 15 + 2 * entries.len() as u64;
+            self.work += cost::proof_row(entries.len());
         }
         largest
     }

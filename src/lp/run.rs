@@ -1,6 +1,7 @@
 //! The state of the solve under way.
 
 use super::sparse::Entry;
+use crate::work::Work;
 
 /// A scaled dual of the wrong sign counts as zero up to this.
 pub(super) const DUAL_TOLERANCE: f64 = 1e-9;
@@ -17,7 +18,7 @@ pub(super) struct Run {
     /// The iteration counts at which the caller's budget ends, and at which cycling is presumed.
     pub last_iteration: u64,
     pub patience: u64,
-    pub next_poll: u64,
+    pub next_poll: Work,
     /// Pivots of the factorisation are chosen for stability more than sparsity.
     pub careful: bool,
     pub strict: bool,

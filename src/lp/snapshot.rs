@@ -2,6 +2,7 @@
 
 use super::{Lp, Snapshot};
 use crate::index::Id;
+use crate::work::cost;
 
 impl Lp {
     pub fn save(&self, snapshot: &mut Snapshot) {
@@ -35,6 +36,6 @@ impl Lp {
         self.point.clone_from(&snapshot.point);
         self.certificate.clone_from(&snapshot.certificate);
         self.proof.forget();
-        self.work += 100 + 5 * self.variables.len() as u64;
+        self.work += cost::restore_snapshot(self.variables.len());
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Limits, Lp, LpStatus, Position};
 use crate::interval::Rigour;
+use crate::work::{Work, cost};
 
 /// The least pivot that is taken willingly, and the least that is taken when there is no other.
 pub(super) const MIN_PIVOT: f64 = 1e-9;
@@ -20,8 +21,8 @@ const MAX_REPAIRS: usize = 100;
 const POLISH_ITERATIONS: u64 = 50;
 /// A long objective is added up only every few pivots, so that it takes this many terms a pivot.
 const COSTS_PER_PIVOT: u64 = 100;
-/// Work between two looks at the clock: about a millisecond.
-const POLL_INTERVAL: u64 = 1_000_000;
+/// Work between two looks at the clock.
+const POLL_INTERVAL: Work = Work::millis(1);
 
 /// Why a simplex method stops short of its goal.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +51,7 @@ impl Lp {
         for (value, variable) in self.point.iter_mut().zip(&self.variables) {
             *value = variable.value / variable.scale;
         }
-        self.work += 100 + 2 * self.col_count() as u64;
+        self.work += cost::finish_solve(self.col_count());
         status
     }
 
@@ -182,7 +183,7 @@ impl Lp {
             self.move_to(index, position, value);
             attractive |= self.variables[index].is_attractive(tolerance);
         }
-        self.work += 4 * self.col_count() as u64;
+        self.work += cost::place_nonbasic(self.col_count());
         if stale {
             self.scratch.moves.clear();
             self.recompute_values();

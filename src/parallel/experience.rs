@@ -28,7 +28,7 @@ impl Experience {
 
     /// Adds what a worker has learnt since it was taught `base`.
     pub fn absorb(&mut self, (bounder, brancher): Learners, base: &Self) {
-        self.tally = self.tally.plus(bounder.tally().minus(base.tally));
+        self.tally = self.tally + (bounder.tally() - base.tally);
         let tables = self.pseudocosts.iter_mut().zip(&*brancher.pseudocosts()).zip(&base.pseudocosts);
         tables.for_each(|((pooled, learnt), base)| pooled.absorb(learnt, base));
         let backoffs = self.backoffs.iter_mut().zip(bounder.backoffs()).zip(&base.backoffs);

@@ -10,6 +10,7 @@ use crate::model::StopReason;
 use crate::reformulate::StandardForm;
 use crate::search::{self, Monitor, Review, Worker};
 use crate::tree::{End, Ending, Task};
+use crate::work::Work;
 use team::Team;
 
 /// The search, with a team joining in once the tree is worth it.
@@ -31,7 +32,8 @@ fn share_out(leader: &mut Worker, node_limit: u64, review: &mut Review) -> Endin
         }
         team.disband(leader, review.statistics());
         // The leader can do no more itself, but it tells why.
-        let last = ending.or_else(|| leader.advance(1, node_limit)).unwrap_or(Ending::Stopped(StopReason::Nodes));
+        let last =
+            ending.or_else(|| leader.advance(Work::LEAST, node_limit)).unwrap_or(Ending::Stopped(StopReason::Nodes));
         review.hold(leader, &[], Some(last));
         last
     })

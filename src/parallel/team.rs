@@ -12,10 +12,11 @@ use crate::model::Statistics;
 use crate::search::Worker;
 use crate::threads::receive;
 use crate::tree::Queue;
+use crate::work::Work;
 
-/// A job lasts this many rough nanoseconds, or for this many average nodes if that is longer. Longer ones spare
+/// A job lasts for this much work, or for this many average nodes if that is longer. Longer ones spare
 /// the caches, and shorter ones spread news sooner.
-const JOB_WORK: u64 = 3_000_000;
+const JOB_WORK: Work = Work::millis(3);
 const JOB_NODES: f64 = 4.0;
 
 /// A helper after its job, or its panic.
@@ -23,18 +24,18 @@ type Report<'a> = std::thread::Result<Box<Worker<'a>>>;
 
 struct Job<'a> {
     helper: Box<Worker<'a>>,
-    work: u64,
+    work: Work,
     node_limit: u64,
     done: mpsc::Sender<Report<'a>>,
 }
 
 /// What the leader knows of a job that is under way.
 struct PendingJob<'a> {
-    due: u64,
+    due: Work,
     lent: Queue,
     /// The helper's counts and experience at the start.
     nodes: u64,
-    work: u64,
+    work: Work,
     experience: Experience,
     /// The nodes that it may process.
     quota: u64,
@@ -53,7 +54,7 @@ pub(super) struct Team<'scope, 'env, 'a> {
     /// The most helpers that it may have.
     size: usize,
     /// When the last job that was collected was due.
-    now: u64,
+    now: Work,
     node_limit: u64,
     /// The nodes that the last job processed.
     appetite: usize,
@@ -71,7 +72,7 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
             idle: Vec::new(),
             pending: Vec::new(),
             size: threads + threads.div_ceil(2),
-            now: 0,
+            now: Work::ZERO,
             node_limit,
             appetite: 1,
         }
@@ -117,13 +118,13 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
         leader.lend(&mut helper, share);
         self.experience.teach(helper.learners());
 
-        let usual = JOB_WORK.max((JOB_NODES * helper.bounder().mean_node_work()) as u64);
+        let node_work = helper.bounder().mean_node_work();
+        let usual = JOB_WORK.max(Work::from_f64(JOB_NODES * node_work));
         let length = helper.schedule().plan_job(usual);
         // While another helper has nothing to do, the children of a node are wanted back at once.
         let is_needed_back = leader.tree().queue().len() + self.pending.len() + 1 < self.size;
         let quota = if is_needed_back { 1 } else { quota };
-        let expected =
-            if is_needed_back && length == usual { helper.bounder().mean_node_work() as u64 } else { length };
+        let expected = if is_needed_back && length == usual { Work::from_f64(node_work) } else { length };
         let (reply, done) = mpsc::channel();
         self.pending.push(PendingJob {
             due: self.now + expected,

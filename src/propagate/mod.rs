@@ -16,6 +16,7 @@ use crate::expr::ops::Binary;
 use crate::expr::{Bounds, Term};
 use crate::index::{Col, IdVec, id_type};
 use crate::interval::{Interval, Rigour};
+use crate::work::{Work, cost};
 
 /// A deduced bound is kept if it removes this share of the width (SCIP asks for 5%).
 const MIN_PROGRESS: f64 = 0.03;
@@ -31,8 +32,6 @@ const NOISE: f64 = 1e-9;
 const INTEGER_NOISE: f64 = 1e-6;
 /// In tolerant mode, a value is inverted with this relative error, so that rounding rules out no branch of a function.
 const INVERSE_NOISE: f64 = 1e-12;
-/// Rough nanoseconds for one visit to a nonlinear term.
-const TERM_WORK: u64 = 120;
 
 /// Proof that a box holds no feasible point below the cutoff.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +74,7 @@ pub(crate) struct Domain {
     /// The constraints that involve the cutoff.
     on_cutoff: Vec<ConstraintId>,
     state: State,
-    work: u64,
+    work: Work,
 }
 
 /// All that changes while a constraint is being read.
@@ -116,7 +115,7 @@ impl Domain {
             rigour,
             witness,
         };
-        let mut domain = Self { constraints: IdVec::default(), on_cutoff: Vec::new(), state, work: 0 };
+        let mut domain = Self { constraints: IdVec::default(), on_cutoff: Vec::new(), state, work: Work::ZERO };
         for (col, term) in terms.enumerate() {
             if let Some((entries, sides)) = term.defining_row(col) {
                 domain.add_row(&entries, sides, NOISE);
@@ -180,18 +179,18 @@ impl Domain {
         self.state.cutoff
     }
 
-    /// Rough nanoseconds spent so far, counted and not timed.
-    pub fn work(&self) -> u64 {
+    /// All work so far.
+    pub fn work(&self) -> Work {
         self.work
     }
 
     /// Counts work that a contractor has done.
-    pub fn charge(&mut self, work: u64) {
+    pub fn charge(&mut self, work: Work) {
         self.work += work;
     }
 
     /// Takes the work since the count stood at `start` off the count, and returns it.
-    pub fn refund_since(&mut self, start: u64) -> u64 {
+    pub fn refund_since(&mut self, start: Work) -> Work {
         std::mem::replace(&mut self.work, start) - start
     }
 
@@ -277,11 +276,11 @@ impl Domain {
         let was_queued = std::mem::replace(&mut self.state.queued[id], true);
         let result = match &self.constraints[id] {
             Constraint::Inequality(inequality) => {
-                self.work += 20 + 4 * inequality.entries.len() as u64;
+                self.work += cost::propagate_row(inequality.entries.len());
                 inequality.propagate(&mut self.state)
             }
             Constraint::Definition(col, term) => {
-                self.work += TERM_WORK;
+                self.work += cost::propagate_term();
                 self.state.propagate_definition(*col, term)
             }
         };

@@ -4,6 +4,7 @@ use super::{Domain, Empty};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::stop::Stop;
+use crate::work::Work;
 
 /// Implications kept per probe. Past this they only slow the separators that read them.
 const MAX_IMPLICATIONS: usize = 500;
@@ -28,7 +29,7 @@ pub(crate) struct Probed {
 pub(crate) fn probe(
     domain: &mut Domain,
     candidates: impl Iterator<Item = Col>,
-    work: u64,
+    work: Work,
     stop: &Stop,
 ) -> Result<Probed, Empty> {
     let end = domain.work() + work;

@@ -2,6 +2,7 @@
 
 use crate::interval::Interval;
 use crate::local::Evaluator;
+use crate::work::{Work, cost};
 
 /// The elimination keeps a dense table of at most this many entries: some 1,500 equations.
 const MAX_TABLE: usize = 1 << 23;
@@ -55,7 +56,7 @@ impl Basis {
         equations: &[Equation],
         weights: &[f64],
         slopes: impl Fn(usize) -> Slopes,
-        work: &mut u64,
+        work: &mut Work,
     ) -> Option<Self> {
         let (n, width) = (weights.len(), weights.len() + equations.len());
         if width * equations.len() > MAX_TABLE {
@@ -87,13 +88,13 @@ impl Basis {
                 } else if row[column] != 0.0 {
                     let factor = row[column];
                     pivot_row.iter().for_each(|&(j, entry)| row[j] -= factor * entry);
-                    *work += pivot_row.len() as u64;
+                    *work += cost::basis_row_operation(pivot_row.len());
                 }
             }
             chosen.push(i);
             variables.push(column);
         }
-        *work += 4 * table.len() as u64;
+        *work += cost::basis_table(table.len());
         let mut inverse = Rows::new();
         for &i in &chosen {
             inverse.push(chosen.iter().map(|&k| table[i * width + n + k]).enumerate().filter(|entry| entry.1 != 0.0));
@@ -123,13 +124,13 @@ impl Basis {
             return None;
         }
         let mut sums = vec![None; evaluator.nlp.tape.inputs().len()];
-        let (mut product, mut touched, mut work) = (Rows::new(), Vec::new(), 0);
+        let (mut product, mut touched, mut work) = (Rows::new(), Vec::new(), Work::ZERO);
         for i in 0..self.variables.len() {
             for &(k, y) in self.inverse.row(i) {
                 for (j, slope) in evaluator.slope_ranges(self.equations[k].row).filter(|entry| moves(entry.0)) {
                     touched.extend(sums[j].is_none().then_some(j));
                     sums[j] = Some(sums[j].map_or(slope * y, |sum: Interval| sum + slope * y));
-                    work += 15;
+                    work += cost::interval_product();
                 }
             }
             product.push(touched.drain(..).filter_map(|j| Some((j, sums[j].take()?))));

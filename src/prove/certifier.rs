@@ -7,6 +7,7 @@ use crate::interval::{Interval, Rigour};
 use crate::model::{Enclosure, Options, Problem, Proof, Solution};
 use crate::reformulate::{Integrality, StandardForm};
 use crate::stop::Stop;
+use crate::work::Work;
 
 /// A solution that is alone in a wider box.
 #[derive(Clone, Debug)]
@@ -48,9 +49,9 @@ impl<'a> Certifier<'a> {
         })
     }
 
-    /// The work since the last call, in about nanoseconds.
-    pub fn take_work(&mut self) -> u64 {
-        self.prover.as_mut().map_or(0, Prover::take_work)
+    /// The work since the last call.
+    pub fn take_work(&mut self) -> Work {
+        self.prover.as_mut().map_or(Work::ZERO, Prover::take_work)
     }
 
     /// A solution near `values` whose box is proved to hold a feasible point.

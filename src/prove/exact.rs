@@ -16,7 +16,7 @@ use crate::index::{Col, IdVec};
 use crate::interval::{Interval, is_integer};
 
 /// The arithmetic is given up after this many words of operands, which take about a tenth of a second.
-const MAX_WORK: u64 = 100_000;
+const MAX_OPERATIONS: usize = 100_000;
 const MAX_EXPONENT: f64 = 8.0;
 
 #[derive(Clone, Debug, Default)]
@@ -34,22 +34,22 @@ impl Form {
         self.entries.is_empty().then_some(&self.constant)
     }
 
-    /// None once the work is used up.
-    fn add(&mut self, other: &Self, factor: &BigRational, work: &mut u64) -> Option<()> {
-        let words = |number: &BigRational| 1 + (number.numer().bits() + number.denom().bits()) / 64;
+    /// None once the operations is used up.
+    fn add(&mut self, other: &Self, factor: &BigRational, operations: &mut usize) -> Option<()> {
+        let words = |number: &BigRational| 1 + (number.numer().bits() + number.denom().bits()) as usize / 64;
         if factor.is_zero() {
             return Some(());
         }
         for (&col, coefficient) in &other.entries {
             let sum = self.entries.remove(&col).unwrap_or_default() + coefficient * factor;
-            *work += words(&sum).pow(2);
+            *operations += words(&sum).pow(2);
             self.entries.extend((!sum.is_zero()).then_some((col, sum)));
         }
         if !other.constant.is_zero() {
             self.constant += &other.constant * factor;
-            *work += words(&self.constant).pow(2);
+            *operations += words(&self.constant).pow(2);
         }
-        (*work <= MAX_WORK).then_some(())
+        (*operations <= MAX_OPERATIONS).then_some(())
     }
 }
 
@@ -61,15 +61,15 @@ pub(super) struct Consequences<'a> {
     forms: FxHashMap<Col, Form>,
     /// Forms that are zero, by their last atom.
     zeros: FxHashMap<Col, Form>,
-    pub work: u64,
+    pub operations: usize,
 }
 
 impl<'a> Consequences<'a> {
     pub fn new(terms: &'a IdVec<Col, Term>, ranges: &'a Bounds) -> Self {
-        Self { terms, ranges, forms: FxHashMap::default(), zeros: FxHashMap::default(), work: 0 }
+        Self { terms, ranges, forms: FxHashMap::default(), zeros: FxHashMap::default(), operations: 0 }
     }
 
-    /// Records that `row = level`. None once the work is used up.
+    /// Records that `row = level`. None once the operations is used up.
     pub fn assume(&mut self, row: &Affine, level: f64) -> Option<()> {
         let mut form = self.expand(row)?;
         form.constant -= BigRational::from_float(level)?;
@@ -93,7 +93,7 @@ impl<'a> Consequences<'a> {
             && let Some(zero) = self.zeros.get(last)
         {
             let factor = -coefficient / &zero.entries[last];
-            form.add(zero, &factor, &mut self.work)?;
+            form.add(zero, &factor, &mut self.operations)?;
         }
         Some(form)
     }
@@ -119,7 +119,7 @@ impl<'a> Consequences<'a> {
     fn combine(&mut self, sum: &Affine) -> Option<Form> {
         let mut form = Form::constant(BigRational::from_float(sum.constant)?);
         for &(col, coefficient) in &sum.entries {
-            form.add(&self.forms[&col], &BigRational::from_float(coefficient)?, &mut self.work)?;
+            form.add(&self.forms[&col], &BigRational::from_float(coefficient)?, &mut self.operations)?;
         }
         Some(form)
     }
@@ -145,7 +145,7 @@ impl<'a> Consequences<'a> {
         };
         let mut form = Form::default();
         match multiple {
-            Some((of, factor)) => form.add(&self.forms[&of], &factor, &mut self.work)?,
+            Some((of, factor)) => form.add(&self.forms[&of], &factor, &mut self.operations)?,
             None => form.entries.extend([(col, BigRational::one())]),
         }
         Some(form)

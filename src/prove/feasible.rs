@@ -15,6 +15,7 @@ use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::local::{Evaluator, LocalSolver};
 use crate::stop::Stop;
+use crate::work::{Work, cost};
 
 /// A value this close to a bound or an integer, relative to its size, is taken to mean it.
 const SNAP: f64 = 1e-7;
@@ -25,8 +26,6 @@ const NEGLIGIBLE_LOSS: f64 = 1e-10;
 const DEPTHS: [f64; 3] = [1e-11, 1e-8, 1e-6];
 const MAX_ROUNDS: usize = 6;
 const NEWTON_STEPS: usize = 5;
-/// Nanoseconds for each unit of [`Consequences::work`].
-const EXACT_WORK: u64 = 500;
 
 /// Only a proof makes one.
 #[derive(Clone, Debug)]
@@ -93,8 +92,8 @@ impl Prover {
         Some(Self { terms: Arc::new(terms.clone()), rows: rows.into(), evaluator: solver.evaluator(), solver, stop })
     }
 
-    /// The work since the last call, in about nanoseconds.
-    pub fn take_work(&mut self) -> u64 {
+    /// The work since the last call.
+    pub fn take_work(&mut self) -> Work {
         std::mem::take(&mut self.evaluator.work)
     }
 
@@ -183,7 +182,7 @@ impl Prover {
         let weights: Vec<f64> = attempt.x.iter().zip(&attempt.bounds).map(weight).collect();
         self.evaluator.move_to(&attempt.x);
         self.evaluator.differentiate();
-        let mut work = 0;
+        let mut work = Work::ZERO;
         let basis = Basis::new(&attempt.equations, &weights, |row| self.evaluator.slopes(row), &mut work);
         let basis = basis.ok_or(Obstacle::TooLarge)?;
         self.evaluator.work += work;
@@ -239,7 +238,7 @@ impl Prover {
                 rows.retain(|&row| !exact.implies(&self.rows[row].0, self.rows[row].1));
                 variables.retain(|&j| !exact.implies(&inputs[j].into(), bounds[inputs[j]]));
             }
-            self.evaluator.work += EXACT_WORK * exact.work;
+            self.evaluator.work += cost::rational_arithmetic(exact.operations);
         }
         Doubts { rows, variables }
     }

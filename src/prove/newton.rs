@@ -8,6 +8,7 @@ use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::local::{Evaluator, Nlp};
+use crate::work::Work;
 
 /// A region of uniqueness is sought among the radii `2^-k`, relative to the root, up to this k.
 const MAX_HALVINGS: i32 = 40;
@@ -37,8 +38,8 @@ impl Newton {
         self.variables().iter().map(|&col| bounds[col]).collect()
     }
 
-    /// The work since the last call, in about nanoseconds.
-    pub fn take_work(&mut self) -> u64 {
+    /// The work since the last call.
+    pub fn take_work(&mut self) -> Work {
         std::mem::take(&mut self.evaluator.work)
     }
 
@@ -79,7 +80,7 @@ impl Newton {
     fn basis(&mut self, ranges: &[Interval], weights: &[f64]) -> Option<Basis> {
         self.evaluator.enclose_slopes(ranges);
         let slopes = |row| self.evaluator.slope_ranges(row).map(|(j, slope)| (j, slope.mid()));
-        Basis::new(&self.equations, weights, slopes, &mut 0).filter(|basis| !basis.variables.is_empty())
+        Basis::new(&self.equations, weights, slopes, &mut Work::default()).filter(|basis| !basis.variables.is_empty())
     }
 
     /// A box around `root`, as large as can be proved, in which the equations have at most one

@@ -3,6 +3,7 @@
 use super::separator::{Round, Separator, Setup};
 use super::whole::Alpha;
 use crate::model::Relaxation;
+use crate::work::Work;
 
 /// One for each nonconvex function.
 #[derive(Clone)]
@@ -16,11 +17,11 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 
 impl Separator for AlphaBb {
     /// The scratch space counts the work.
-    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+    fn find_cuts(&mut self, round: &mut Round) -> Work {
         for (alpha, whole) in self.0.iter_mut().zip(&round.structure.nonconvex) {
             alpha.separate(whole, &round.structure.given_alphas, &mut round.sieve, round.scratch);
         }
-        0
+        Work::ZERO
     }
 
     fn max_parallelism(&self) -> Option<f64> {

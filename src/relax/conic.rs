@@ -11,14 +11,13 @@ use crate::index::{Col, Id};
 use crate::interval::Interval;
 use crate::reformulate::{Locks, halves};
 use crate::stop::Stop;
+use crate::work::cost;
 
 /// With fewer cones, rounds of cuts are faster.
 const MIN_CONES: usize = 30;
 /// With more nonzeros, one factorisation could overrun a time limit.
 const MAX_ENTRIES: usize = 50_000;
 const MAX_ITERATIONS: u32 = 50;
-/// Rough nanoseconds per nonzero and iteration.
-const ENTRY_WORK: u64 = 150;
 
 /// `b − Ax` lies in the cones.
 #[derive(Default)]
@@ -94,7 +93,7 @@ impl Relaxation<'_> {
         let stop = stop.clone();
         solver.set_termination_callback(move |_: &_| stop.is_due());
         solver.solve();
-        self.work += ENTRY_WORK * entries as u64 * u64::from(solver.solution.iterations);
+        self.work += cost::conic_solve(entries, solver.solution.iterations as usize);
         matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved)
             .then(|| solver.solution.x.into())
     }

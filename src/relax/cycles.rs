@@ -13,12 +13,13 @@ use super::separator::{Round, Separator, Setup};
 use crate::index::{Col, Id};
 use crate::interval::Interval;
 use crate::technique::{Inexact, Technique};
+use crate::work::{Work, cost};
 
 const MIN_VIOLATION: f64 = 0.02;
 /// Added to each edge's length, so that of two equally violated cycles the shorter wins.
 const EDGE_PENALTY: f64 = 1e-4;
 /// Edge visits per round.
-const MAX_VISITS: u64 = 400_000;
+const MAX_VISITS: usize = 400_000;
 /// Narrower or wider factors scale badly.
 const WIDTHS: Interval = Interval::new(1e-4, 1e6);
 
@@ -57,7 +58,7 @@ impl OddCycles {
     }
 
     /// Returns the work done.
-    pub fn separate(&mut self, sieve: &mut Sieve) -> u64 {
+    pub fn separate(&mut self, sieve: &mut Sieve) -> Work {
         let differences: Vec<f64> = self.edges.iter().map(|edge| self.difference_at(edge, sieve)).collect();
         let mut paths = Paths { lengths: vec![0.0; 2 * self.vertices.len()], ..Paths::default() };
         paths.steps.resize(paths.lengths.len(), (0, 0));
@@ -73,7 +74,7 @@ impl OddCycles {
                 break;
             }
         }
-        8 * paths.visits + 30 * self.edges.len() as u64
+        cost::odd_cycles(paths.visits, self.edges.len())
     }
 
     /// The edge's d as entries and a constant.
@@ -120,7 +121,7 @@ struct Paths {
     /// The state before each, and the edge from it.
     steps: Vec<(usize, usize)>,
     queue: BinaryHeap<Reverse<(u64, usize)>>,
-    visits: u64,
+    visits: usize,
 }
 
 impl Paths {
@@ -139,7 +140,7 @@ impl Paths {
             if length > self.lengths[state] {
                 continue;
             }
-            self.visits += graph.adjacent[state / 2].len() as u64;
+            self.visits += graph.adjacent[state / 2].len();
             for &(neighbour, edge) in &graph.adjacent[state / 2] {
                 let same = 2 * neighbour + state % 2;
                 for (next, step) in [(same, differences[edge]), (same ^ 1, 1.0 - differences[edge])] {
@@ -161,7 +162,7 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 }
 
 impl Separator for OddCycles {
-    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+    fn find_cuts(&mut self, round: &mut Round) -> Work {
         self.separate(&mut round.sieve)
     }
 }

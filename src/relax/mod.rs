@@ -33,6 +33,7 @@ use crate::lp::{Limits, Lp, LpStatus, Position, Row, Snapshot};
 use crate::model;
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::{Settings, StandardForm, Structure};
+use crate::work::{Work, cost};
 use cut::{Cut, Sieve, select};
 use estimators::Estimators;
 use pool::Pool;
@@ -46,8 +47,6 @@ const MAX_AGE: u32 = 4;
 const POOL_CUTS: usize = 50;
 /// The share of the feasibility tolerance that a row may be loosened by.
 const LOOSENESS: f64 = 0.25;
-/// Rough nanoseconds to check one term.
-const TERM_WORK: u64 = 60;
 
 #[derive(Clone, Debug)]
 struct HeldCut {
@@ -86,7 +85,7 @@ pub(crate) struct Relaxation<'a> {
     pub gaps: Vec<Gap>,
     scratch: Scratch,
     pub cuts_added: u64,
-    work: u64,
+    work: Work,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -127,7 +126,7 @@ impl<'a> Relaxation<'a> {
             gaps: Vec::new(),
             scratch: Scratch { dense: bounds.map(|_| 0.0), ..Scratch::default() },
             cuts_added: 0,
-            work: 0,
+            work: Work::ZERO,
         }
     }
 
@@ -135,8 +134,8 @@ impl<'a> Relaxation<'a> {
         self.lp.point()
     }
 
-    /// Rough nanoseconds spent so far, counted and not timed.
-    pub fn work(&self) -> u64 {
+    /// All work so far.
+    pub fn work(&self) -> Work {
         self.work + self.lp.work() + self.scratch.whole.work
     }
 
@@ -167,7 +166,7 @@ impl<'a> Relaxation<'a> {
     /// Gives the LP the domain's box.
     pub fn sync(&mut self, domain: &Domain) {
         domain.bounds().enumerate().for_each(|(col, &bounds)| self.lp.set_bounds(col, bounds));
-        self.work += 2 * domain.bounds().len() as u64;
+        self.work += cost::set_bounds(domain.bounds().len());
     }
 
     /// Solves on the box last given. Fails if it is proved to hold no point below the domain's cutoff.
@@ -231,7 +230,7 @@ impl<'a> Relaxation<'a> {
         found.drain(..).for_each(|(_, cut)| self.append(cut));
         self.scratch.found = found;
         self.cuts_added += count as u64;
-        self.work += 150 * count as u64;
+        self.work += cost::add_cuts(count);
         count
     }
 
@@ -320,7 +319,7 @@ impl<'a> Relaxation<'a> {
 
     fn separate_scratch_point(&mut self, domain: &Domain, min_gain: f64) -> usize {
         self.gaps.clear();
-        self.work += 3 * self.pool.scan(&self.scratch.point, &mut self.scratch.found) as u64;
+        self.work += cost::scan_pool(self.pool.scan(&self.scratch.point, &mut self.scratch.found));
         if self.scratch.found.len() > POOL_CUTS {
             select(&mut self.scratch.found, POOL_CUTS, 0.98, &mut self.scratch.dense);
         }
@@ -330,7 +329,7 @@ impl<'a> Relaxation<'a> {
             price == 0.0 || price * violation >= min_gain
         };
         self.estimators.separate(self.form, &mut sieve, is_worthwhile, &mut self.gaps);
-        self.work += TERM_WORK * self.estimators.len() as u64;
+        self.work += cost::check_estimators(self.estimators.len());
         for whole in &self.structure.convex {
             self.gaps.extend(whole::separate_convex(whole, &mut sieve, scratch, false));
         }

@@ -11,6 +11,7 @@ use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::reformulate::{StandardForm, halves};
 use crate::technique::{Inexact, Technique};
+use crate::work::{Work, cost};
 
 /// The entries of all pairs together. It bounds the cost of a round.
 const MAX_ENTRIES: usize = 200_000;
@@ -59,7 +60,7 @@ impl Rlt {
     }
 
     /// Returns the work done.
-    pub fn separate(&self, sieve: &mut Sieve) -> u64 {
+    pub fn separate(&self, sieve: &mut Sieve) -> Work {
         let point = sieve.point;
         for pair in &self.pairs {
             let (m, range) = (pair.multiplier, sieve.bounds[pair.multiplier]);
@@ -82,7 +83,7 @@ impl Rlt {
                 }
             }
         }
-        15 * self.size as u64
+        cost::rlt(self.size)
     }
 }
 
@@ -115,7 +116,7 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 }
 
 impl Separator for Arc<Rlt> {
-    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+    fn find_cuts(&mut self, round: &mut Round) -> Work {
         self.separate(&mut round.sieve)
     }
 }

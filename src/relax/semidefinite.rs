@@ -12,6 +12,7 @@ use super::separator::{Round, Separator, Setup};
 use crate::index::Col;
 use crate::reformulate::StandardForm;
 use crate::technique::{Inexact, Technique};
+use crate::work::{Work, cost};
 
 /// A cut on k factors has about k²/2 entries.
 const MAX_CLIQUE: usize = 14;
@@ -63,13 +64,13 @@ impl Semidefinite {
     }
 
     /// Returns the work done.
-    pub fn separate(&self, sieve: &mut Sieve) -> u64 {
+    pub fn separate(&self, sieve: &mut Sieve) -> Work {
         self.cliques.iter().map(|clique| clique.separate(sieve)).sum()
     }
 }
 
 impl Clique {
-    fn separate(&self, sieve: &mut Sieve) -> u64 {
+    fn separate(&self, sieve: &mut Sieve) -> Work {
         let (point, size) = (sieve.point, self.factors.len());
         let unit = |&col: &Col| match sieve.bounds[col].width() {
             width if width < 1e-6 => 0.0,
@@ -80,7 +81,7 @@ impl Clique {
             units[i] * units[j] * (point[self.products[(i, j)]] - point[self.factors[i]] * point[self.factors[j]])
         });
         let eigen = (errors.amax() > MIN_VIOLATION).then(|| errors.try_symmetric_eigen(1e-9, 30 * size)).flatten();
-        let Some(eigen) = eigen else { return 10 * (size * size) as u64 };
+        let Some(eigen) = eigen else { return cost::semidefinite_check(size) };
         let mut order: Vec<usize> = (0..size).filter(|&k| eigen.eigenvalues[k] < -MIN_VIOLATION).collect();
         order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
         for &k in order.iter().take(CUTS_PER_CLIQUE) {
@@ -95,7 +96,7 @@ impl Clique {
             let reach: f64 = v.iter().map(|&(i, vi)| (vi * point[self.factors[i]]).abs()).sum();
             sieve.offer(t * t + 1e-14 * reach * reach, MIN_VIOLATION, "a semidefinite cut");
         }
-        500 + 15 * size.pow(3) as u64
+        cost::eigenvectors(size)
     }
 }
 
@@ -105,7 +106,7 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 }
 
 impl Separator for Arc<Semidefinite> {
-    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+    fn find_cuts(&mut self, round: &mut Round) -> Work {
         self.separate(&mut round.sieve)
     }
 }

@@ -9,11 +9,11 @@ use crate::lp::Lp;
 use crate::propagate::Implication;
 use crate::reformulate::{Settings, StandardForm, Structure};
 use crate::technique::{Inexact, Technique};
-use crate::work::Backoff;
+use crate::work::{Backoff, Work};
 
 pub(super) trait Separator: DynClone + Send + Sync {
     /// Offers cuts against the LP's optimum to the round's sieve, and returns the work done.
-    fn find_cuts(&mut self, round: &mut Round) -> u64;
+    fn find_cuts(&mut self, round: &mut Round) -> Work;
 
     /// How parallel two cuts of one round may be, as a cosine. With `None`, all enter the LP and none the pool.
     fn max_parallelism(&self) -> Option<f64> {

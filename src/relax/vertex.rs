@@ -10,6 +10,7 @@ use crate::lp::{Limits, Lp, LpStatus};
 use crate::reformulate::Whole;
 use crate::stop::Stop;
 use crate::technique::{Inexact, Technique};
+use crate::work::{Work, cost};
 
 /// The least violation, as a share of the function's range on the box.
 const MIN_VIOLATION: f64 = 1e-3;
@@ -38,10 +39,13 @@ impl VertexEnvelopes {
     }
 
     /// Returns the work done.
-    pub fn separate(&mut self, functions: &[Whole], sieve: &mut Sieve) -> u64 {
+    pub fn separate(&mut self, functions: &[Whole], sieve: &mut Sieve) -> Work {
         functions
             .iter()
-            .map(|whole| self.separate_one(whole, sieve).map_or(200, |()| 500 << whole.tape.inputs().len()))
+            .map(|whole| {
+                self.separate_one(whole, sieve)
+                    .map_or(cost::vertex_check(), |()| cost::vertex_facet(whole.tape.inputs().len()))
+            })
             .sum()
     }
 
@@ -99,7 +103,7 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 }
 
 impl Separator for VertexEnvelopes {
-    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+    fn find_cuts(&mut self, round: &mut Round) -> Work {
         self.separate(&round.structure.edge_concave, &mut round.sieve)
     }
 }

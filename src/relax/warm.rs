@@ -8,6 +8,7 @@ use super::Relaxation;
 use super::cut::Cut;
 use crate::index::Id;
 use crate::lp::Position;
+use crate::work::cost;
 
 /// Slack cuts up to this age are kept too, since the children tend to need them again.
 const MAX_KEPT_AGE: u32 = 1;
@@ -67,6 +68,6 @@ impl Relaxation<'_> {
         warm.cuts[shared..].iter().for_each(|cut| self.append(cut.clone()));
         let cols = self.lp.col_count();
         self.lp.set_basis(|col| warm.position(col.index()), |row| warm.position(cols + row.index()));
-        self.work += 5 * (cols + self.lp.row_count()) as u64;
+        self.work += cost::warm_start(cols + self.lp.row_count());
     }
 }

@@ -9,6 +9,7 @@ use crate::expr::{Bounds, Point, TapeWork};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::reformulate::Whole;
+use crate::work::{Work, cost};
 
 /// A function is satisfied if its value is off by less than this, relative to its size.
 const SATISFIED: f64 = 1e-10;
@@ -20,12 +21,12 @@ const MAX_SLOPE: f64 = 1e8;
 pub(super) struct Scratch {
     floats: TapeWork<f64>,
     intervals: TapeWork<Interval>,
-    pub work: u64,
+    pub work: Work,
 }
 
 /// How far the columns put the function on the wrong side of its true value at `at`.
 fn error_at(whole: &Whole, point: &Point, scratch: &mut Scratch, at: impl Fn(Col) -> f64) -> f64 {
-    scratch.work += 10 * whole.tape.cost();
+    scratch.work += cost::function_error(whole.tape.steps());
     whole.tape.evaluate(&mut scratch.floats, at);
     whole.side.sign() * (whole.tape.value(&scratch.floats, 0) - whole.value.value(point))
 }
@@ -111,7 +112,7 @@ impl Alpha {
         if !error.is_finite() || error - sag <= MIN_STRENGTH * error {
             return gap(whole, error, 0.0);
         }
-        scratch.work += 60 * whole.tape.cost();
+        scratch.work += cost::alphabb_tangent(whole.tape.steps());
         whole.tape.evaluate(&mut scratch.intervals, |col| at(col).into());
         whole.tape.differentiate(&mut scratch.intervals);
         let mut constant = whole.side.orient(whole.tape.value(&scratch.intervals, 0));
@@ -143,7 +144,7 @@ impl Alpha {
     /// Scaled Gerschgorin: `α_i = max(0, −(H_ii − Σ_j |H_ij| d_j / d_i) / 2)` with d the widths.
     fn alphas_from_hessian(&self, whole: &Whole, scratch: &mut Scratch) -> Option<Vec<f64>> {
         let (tape, n) = (&whole.tape, self.inputs.len());
-        scratch.work += 60 * tape.cost() + 30 * tape.hessian_cost();
+        scratch.work += cost::alphabb_hessian(tape.steps(), tape.hessian_steps());
         tape.evaluate_at(&mut scratch.intervals, self.inputs.iter().copied());
         if tape.smoothness(&scratch.intervals, 0) != Smoothness::Smooth {
             return None;

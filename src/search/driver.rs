@@ -9,9 +9,10 @@ use crate::model::Event;
 use crate::propagate::Empty;
 use crate::reformulate::{StandardForm, Structure};
 use crate::tree::{End, Ending, Task};
+use crate::work::{Work, cost};
 
-/// Rough nanoseconds between reviews on one thread.
-const REVIEW_WORK: u64 = 3_000_000;
+/// Work between reviews on one thread.
+const REVIEW_WORK: Work = Work::millis(3);
 
 /// Searches the rest of a worker's tree on several threads, up to a node limit.
 pub(crate) type ShareOut = fn(&mut Worker, u64, &mut Review) -> Ending;
@@ -27,12 +28,12 @@ pub(crate) fn search(
     // Presolve may put a long expression in the place of a slack, and rounding would then hide the slack's sign.
     let mut bound =
         Some(form.objective.range(&form.bounds).lo).filter(|lo| lo.is_finite()).unwrap_or(f64::NEG_INFINITY);
-    let mut work = 0;
+    let mut work = Work::ZERO;
     for restarts in 0.. {
         // The first presolve ignores the cutoff, which would turn the bound of an objective variable into a dense row.
         let is_first = restarts == 0 && !task.is_heuristic();
         let cutoff = if is_first { f64::INFINITY } else { task.cutoff(incumbents.cutoff()) };
-        work += 2000 * (form.terms.len() + form.rows.len()) as u64;
+        work += cost::presolve(form.terms.len(), form.rows.len());
         let Ok((prepared, structure)) = Structure::prepare(form, task.settings, cutoff) else { break };
         monitor.end_phase("presolve");
         log::debug!("presolved to {} columns and {} rows", prepared.terms.len(), prepared.rows.len());

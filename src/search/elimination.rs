@@ -6,9 +6,10 @@ use crate::reformulate::{Settings, StandardForm};
 use crate::technique::Technique;
 use crate::tighten::{Elimination, Minimum};
 use crate::tree::Task;
+use crate::work::Work;
 
-/// Less work than this, in rough nanoseconds, is not worth waiting for.
-const HEAD_START: u64 = 2_000_000;
+/// Less work than this is not worth waiting for.
+const HEAD_START: Work = Work::millis(2);
 
 /// `None` if there is none, or once it has run.
 #[derive(Default)]
@@ -21,7 +22,7 @@ impl PlannedElimination {
     }
 
     /// `work` is that of the search so far.
-    pub fn run_if_due(&mut self, work: u64, form: &StandardForm, settings: &Settings) -> Option<Minimum> {
+    pub fn run_if_due(&mut self, work: Work, form: &StandardForm, settings: &Settings) -> Option<Minimum> {
         let due = self.0.take_if(|elimination| elimination.work <= work + HEAD_START)?;
         due.run(form, settings.tolerance, &settings.stop)
     }

@@ -12,10 +12,11 @@ use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::threads::side_by_side;
 use crate::tree::Node;
+use crate::work::Work;
 
 /// OBBT may take this multiple of the root's work so far (SCIP allows ten times its iterations), within these limits.
 const OBBT_EFFORT: u64 = 2;
-const OBBT_WORK: [u64; 2] = [10_000_000, 300_000_000];
+const OBBT_WORK: [Work; 2] = [Work::millis(10), Work::millis(300)];
 /// Further threads for the heuristics would mostly repeat the same dives.
 const MAX_HEURISTIC_THREADS: usize = 3;
 const MAX_PASSES: usize = 30;

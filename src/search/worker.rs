@@ -12,6 +12,7 @@ use crate::reformulate::{Lattice, StandardForm, Structure};
 use crate::relax::Solved;
 use crate::technique::Inexact;
 use crate::tree::{Checkpoint, End, Ending, Node, Queue, Task, Tree};
+use crate::work::Work;
 
 /// A node is solved again at most this often after its box has shrunk.
 const MAX_PASSES: usize = 20;
@@ -25,7 +26,7 @@ pub(crate) struct Worker<'a> {
     primal: Primal<'a>,
     schedule: Schedule<'a>,
     elimination: PlannedElimination,
-    helpers_work: u64,
+    helpers_work: Work,
     /// What had been done before it was forked, which its original reports.
     counted: Statistics,
 }
@@ -49,13 +50,13 @@ impl<'a> Worker<'a> {
             primal: Primal::new(task, form, incumbents, lattice, sub_search),
             schedule: Schedule::new(form, task.settings),
             elimination: PlannedElimination::default(),
-            helpers_work: 0,
+            helpers_work: Work::ZERO,
             counted: Statistics::default(),
         }
     }
 
     /// Processes nodes for about `work`. Returns why it cannot go on, if it cannot.
-    pub fn advance(&mut self, work: u64, node_limit: u64) -> Option<Ending> {
+    pub fn advance(&mut self, work: Work, node_limit: u64) -> Option<Ending> {
         let end = self.total_work() + work;
         while self.total_work() < end {
             let cutoff = self.cutoff();
@@ -198,7 +199,7 @@ impl<'a> Worker<'a> {
         self.bounder.nodes()
     }
 
-    pub fn total_work(&self) -> u64 {
+    pub fn total_work(&self) -> Work {
         self.bounder.work() + self.primal.work() + self.helpers_work
     }
 
@@ -278,7 +279,7 @@ impl<'a> Worker<'a> {
     }
 
     /// Runs the heuristics that need no tree, for about `work`.
-    pub(super) fn run_heuristics(mut self, work: u64) -> Self {
+    pub(super) fn run_heuristics(mut self, work: Work) -> Self {
         self.schedule.run_concurrently(work, &mut self.bounder, &mut self.primal);
         self
     }
@@ -336,7 +337,7 @@ impl<'a> Worker<'a> {
         self.tree.push(node);
     }
 
-    pub fn count_help(&mut self, nodes: u64, work: u64) {
+    pub fn count_help(&mut self, nodes: u64, work: Work) {
         self.bounder.count_nodes(nodes);
         self.helpers_work += work;
     }

@@ -7,11 +7,12 @@ use crate::parallel::search;
 use crate::reformulate::StandardForm;
 use crate::search::Monitor;
 use crate::tree::{Budget, End, Ending, Task};
+use crate::work::Work;
 
 /// A second search, for a point that can be proved, may take this multiple of the first one's work, and this
-/// much more, in rough nanoseconds. Next to a degenerate optimum it would never end.
+/// much more. Next to a degenerate optimum it would never end.
 const SECOND_EFFORT: u64 = 3;
-const SECOND_WORK: u64 = 100_000_000;
+const SECOND_WORK: Work = Work::millis(100);
 
 /// Leaves only proved solutions among the incumbents. If the search relied on another, it is repeated without.
 /// Returns that other one, unless the second search has shown it to be spurious.

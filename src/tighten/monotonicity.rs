@@ -8,7 +8,7 @@ use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::{Locks, Settings, StandardForm};
 use crate::technique::Technique;
-use crate::work::Backoff;
+use crate::work::{Backoff, cost};
 
 /// On more variables than this, interval gradients are too wide to pay.
 const MAX_INPUTS: usize = 50;
@@ -46,7 +46,7 @@ impl Monotonicity {
 
     fn contract(&mut self, domain: &mut Domain) -> Result<(), Empty> {
         let tape = &self.tape;
-        domain.charge(100 * tape.cost());
+        domain.charge(cost::monotonicity_test(tape.steps()));
         tape.evaluate(&mut self.scratch, |col| domain.bounds()[col]);
         if tape.smoothness(&self.scratch, 0) < Smoothness::Continuous {
             return Ok(());

@@ -11,11 +11,10 @@ use crate::interval::Interval;
 use crate::propagate::{Domain, Empty, Mark};
 use crate::reformulate::StandardForm;
 use crate::stop::Stop;
+use crate::work::cost;
 
 /// Pieces that are examined for one end of one variable.
 const MAX_PIECES: usize = 12;
-/// Rough nanoseconds for each step of a tape, over the evaluations of one piece.
-const PIECE_WORK: u64 = 60;
 
 #[derive(Clone)]
 pub(super) struct Narrowing {
@@ -52,7 +51,7 @@ impl Narrowing {
                 if range.width() > precision.of(range) && range.is_bounded() {
                     let range = row.narrow(input, range, precision.of(range), true);
                     let range = row.narrow(input, range, precision.of(range), false);
-                    domain.charge(PIECE_WORK * tape.cost() * std::mem::take(&mut row.pieces));
+                    domain.charge(cost::box_consistency(tape.steps(), std::mem::take(&mut row.pieces)));
                     domain.tighten(col, range, "box consistency")?;
                     row.ranges[input] = domain.bounds()[col];
                 }
@@ -67,7 +66,7 @@ struct Row<'a> {
     sides: Interval,
     ranges: Vec<Interval>,
     scratch: &'a mut TapeWork<Interval>,
-    pieces: u64,
+    pieces: usize,
 }
 
 impl Row<'_> {

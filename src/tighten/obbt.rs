@@ -12,6 +12,7 @@ use crate::propagate::{Domain, Empty};
 use crate::reformulate::{StandardForm, Structure};
 use crate::relax::{Relaxation, has_tangents};
 use crate::threads::side_by_side;
+use crate::work::Work;
 
 /// A bound that some point of the LP comes this close to, as a share of the width, cannot move enough to try.
 const FILTER: f64 = 0.02;
@@ -60,7 +61,7 @@ impl Obbt {
         &mut self,
         relaxation: &mut Relaxation,
         domain: &mut Domain,
-        work: u64,
+        work: Work,
         learns: bool,
     ) -> Result<f64, Empty> {
         let before: Vec<Interval> = self.cols.iter().map(|&col| domain.bounds()[col]).collect();
@@ -84,7 +85,7 @@ impl Obbt {
         &self,
         relaxation: &mut Relaxation,
         domain: &mut Domain,
-        work: u64,
+        work: Work,
         threads: usize,
     ) -> Result<f64, Empty> {
         let mut shares = self
@@ -109,7 +110,7 @@ impl Obbt {
         domain.propagate().map(|()| lost)
     }
 
-    fn sweep(&self, lp: &mut Lp, domain: &mut Domain, end: u64, learns_from: Option<Row>) -> Result<(), Empty> {
+    fn sweep(&self, lp: &mut Lp, domain: &mut Domain, end: Work, learns_from: Option<Row>) -> Result<(), Empty> {
         let mut goals: Vec<Goal> = self.cols.iter().flat_map(|&col| [(col, 1.0), (col, -1.0)]).collect();
         let mut has_point = true;
         while lp.work() < end {

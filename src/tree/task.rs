@@ -5,6 +5,7 @@ use crate::index::Var;
 use crate::model::{Options, Problem, StopReason};
 use crate::reformulate::Settings;
 use crate::strategy::Plan;
+use crate::work::Work;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -18,13 +19,13 @@ pub(crate) enum Purpose {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {
     pub nodes: u64,
-    pub work: u64,
+    pub work: Work,
     pub purpose: Purpose,
 }
 
 impl Budget {
     pub fn whole(options: &Options) -> Self {
-        Self { nodes: options.node_limit, work: u64::MAX, purpose: Purpose::Proof }
+        Self { nodes: options.node_limit, work: Work::UNLIMITED, purpose: Purpose::Proof }
     }
 }
 
@@ -68,7 +69,7 @@ pub(crate) struct End {
     pub ending: Ending,
     /// No feasible point of the form has a lower objective.
     pub bound: f64,
-    pub work: u64,
+    pub work: Work,
     pub wide_variables: Vec<Var>,
     /// Whether some node could be neither solved nor split.
     pub has_unresolved: bool,
@@ -76,6 +77,6 @@ pub(crate) struct End {
 
 impl End {
     pub fn new(ending: Ending, bound: f64) -> Self {
-        Self { ending, bound, work: 0, wide_variables: Vec::new(), has_unresolved: false }
+        Self { ending, bound, work: Work::ZERO, wide_variables: Vec::new(), has_unresolved: false }
     }
 }

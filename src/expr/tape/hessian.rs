@@ -28,8 +28,8 @@ impl Tape {
     }
 
     /// The number of steps in one Hessian.
-    pub fn hessian_cost(&self) -> u64 {
-        self.hessian_layout().map_or(0, |layout| (self.operands.len() + layout.targets.len()) as u64)
+    pub fn hessian_steps(&self) -> usize {
+        self.hessian_layout().map_or(0, |layout| self.operands.len() + layout.targets.len())
     }
 
     fn hessian_layout(&self) -> Option<&HessianLayout> {

@@ -179,8 +179,8 @@ impl Tape {
     }
 
     /// The number of steps in one evaluation with gradients.
-    pub fn cost(&self) -> u64 {
-        (self.nodes.len() + self.operands.len() + self.targets.len()) as u64
+    pub fn steps(&self) -> usize {
+        self.nodes.len() + self.operands.len() + self.targets.len()
     }
 
     /// Computes all values from those of the input columns.

@@ -4,6 +4,7 @@ use super::filter::{Filter, Merit};
 use super::state::{Barrier, State};
 use crate::local::kkt::Kkt;
 use crate::local::subproblem::Subproblem;
+use crate::work::cost;
 
 /// Always on the diagonal, since the factorisation does not pivot. As proximal terms, they leave
 /// the solution where it is.
@@ -15,8 +16,6 @@ const MAX_SHIFT: f64 = 1e30;
 const MAX_RESIDUAL: f64 = 1e-4;
 const MAX_HALVINGS: usize = 14;
 const MAX_CORRECTIONS: usize = 3;
-/// Nanoseconds for each unknown in an iteration.
-const UNKNOWN_WORK: u64 = 100;
 
 pub(super) struct Stepper {
     kkt: Kkt,
@@ -47,7 +46,7 @@ impl Stepper {
 
     /// False, with the state unchanged, if no acceptable step was found.
     pub fn advance(&mut self, problem: &mut Subproblem<'_>, state: &mut State, filter: &mut Filter) -> bool {
-        problem.evaluator.work += UNKNOWN_WORK * self.step.len() as u64;
+        problem.evaluator.work += cost::barrier_iteration(self.step.len());
         self.origin.copy_from_slice(&state.unknowns);
         if !self.find_direction(problem, state) {
             return false;

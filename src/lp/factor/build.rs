@@ -9,6 +9,7 @@ use crate::lp::Position;
 use crate::lp::matrix::Matrix;
 use crate::lp::sparse::NONE;
 use crate::lp::variable::Variable;
+use crate::work::{Work, cost};
 
 /// Scratch space of the factorisation. A row or column is *open* while it waits for its pivot.
 #[derive(Clone, Debug, Default)]
@@ -32,7 +33,7 @@ impl Builder {
         threshold: f64,
         lu: &mut Lu,
         slots: &mut Vec<u32>,
-    ) -> u64 {
+    ) -> Work {
         let cols = matrix.columns.len();
         if Arc::get_mut(&mut lu.triangles).is_none() {
             lu.triangles = Arc::default();
@@ -64,9 +65,9 @@ impl Builder {
         triangles.lower_rows.transpose_from(&triangles.lower_columns, units);
         triangles.upper_rows.transpose_from(&triangles.upper_columns, units);
         let entries = triangles.lower_columns.entries.len() + triangles.upper_columns.entries.len();
-        let work = elimination + (300 + 8 * variables.len() + 80 * (cols - units) + 15 * entries) as u64;
+        let work = elimination + cost::factorise(variables.len(), cols - units, entries);
         // Values and duals are computed afresh with the factors.
-        triangles.cost = work + 4 * matrix.rows.entries.len() as u64;
+        triangles.cost = work + cost::recompute_vertex(matrix.rows.entries.len());
         lu.forget_updates();
         work
     }

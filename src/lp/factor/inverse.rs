@@ -8,6 +8,7 @@ use pulp::Arch;
 use super::lu::Lu;
 use super::workspace::{DROP, Workspace};
 use crate::lp::sparse::Entry;
+use crate::work::{Work, cost};
 
 /// Edges are padded to whole vectors.
 const LANES: usize = 4;
@@ -37,7 +38,7 @@ impl Inverse {
         for (slot, &col) in triangles.coordinates.iter().enumerate() {
             self.edges[slot * self.stride + col as usize] = 1.0;
         }
-        space.work += (self.edges.len() / 8) as u64;
+        space.work += cost::inverse_reset(self.edges.len());
         for slot in (0..size).filter(|&slot| !triangles.lower_columns.get(slot).is_empty()) {
             space.work += self.eliminate(slot, 1.0, triangles.lower_columns.get(slot), &mut space.dense);
         }
@@ -70,7 +71,7 @@ impl Inverse {
             let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
             (sum, DROP + CANCELLATION * size)
         });
-        space.work += (20 + rates.len() * (2 + normal.len()) / 2) as u64;
+        space.work += cost::inverse_solve(rates.len(), normal.len());
         compress(rates, &mut space.spike);
     }
 
@@ -84,12 +85,12 @@ impl Inverse {
             || combine(&self.edges, partial, dense),
         );
         compress(dense.iter().map(|&rate| (rate, DROP)), out);
-        space.work += (20 + self.stride + partial.len() * (4 + self.stride / 8)) as u64;
+        space.work += cost::inverse_solve_transposed(self.stride, partial.len());
     }
 
     pub fn solve_edge(&self, slot: usize, space: &mut Workspace, out: &mut Vec<Entry>) {
         compress(self.edges[slot * self.stride..][..self.stride].iter().map(|&rate| (rate, DROP)), out);
-        space.work += (10 + self.stride / 2) as u64;
+        space.work += cost::inverse_edge(self.stride);
     }
 
     /// Gives `slot` to the normal of the last solve, which had `pivot` there.
@@ -99,7 +100,7 @@ impl Inverse {
     }
 
     /// Scales the edge of `slot`, and takes it from the others by their `weights`. Returns the work done.
-    fn eliminate(&mut self, slot: usize, scale: f64, weights: &[Entry], copy: &mut Vec<f64>) -> u64 {
+    fn eliminate(&mut self, slot: usize, scale: f64, weights: &[Entry], copy: &mut Vec<f64>) -> Work {
         copy.resize(self.stride, 0.0);
         let (edges, stride) = (&mut self.edges[..], self.stride);
         let largest = vectorised(
@@ -115,7 +116,7 @@ impl Inverse {
             },
         );
         self.largest_term = self.largest_term.max(largest);
-        (10 + self.stride / 4 + weights.len() * (3 + self.stride / 4)) as u64
+        cost::inverse_eliminate(self.stride, weights.len())
     }
 }
 

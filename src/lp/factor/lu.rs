@@ -7,9 +7,8 @@ use std::sync::Arc;
 
 use super::Workspace;
 use crate::lp::sparse::{Entry, Packed, dot};
+use crate::work::{Work, cost};
 
-/// The work that one entry of an update causes in the two or three solves of a pivot.
-const UPDATE_ENTRY_WORK: usize = 4;
 /// A large basis gets further updates, since each then touches a small part of it.
 const MAX_UPDATES: usize = 128;
 const SLOTS_PER_UPDATE: usize = 128;
@@ -25,7 +24,7 @@ pub(super) struct Triangles {
     pub slots: Vec<u32>,
     pub coordinates: Vec<u32>,
     /// The work it took to compute.
-    pub cost: u64,
+    pub cost: Work,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -38,14 +37,14 @@ pub(super) struct Lu {
     /// For each update, the combination of earlier rows that forms the new row.
     etas: Packed,
     /// The work that solves have spent on updates.
-    overhead: u64,
+    overhead: Work,
 }
 
 impl Lu {
     pub fn forget_updates(&mut self) {
         self.spikes.reset(0);
         self.etas.reset(0);
-        self.overhead = 0;
+        self.overhead = Work::ZERO;
     }
 
     pub fn updates(&self) -> usize {
@@ -99,7 +98,7 @@ impl Lu {
                 vector.add_multiple(column, -value);
             }
         });
-        space.work += solve_work(size, spike.len() + out.len(), flops + self.etas.entries.len() + self.updates());
+        space.work += cost::lu_solve(size, spike.len() + out.len(), flops + self.etas.entries.len() + self.updates());
     }
 
     /// `M⁻ᵀ moves`.
@@ -159,7 +158,8 @@ impl Lu {
             };
             vector.add_multiple(row, factor);
         });
-        space.work += solve_work(size, partial.len() + out.len(), flops + self.spikes.entries.len() + self.updates());
+        space.work +=
+            cost::lu_solve(size, partial.len() + out.len(), flops + self.spikes.entries.len() + self.updates());
     }
 
     /// Retires `slot`, and appends one for the normal of the last solve.
@@ -172,11 +172,7 @@ impl Lu {
         self.spikes.close();
         self.inverse_pivots.push(inverse / pivot);
 
-        let entries = self.etas.entries.len() + self.spikes.entries.len() + 6 * self.updates();
-        self.overhead += (UPDATE_ENTRY_WORK * entries) as u64;
+        let entries = self.etas.entries.len() + self.spikes.entries.len();
+        self.overhead += cost::lu_updates(entries, self.updates());
     }
-}
-
-fn solve_work(size: usize, visits: usize, flops: usize) -> u64 {
-    (40 + size / 32 + 12 * visits + 2 * flops) as u64
 }

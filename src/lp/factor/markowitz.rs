@@ -4,6 +4,7 @@
 use super::output::Output;
 use crate::lp::matrix::Matrix;
 use crate::lp::sparse::{Entry, NONE};
+use crate::work::{Work, cost};
 
 /// A smaller pivot counts as zero.
 pub(super) const MIN_PIVOT: f64 = 1e-13;
@@ -70,14 +71,14 @@ pub(super) struct Nucleus {
     multipliers: Vec<Entry>,
     /// For each column its multiplier, and the last row found to hold it.
     spread: Vec<(f64, u32)>,
-    work: usize,
+    steps: usize,
 }
 
 impl Nucleus {
     /// Pivots on as many of the LP's `rows` as are independent, and returns the work done.
-    pub fn eliminate(&mut self, matrix: &Matrix, rows: &[u32], threshold: f64, out: &mut Output) -> u64 {
+    pub fn eliminate(&mut self, matrix: &Matrix, rows: &[u32], threshold: f64, out: &mut Output) -> Work {
         if rows.is_empty() {
-            return 0;
+            return Work::ZERO;
         }
         self.load(matrix, rows, out);
         let first_slot = out.next_slot();
@@ -95,7 +96,7 @@ impl Nucleus {
         for &col in &self.cols {
             self.local[col as usize] = NONE;
         }
-        (150 * rows.len() + 4 * std::mem::take(&mut self.work)) as u64
+        cost::markowitz(rows.len(), std::mem::take(&mut self.steps))
     }
 
     fn load(&mut self, matrix: &Matrix, rows: &[u32], out: &Output) {
@@ -213,7 +214,7 @@ impl Nucleus {
             }
             row.largest = largest;
             self.row_buckets.place(index as usize, row.entries.len());
-            self.work += 8 + row.entries.len() + self.multipliers.len();
+            self.steps += 8 + row.entries.len() + self.multipliers.len();
         }
         self.patterns[col] = pattern;
         for entry in &self.multipliers {

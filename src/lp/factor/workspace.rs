@@ -1,6 +1,7 @@
 //! What the solves with either kind of factors share.
 
 use crate::lp::sparse::{Entry, Scatter};
+use crate::work::Work;
 
 /// Entries of a solution below this are taken for rounding noise, as in HiGHS, which keeps it sparse.
 pub(super) const DROP: f64 = 1e-14;
@@ -17,7 +18,7 @@ pub(in crate::lp) struct Workspace {
     pub(super) dense: Vec<f64>,
     /// Tiny entries are kept.
     pub fine: bool,
-    pub work: u64,
+    pub work: Work,
 }
 
 impl Workspace {

@@ -14,15 +14,16 @@ use crate::index::Col;
 use crate::interval::Interval;
 use crate::propagate::{Domain, Empty, probe};
 use crate::technique::{Inexact, Technique};
+use crate::work::Work;
 
 const MAX_ROUNDS: usize = 30;
 /// Rounds go on while they remove this share of the columns and rows.
 const MIN_REDUCTION: f64 = 0.002;
 /// Above this many columns and rows a round is slow, so it has to remove a larger share.
 const LARGE: f64 = 3000.0;
-/// Work for probing: rough nanoseconds per nonzero, and in all.
-const PROBING_WORK_PER_ENTRY: u64 = 10_000;
-const MAX_PROBING_WORK: u64 = 200_000_000;
+/// Work for probing: per nonzero, and in all.
+const PROBING_WORK_PER_ENTRY: Work = Work::micros(10);
+const MAX_PROBING_WORK: Work = Work::millis(200);
 /// In tolerant mode, a variable whose bounds agree to this relative precision is fixed.
 const FIXED_WIDTH: f64 = 1e-11;
 /// A term whose range is as narrow as this is taken to depend on such variables alone.
@@ -130,7 +131,7 @@ fn mark_implied_integers(form: &mut StandardForm) {
 /// Tightens by probing, and states each variable that a binary decides as an equation, to be eliminated later.
 fn probe_binaries(form: &mut StandardForm, domain: &mut Domain, settings: &Settings) -> Result<(), Empty> {
     let entries = form.sites().map(|(_, value)| value.entries.len()).sum::<usize>() + form.terms.len();
-    let work = (PROBING_WORK_PER_ENTRY * entries as u64).min(MAX_PROBING_WORK);
+    let work = (entries as u64 * PROBING_WORK_PER_ENTRY).min(MAX_PROBING_WORK);
     let probed = probe(domain, form.variable_columns().filter(|&col| form.is_binary(col)), work, &settings.stop)?;
     if Inexact::under(form.rigour).is_none() {
         return Ok(());

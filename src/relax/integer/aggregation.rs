@@ -6,6 +6,7 @@ use super::round::{Methods, Round};
 use super::{Context, IntegerCut};
 use crate::index::{Col, Id, IdVec};
 use crate::lp::{Lp, Row};
+use crate::work::cost;
 
 /// Rows on a path, at the root and in the tree. SCIP adds up to 6 and 3 to the first.
 const PATH_ROWS: (usize, usize) = (7, 4);
@@ -71,7 +72,7 @@ impl Network {
         let mut choices = distances.map(|_| [None; CHOICES]);
         for (row, facts) in round.rows.enumerate().filter(|(_, facts)| facts.slack <= MAX_SLACK) {
             let len = lp.row(row).len();
-            round.work += 10 * len as u64;
+            round.work += cost::aggregation_row(len);
             if len > round.max_length() {
                 continue;
             }

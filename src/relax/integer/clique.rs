@@ -8,6 +8,7 @@ use crate::expr::Point;
 use crate::index::{Col, Id, IdVec, id_type};
 use crate::interval::Interval;
 use crate::lp::{Lp, Row};
+use crate::work::{Work, cost};
 
 /// The search is among this many literals of the largest values, at the root and in the tree.
 const NODES: (usize, usize) = (1024, 256);
@@ -91,9 +92,9 @@ impl Cliques {
     }
 
     /// Grows a clique greedily from each fractional literal, and returns the work done.
-    pub fn separate(&self, point: &Point, effort: Effort, out: &mut Vec<IntegerCut>) -> u64 {
+    pub fn separate(&self, point: &Point, effort: Effort, out: &mut Vec<IntegerCut>) -> Work {
         if self.members.is_empty() {
-            return 0;
+            return Work::ZERO;
         }
         let fractional = |&literal: &Literal| {
             !self.memberships[literal].is_empty() && (TOLERANCE..1.0 - TOLERANCE).contains(&literal.value(point))
@@ -101,7 +102,7 @@ impl Cliques {
         let mut nodes: Vec<Literal> = self.memberships.ids().filter(fractional).collect();
         nodes.sort_by(|a, b| b.value(point).total_cmp(&a.value(point)));
         nodes.truncate(effort.pick(NODES.0, NODES.1));
-        let mut search = Search { cliques: self, stamps: self.memberships.map(|_| 0), clock: 0, work: 0 };
+        let mut search = Search { cliques: self, stamps: self.memberships.map(|_| 0), clock: 0, visits: 0 };
         let budget = effort.pick(BUDGET.0, BUDGET.1);
         let mut seen = FxHashSet::default();
         for &start in &nodes {
@@ -117,11 +118,11 @@ impl Cliques {
                 let complements = clique.iter().filter(|literal| !literal.is_plain()).count();
                 out.push((entries.collect(), 1.0 - complements as f64));
             }
-            if search.work > budget {
+            if search.visits > budget {
                 break;
             }
         }
-        (2 * search.work + 4 * self.memberships.len()) as u64
+        cost::cliques(search.visits, self.memberships.len())
     }
 }
 
@@ -138,7 +139,7 @@ struct Search<'a> {
     /// When each literal was last found to be a neighbour.
     stamps: IdVec<Literal, u32>,
     clock: u32,
-    work: usize,
+    visits: usize,
 }
 
 impl Search<'_> {
@@ -161,9 +162,9 @@ impl Search<'_> {
         self.clock += 1;
         for neighbour in self.cliques.neighbours(literal) {
             self.stamps[neighbour] = self.clock;
-            self.work += 1;
+            self.visits += 1;
         }
-        self.work += candidates.len();
+        self.visits += candidates.len();
         candidates.retain(|&other| self.stamps[other] == self.clock && other.col() != literal.col());
     }
 }

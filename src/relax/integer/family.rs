@@ -6,6 +6,7 @@ use super::{Context, Effort, Families, IntegerCuts};
 use crate::propagate::Implication;
 use crate::relax::separator::{Round, Separator, Setup};
 use crate::technique::{Inexact, Technique};
+use crate::work::Work;
 
 /// A cut may have this many entries, and one more for so many columns. Dense ones slow every pivot.
 const BASE_LENGTH: usize = 20;
@@ -35,7 +36,7 @@ pub(in crate::relax) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 }
 
 impl Separator for IntegerFamily {
-    fn find_cuts(&mut self, round: &mut Round) -> u64 {
+    fn find_cuts(&mut self, round: &mut Round) -> Work {
         let (bounds, effort) = (round.sieve.bounds, if round.is_root { Effort::Root } else { Effort::Tree });
         let context = Context {
             bounds,

@@ -6,6 +6,7 @@ use super::round::{Methods, Round};
 use super::{Effort, IntegerCut};
 use crate::index::{Col, IdVec};
 use crate::lp::{Lp, Position, Row};
+use crate::work::cost;
 
 /// As in SCIP.
 const MIN_FRACTIONALITY: f64 = 0.01;
@@ -49,7 +50,7 @@ pub(super) fn separate<'a>(
         combination.clear();
         for &(row, multiplier) in multipliers {
             combination.add_row(lp, row, multiplier);
-            round.work += 20 + 5 * lp.row(row).len() as u64;
+            round.work += cost::gomory_row(lp.row(row).len());
         }
         round.cut_from(lp, &combination, Methods { mir: true, cover: true }, out);
     }

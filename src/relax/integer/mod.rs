@@ -22,6 +22,7 @@ use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::lp::{Lp, Row};
 use crate::threads::side_by_side;
+use crate::work::Work;
 use clique::Cliques;
 pub(crate) use context::{Context, Effort, Families, IntegerCut};
 pub(super) use family::separator;
@@ -30,7 +31,7 @@ use numerics::{TOLERANCE, fractionality};
 use round::Round;
 
 /// The least work for a thread in a round, which is several times that of starting it.
-const THREAD_WORK: u64 = 150_000;
+const THREAD_WORK: Work = Work::micros(150);
 
 /// What the model's rows and the implications say about binary columns.
 struct Structure {
@@ -46,19 +47,19 @@ pub(crate) struct IntegerCuts {
     model_rows: usize,
     integer: IdVec<Col, bool>,
     structure: Option<Arc<Structure>>,
-    work: u64,
+    work: Work,
     /// That of the last round.
-    last_work: u64,
+    last_work: Work,
 }
 
 impl IntegerCuts {
     /// The first `model_rows` rows of the LP are the model's own, and stay.
     pub fn new(model_rows: usize, integer: IdVec<Col, bool>) -> Self {
-        Self { model_rows, integer, structure: None, work: 0, last_work: 0 }
+        Self { model_rows, integer, structure: None, work: Work::ZERO, last_work: Work::ZERO }
     }
 
-    /// A deterministic count of all work so far, in the units of [`Lp::work`].
-    pub fn work(&self) -> u64 {
+    /// All work so far.
+    pub fn work(&self) -> Work {
         self.work
     }
 
@@ -73,7 +74,7 @@ impl IntegerCuts {
             self.work += structure.cliques.separate(lp.point(), context.effort, out);
         }
         let tableau = if gomory { gomory::tableau_rows(lp, &self.integer, context.effort) } else { Vec::new() };
-        let (lp, parts) = (&*lp, context.threads.min((self.last_work / THREAD_WORK) as usize).max(1));
+        let (lp, parts) = (&*lp, context.threads.min(self.last_work / THREAD_WORK).max(1));
         let separate_part = |part: usize| {
             let (mut round, mut cuts) = (Round::new(lp, &self.integer, &structure.links, context), Vec::new());
             if implied_bound && part == 0 {
@@ -86,7 +87,7 @@ impl IntegerCuts {
             (cuts, round.work)
         };
         let (own, others) = side_by_side(|| separate_part(0), 1..parts, separate_part);
-        self.last_work = 0;
+        self.last_work = Work::ZERO;
         for (cuts, work) in std::iter::once(own).chain(others) {
             out.extend(cuts);
             self.last_work += work;

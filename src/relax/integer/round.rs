@@ -9,6 +9,7 @@ use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::lp::{Lp, Row};
+use crate::work::{Work, cost};
 
 /// A cut may have this many entries and a tenth of the columns more, about as in SCIP and HiGHS.
 const BASE_LENGTH: usize = 50;
@@ -41,7 +42,7 @@ pub(super) struct Round<'a> {
     knapsack: Knapsack,
     cut: KnapsackCut,
     sums: ColumnSums,
-    pub work: u64,
+    pub work: Work,
 }
 
 fn whole_part(range: Interval) -> Interval {
@@ -66,14 +67,14 @@ impl<'a> Round<'a> {
         let bounds =
             context.bounds.enumerate().map(|(col, &range)| if integer[col] { whole_part(range) } else { range });
         let bounds: Bounds = bounds.collect();
-        let mut work = 20 * (bounds.len() + links.len());
+        let mut work = cost::classify_columns(bounds.len(), links.len());
         let facts = |row| {
             let whole = lp.row(row).all(|(col, a)| integer[col] && a == floor(a));
             let sides = lp.sides(row);
             let sides = if whole { whole_part(sides) } else { sides };
             let activity = lp.activity(row);
             let largest = lp.row(row).fold(f64::MIN_POSITIVE, |largest, (_, a)| a.abs().max(largest));
-            work += 20 + 3 * lp.row(row).len();
+            work += cost::classify_row(lp.row(row).len());
             RowFacts {
                 sides,
                 activity,
@@ -90,7 +91,7 @@ impl<'a> Round<'a> {
             cut: KnapsackCut::default(),
             sums: ColumnSums::new(bounds.len()),
             bounds,
-            work: work as u64,
+            work,
         }
     }
 
@@ -129,13 +130,13 @@ impl<'a> Round<'a> {
         let mut best = None;
         let mut least_efficacy = MIN_EFFICACY;
         for sign in [1.0, -1.0] {
-            self.work += 30 + 15 * (combination.cols.len() + combination.rows.len()) as u64;
+            self.work += cost::make_knapsack(combination.cols.len() + combination.rows.len());
             if self.load_knapsack(combination, sign).is_none()
                 || self.knapsack.integers.iter().all(|item| fractionality(item.value) <= TOLERANCE)
             {
                 continue;
             }
-            self.work += 100 + 60 * self.knapsack.integers.len() as u64;
+            self.work += cost::cut_knapsack(self.knapsack.integers.len());
             type Method = fn(&Knapsack, &mut KnapsackCut) -> bool;
             for (wanted, method) in [(methods.cover, cover::lift as Method), (methods.mir, mir::round)] {
                 if wanted
@@ -242,7 +243,7 @@ impl<'a> Round<'a> {
                 }
             }
         }
-        self.work += 100 + 25 * self.sums.len() as u64;
+        self.work += cost::expand_cut(self.sums.len());
 
         let negligible = NEGLIGIBLE * self.sums.iter().fold(0.0, |largest, (_, a, _)| a.abs().max(largest));
         let mut entries = Vec::with_capacity(self.sums.len());

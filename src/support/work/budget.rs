@@ -1,5 +1,7 @@
 //! Budgets for optional steps, which follow how well each has paid.
 
+use super::unit::Work;
+
 /// Lets a step run at every chance while it succeeds, and ever more rarely while it fails.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Backoff {
@@ -44,7 +46,7 @@ impl Backoff {
 #[derive(Clone, Debug)]
 pub(crate) struct Allowance {
     share: f64,
-    spent: u64,
+    spent: Work,
     runs: u32,
     successes: u32,
 }
@@ -54,21 +56,21 @@ impl Allowance {
     const PATIENCE: f64 = 10.0;
 
     pub fn new(share: f64) -> Self {
-        Self { share, spent: 0, runs: 0, successes: 0 }
+        Self { share, spent: Work::ZERO, runs: 0, successes: 0 }
     }
 
     /// Whether a run is affordable when the search proper has done `work`.
-    pub fn permits(&self, work: u64) -> bool {
+    pub fn permits(&self, work: Work) -> bool {
         let merit = Self::PATIENCE * f64::from(1 + 2 * self.successes) / (Self::PATIENCE + f64::from(self.runs));
-        self.spent as f64 <= self.share * merit.clamp(0.15, 3.0) * work as f64
+        self.spent.as_f64() <= self.share * merit.clamp(0.15, 3.0) * work.as_f64()
     }
 
     /// The mean work of a run, once there has been one.
-    pub fn mean_work(&self) -> Option<u64> {
-        self.spent.checked_div(self.runs.into())
+    pub fn mean_work(&self) -> Option<Work> {
+        (self.runs > 0).then(|| self.spent / u64::from(self.runs))
     }
 
-    pub fn record(&mut self, work: u64, success: bool) {
+    pub fn record(&mut self, work: Work, success: bool) {
         self.spent += work;
         self.runs += 1;
         self.successes += u32::from(success);

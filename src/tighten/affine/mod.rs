@@ -15,6 +15,7 @@ use crate::index::{Col, Id};
 use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::StandardForm;
+use crate::work::cost;
 use monomial::{Monomial, Monomials, find_monomials};
 use zonotope::Zonotope;
 
@@ -56,7 +57,7 @@ impl AffineFilter {
         }
         let variables = form.variable_columns().count();
         let is_possible = self.zonotope.contract(variables);
-        domain.charge(self.zonotope.take_work() + 400 * form.terms.len() as u64);
+        domain.charge(self.zonotope.take_work() + cost::affine_forms(form.terms.len()));
         form.variable_columns().try_for_each(|col| {
             let (centre, radius) = self.span(col.index());
             let range =

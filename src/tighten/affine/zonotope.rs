@@ -5,6 +5,7 @@
 //! [`Zonotope::propagate`] proves what follows from them.
 
 use crate::interval::Interval;
+use crate::work::{Work, cost};
 
 /// Smaller entries of the tableau, whose rows start with a size of 1, are not pivoted on.
 const MIN_PIVOT: f64 = 1e-11;
@@ -32,7 +33,7 @@ pub(super) struct Zonotope {
     places: Vec<f64>,
     candidates: Vec<u64>,
     scratch: Vec<f64>,
-    work: u64,
+    work: Work,
 }
 
 impl Zonotope {
@@ -60,7 +61,7 @@ impl Zonotope {
         self.ranges[symbol]
     }
 
-    pub fn take_work(&mut self) -> u64 {
+    pub fn take_work(&mut self) -> Work {
         std::mem::take(&mut self.work)
     }
 
@@ -92,7 +93,7 @@ impl Zonotope {
                 |row: usize| self.basic_value(row) - self.ranges[self.basis[row]].clamp(self.basic_value(row));
             let worst = (0..self.basis.len()).map(|row| (row, violation(row)));
             let (row, violation) = worst.reduce(|a, b| if b.1.abs() > a.1.abs() { b } else { a })?;
-            self.work += self.tableau.len() as u64 + 10 * self.width as u64;
+            self.work += cost::zonotope_pivot(self.tableau.len(), self.width);
             if violation.abs() <= FEASIBLE {
                 others.retain(|&(k, side)| {
                     side * self.row_of(k).map_or(self.values[k], |row| self.basic_value(row)) < FUTILE

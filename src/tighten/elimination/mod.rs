@@ -17,6 +17,7 @@ use crate::index::{Col, IdVec};
 use crate::interval::round::{add_down, mul_down};
 use crate::reformulate::{LinearRow, StandardForm};
 use crate::stop::Stop;
+use crate::work::{Work, cost};
 use factor::{Factor, Source, table_size, value_count};
 use order::MAX_TABLE;
 use table::{Axis, Table};
@@ -25,17 +26,14 @@ use table::{Axis, Table};
 const MAX_VALUES: usize = 256;
 /// The most entries of all tables together.
 const MAX_ENTRIES: usize = 1 << 26;
-/// Rough nanoseconds to enclose one term, and to add one entry of a table.
-const TERM_WORK: usize = 30;
-const ENTRY_WORK: usize = 2;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Elimination {
     bounds: Bounds,
     factors: Vec<Factor>,
     order: Vec<Col>,
-    /// What it will take, in rough nanoseconds.
-    pub work: u64,
+    /// What it will take.
+    pub work: Work,
 }
 
 pub(crate) struct Minimum {
@@ -58,8 +56,8 @@ impl Elimination {
         let entries = tabulated.sum::<usize>() + buckets.iter().map(|bucket| bucket.size).sum::<usize>();
         (entries <= MAX_ENTRIES && (size_of::<f64>() * entries) as f64 <= memory).then_some(())?;
         // Small tables are added up among themselves first, which leaves about the square root of their number.
-        let adding = buckets.iter().map(|bucket| ENTRY_WORK * bucket.size * (2 + bucket.factors.isqrt()));
-        let work = adding.chain(factors.iter().map(|factor| factor.work(form, bounds))).sum::<usize>() as u64;
+        let adding = buckets.iter().map(|bucket| cost::add_tables(bucket.size, bucket.factors));
+        let work = adding.chain(factors.iter().map(|factor| factor.work(form, bounds))).sum();
         Some(Self { bounds: bounds.clone(), factors, order: buckets.iter().map(|bucket| bucket.col).collect(), work })
     }
 
@@ -127,10 +125,10 @@ impl Factor {
         (table_size(bounds, &scope) <= MAX_TABLE).then_some(Self { source, scope, terms })
     }
 
-    fn work(&self, form: &StandardForm, bounds: &Bounds) -> usize {
+    fn work(&self, form: &StandardForm, bounds: &Bounds) -> Work {
         let own = if let Source::Row(row) = self.source { form.rows[row].body.entries.len() } else { 1 };
         let arguments: usize = self.terms.iter().map(|&col| form.terms[col].arguments().count()).sum();
-        TERM_WORK * table_size(bounds, &self.scope) * (own + arguments)
+        cost::fill_table(table_size(bounds, &self.scope), own + arguments)
     }
 
     /// A lower bound where `ranges` has the variables fixed. It is infinite where a term is undefined or the row fails.
