@@ -36,12 +36,17 @@ pub(crate) struct Linkage {
     samples: Vec<Sample>,
     /// The first sample that has not been considered since the last batch.
     next: usize,
-    pub work: Work,
+    work: Work,
 }
 
 impl Linkage {
     pub fn new(seed: u64) -> Self {
         Self { sampler: Sampler::new(seed), samples: Vec::new(), next: 0, work: Work::ZERO }
+    }
+
+    /// The work since the last call.
+    pub fn take_work(&mut self) -> Work {
+        std::mem::take(&mut self.work)
     }
 
     /// The next start point, or `None` if a new batch has shown no new basin.

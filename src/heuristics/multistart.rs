@@ -40,7 +40,7 @@ impl Heuristic for Multistart {
         {
             primal.offer(&result.point);
         }
-        primal.charge(std::mem::take(&mut self.linkage.work));
+        primal.charge(self.linkage.take_work());
     }
 
     fn runs_concurrently(&self, is_integral: bool, primal: &Primal) -> bool {

@@ -17,13 +17,21 @@ pub(crate) struct Polisher<'a> {
     solver: Option<Option<LocalSolver>>,
     /// How often each assignment of the integers, by its hash, has been solved for.
     visits: FxHashMap<u64, u32>,
-    pub solves: u64,
-    pub work: Work,
+    solves: u64,
+    work: Work,
 }
 
 impl<'a> Polisher<'a> {
     pub fn new(form: &'a StandardForm, settings: &'a Settings) -> Self {
         Self { form, settings, solver: None, visits: FxHashMap::default(), solves: 0, work: Work::ZERO }
+    }
+
+    pub fn solves(&self) -> u64 {
+        self.solves
+    }
+
+    pub fn work(&self) -> Work {
+        self.work
     }
 
     fn solver(&mut self) -> Option<&mut LocalSolver> {

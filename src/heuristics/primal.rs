@@ -100,7 +100,7 @@ impl<'a> Primal<'a> {
 
     /// A local solve on the whole box with the integers fixed.
     pub fn polish(&mut self, start: &Point) {
-        let (value, thorough) = (self.cutoff(), !self.has_solution() && self.polisher.solves % 4 == 3);
+        let (value, thorough) = (self.cutoff(), !self.has_solution() && self.polisher.solves() % 4 == 3);
         let Some(result) = self.polisher.solve(&self.form.bounds, start, thorough) else { return };
         self.offer(&result.point);
         if result.converged && self.cutoff() < value {
@@ -125,7 +125,7 @@ impl<'a> Primal<'a> {
     }
 
     pub fn local_solves(&self) -> u64 {
-        self.polisher.solves
+        self.polisher.solves()
     }
 }
 
@@ -135,6 +135,6 @@ impl PrimalSide for Primal<'_> {
     }
 
     fn work(&self) -> Work {
-        self.side_work + self.polisher.work
+        self.side_work + self.polisher.work()
     }
 }

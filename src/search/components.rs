@@ -56,7 +56,7 @@ pub(super) fn solve_components(
     let settings = Settings { techniques: settings.techniques.without(&[Technique::Components]), ..settings.clone() };
     let mut incumbents = known.clone();
     incumbents.gap_share *= 0.9 / groups as f64;
-    monitor.is_partial = true;
+    monitor.set_partial(true);
     let mut total = form.objective.constant;
     for group in 0..groups {
         let Some(best) = incumbents.best().filter(|_| reason_to_stop(&task, &incumbents).is_none()) else {
@@ -82,7 +82,7 @@ pub(super) fn solve_components(
         let part = part.simplified();
         total += search(Task { settings: &settings, ..task }, part, &mut incumbents, monitor).bound - rest;
     }
-    monitor.is_partial = false;
+    monitor.set_partial(false);
     known.merge(&incumbents);
     total
 }

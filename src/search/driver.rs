@@ -46,7 +46,7 @@ pub(crate) fn search(
             Ok(Root::Restart(tightened, proved)) => {
                 (form, bound) = (*tightened, proved);
                 work += worker.total_work();
-                worker.retire(incumbents, &mut monitor.statistics);
+                worker.retire(incumbents, monitor.statistics());
                 continue;
             }
             Ok(Root::Ray) => End::new(Ending::Ray, f64::NEG_INFINITY),
@@ -58,7 +58,7 @@ pub(crate) fn search(
         };
         monitor.end_phase("tree");
         end.work = work + worker.total_work();
-        worker.retire(incumbents, &mut monitor.statistics);
+        worker.retire(incumbents, monitor.statistics());
         return end;
     }
     End { work, ..End::new(Ending::Exhausted, task.cutoff(incumbents.cutoff())) }
@@ -73,7 +73,7 @@ fn search_quietly(task: Task, form: StandardForm, incumbents: &mut Incumbents) -
 /// The tree below the root.
 fn explore(worker: &mut Worker, monitor: &mut Monitor, share_out: Option<ShareOut>) -> End {
     monitor.record_root_bound(worker.tree().bound(&[], worker.cutoff()));
-    let node_limit = worker.task().budget.nodes.saturating_sub(monitor.statistics.nodes);
+    let node_limit = worker.task().budget.nodes.saturating_sub(monitor.nodes());
     let mut review = Review::new(monitor);
     let ending = loop {
         if let Some(share_out) = share_out.filter(|_| worker.threads() > 1 && worker.tree().queue().len() > 1) {

@@ -11,12 +11,12 @@ pub(crate) struct Monitor<'a> {
     /// The value of the last solution published.
     published: f64,
     /// The best bound published. It holds for the whole model.
-    pub bound: f64,
+    bound: f64,
     /// The search covers only part of the model, so that its bounds say nothing of the whole.
-    pub is_partial: bool,
-    pub statistics: Statistics,
+    is_partial: bool,
+    statistics: Statistics,
     /// Trouble that did not stop the search.
-    pub warning: Option<String>,
+    warning: Option<String>,
     phase_start: Instant,
 }
 
@@ -33,6 +33,40 @@ impl<'a> Monitor<'a> {
             statistics: Statistics::default(),
             phase_start: Instant::now(),
         }
+    }
+
+    pub fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    pub fn is_partial(&self) -> bool {
+        self.is_partial
+    }
+
+    pub fn set_partial(&mut self, is_partial: bool) {
+        self.is_partial = is_partial;
+    }
+
+    pub fn statistics(&mut self) -> &mut Statistics {
+        &mut self.statistics
+    }
+
+    /// Those of the workers that have retired.
+    pub fn nodes(&self) -> u64 {
+        self.statistics.nodes
+    }
+
+    /// Forgets the nodes and the bound, for a search of a larger model.
+    pub fn start_over(&mut self) {
+        (self.statistics.nodes, self.bound) = (0, f64::NEG_INFINITY);
+    }
+
+    pub fn set_warning(&mut self, warning: Option<String>) {
+        self.warning = warning;
+    }
+
+    pub fn take_warning(&mut self) -> Option<String> {
+        self.warning.take()
     }
 
     pub fn publish_solution(&mut self, incumbents: &Incumbents) {

@@ -22,7 +22,7 @@ impl<'m, 'a> Review<'m, 'a> {
     }
 
     pub fn statistics(&mut self) -> &mut Statistics {
-        &mut self.monitor.statistics
+        self.monitor.statistics()
     }
 
     /// The open nodes are those of `leader` and those that it has `lent`. Returns why the search is over, if it is.
@@ -36,12 +36,12 @@ impl<'m, 'a> Review<'m, 'a> {
         }
         let fits = leader.review_memory(lent);
         let ending = ending.or((!fits).then_some(Ending::Stopped(StopReason::Memory)));
-        let is_whole_model = task.budget.purpose == Purpose::Proof && !monitor.is_partial;
+        let is_whole_model = task.budget.purpose == Purpose::Proof && !monitor.is_partial();
         if let Some(path) = task.options.checkpoint.as_ref().filter(|_| is_whole_model)
             && (ending.is_some() || Instant::now() >= self.next_checkpoint)
         {
             let start = Instant::now();
-            monitor.warning = leader.checkpoint(lent, monitor.statistics.nodes).save(path).err();
+            monitor.set_warning(leader.checkpoint(lent, monitor.nodes()).save(path).err());
             self.next_checkpoint = Instant::now() + CHECKPOINT_INTERVAL.max(CHECKPOINT_THRIFT * start.elapsed());
         }
         ending

@@ -116,7 +116,7 @@ fn relax_beside_heuristics(worker: &mut Worker, node: &mut Node, monitor: &mut M
     let (solved, helpers) = side_by_side(|| worker.relax(node, 1), helpers, |helper| helper.run_heuristics(work));
     for helper in helpers {
         worker.incumbents_mut().merge(helper.incumbents());
-        helper.report_effort(&mut monitor.statistics);
+        helper.report_effort(monitor.statistics());
     }
     solved
 }

@@ -25,7 +25,7 @@ pub(super) fn polish(
     // An interior-point method can wander off to another local optimum, unless a small box keeps it near.
     let near = || form.terms.ids().map(|col| form.bounds[col].intersect(surroundings(start[col]))).collect();
     let result = solve(&form.bounds).or_else(|| solve(&near()));
-    monitor.statistics.local_solves += polisher.solves;
+    monitor.statistics().local_solves += polisher.solves();
     monitor.end_phase("duals");
     let duals = result?.duals;
     let duals = &duals[duals.len() - task.problem.constraints.len()..];

@@ -71,7 +71,7 @@ pub(super) fn search_locally(
             failures = 0;
         }
     };
-    monitor.statistics.local_solves += descent.polisher.solves;
+    monitor.statistics().local_solves += descent.polisher.solves();
     monitor.end_phase("local solves");
     End::new(Ending::Stopped(reason), f64::NEG_INFINITY)
 }

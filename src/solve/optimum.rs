@@ -49,7 +49,7 @@ fn try_to_solve(
     if let Some(resumed) = &resumed {
         resumed.restore_root(&mut searched);
         resumed.solutions().iter().for_each(|values| _ = incumbents.offer_values(values.clone()));
-        monitor.statistics.nodes = resumed.nodes();
+        monitor.statistics().nodes = resumed.nodes();
     }
 
     let task = Task {
@@ -64,7 +64,7 @@ fn try_to_solve(
         Method::Global => search_within_tolerance(task, searched, &mut incumbents, &mut monitor),
         _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
     };
-    end.bound = end.bound.max(monitor.bound).min(resumed.as_ref().map_or(f64::INFINITY, Checkpoint::closed_bound));
+    end.bound = end.bound.max(monitor.bound()).min(resumed.as_ref().map_or(f64::INFINITY, Checkpoint::closed_bound));
     if let Some(step) = settings.verdict() {
         return Err(format!("debugsol: the known solution was lost when {step}"));
     }
@@ -88,7 +88,7 @@ fn try_to_solve(
         solutions: incumbents.solutions().to_vec(),
         bound: problem.sense.sign() * end.bound.min(incumbents.value()) + 0.0,
         duals,
-        notes: notes(problem, options, &status, &end).into_iter().chain(monitor.warning.take()).collect(),
+        notes: notes(problem, options, &status, &end).into_iter().chain(monitor.take_warning()).collect(),
         statistics: monitor.finish(),
         wide_variables: if status == Status::Optimal { Vec::new() } else { end.wide_variables.clone() },
         ..Outcome::new(status, problem.sense)
@@ -107,12 +107,11 @@ fn search_within_tolerance(
     monitor: &mut Monitor,
 ) -> End {
     let end = search(task, form.clone(), incumbents, monitor);
-    if end.bound < f64::INFINITY || monitor.statistics.nodes > 1 || Inexact::under(form.rigour).is_none() {
+    if end.bound < f64::INFINITY || monitor.nodes() > 1 || Inexact::under(form.rigour).is_none() {
         return end;
     }
     form.rows.iter_mut().for_each(|row| row.sides = row.sides.widen(WIDENING * task.settings.tolerance));
-    monitor.statistics.nodes = 0;
-    monitor.bound = f64::NEG_INFINITY;
+    monitor.start_over();
     search(task, form, incumbents, monitor)
 }
 

@@ -31,8 +31,7 @@ pub(super) fn insist_on_proof(
     if end.ending == Ending::Exhausted {
         let budget = Budget { work: SECOND_EFFORT * end.work + SECOND_WORK, ..task.budget };
         let second = search(Task { budget, resumed: None, ..task }, form.clone(), incumbents, monitor);
-        let is_out_of_work =
-            second.ending == Ending::Stopped(StopReason::Nodes) && monitor.statistics.nodes < budget.nodes;
+        let is_out_of_work = second.ending == Ending::Stopped(StopReason::Nodes) && monitor.nodes() < budget.nodes;
         *end = End {
             bound: second.bound.max(end.bound),
             ending: if is_out_of_work { end.ending } else { second.ending },

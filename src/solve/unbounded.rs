@@ -14,7 +14,7 @@ pub(super) fn decide_feasibility(
     incumbents: &mut Incumbents,
     monitor: &mut Monitor,
 ) -> End {
-    monitor.is_partial = true;
+    monitor.set_partial(true);
     let settings = &Settings { known: None, ..task.settings.clone() };
     let task =
         Task { budget: Budget { purpose: Purpose::Feasibility, ..task.budget }, settings, resumed: None, ..task };
