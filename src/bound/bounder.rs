@@ -15,7 +15,7 @@ use crate::reformulate::{StandardForm, Structure};
 use crate::relax::{Relaxation, Solved};
 use crate::technique::{Inexact, Technique};
 use crate::tighten::{
-    Contractor, Obbt, Reducer, bound_by_growth, contractors, keep_marginals, tighten_by_reduced_costs,
+    Contractor, Obbt, Reducer, bound_by_growth, contractors, keep_reduced_costs, tighten_by_reduced_costs,
 };
 use crate::tree::{Ancestor, Node, Task};
 use crate::work::{Backoff, Work};
@@ -288,7 +288,7 @@ impl Bounder<'_> {
     pub fn keep_root_reduced_costs(&mut self) -> Result<(), Empty> {
         if self.task.settings.uses(Technique::ReducedCosts) {
             let bound = self.relaxation.prove(&self.domain)?;
-            keep_marginals(&self.relaxation, &mut self.domain, bound);
+            keep_reduced_costs(&self.relaxation, &mut self.domain, bound);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use crate::expr::Point;
 use crate::index::{IdVec, Var};
 use crate::model::{Options, Problem, Proof, Solution};
-use crate::prove::{Census, Certifier, Ledger};
+use crate::prove::{Certifier, ProvedSolutions, SolutionList};
 use crate::reformulate::{Integrality, StandardForm};
 
 /// The search aims at this share of the allowed gap, which leaves room for rounding.
@@ -27,9 +27,9 @@ pub(crate) struct Incumbents<'a> {
     /// The share of the allowed gap that this search may use.
     pub gap_share: f64,
     /// In rigorous mode, the proofs.
-    pub ledger: Option<Ledger<'a>>,
+    pub proofs: Option<ProvedSolutions<'a>>,
     /// The list, if all solutions are wanted.
-    pub census: Option<Census>,
+    pub solution_list: Option<SolutionList>,
 }
 
 impl<'a> Incumbents<'a> {
@@ -40,25 +40,25 @@ impl<'a> Incumbents<'a> {
             solutions: Vec::new(),
             improvements: 0,
             gap_share: GAP_SHARE,
-            ledger: None,
-            census: None,
+            proofs: None,
+            solution_list: None,
         }
     }
 
-    /// From now on candidates are proved. Given a `census`, the cutoff keeps every optimum.
-    pub fn make_rigorous(&mut self, certifier: Certifier<'a>, census: Option<Census>) {
-        self.ledger = Some(Ledger::new(certifier, self.problem.sense.sign(), census.is_some()));
-        self.gap_share = if census.is_some() { 0.0 } else { RIGOROUS_GAP_SHARE };
-        self.census = census;
+    /// From now on candidates are proved. Given a `solution_list`, the cutoff keeps every optimum.
+    pub fn make_rigorous(&mut self, certifier: Certifier<'a>, solution_list: Option<SolutionList>) {
+        self.proofs = Some(ProvedSolutions::new(certifier, self.problem.sense.sign(), solution_list.is_some()));
+        self.gap_share = if solution_list.is_some() { 0.0 } else { RIGOROUS_GAP_SHARE };
+        self.solution_list = solution_list;
     }
 
     /// In rigorous mode, drops the solutions without a proof and takes no more. Returns the best if it was one.
     pub fn keep_proved(&mut self) -> Option<Solution> {
-        let ledger = self.ledger.as_mut()?;
-        ledger.insists = true;
+        let proofs = self.proofs.as_mut()?;
+        proofs.insists = true;
         let unproved = self.solutions.first().filter(|best| best.proof() == Proof::Unproved).cloned();
-        unproved.iter().for_each(|candidate| drop(ledger.prove(candidate)));
-        let proved = ledger.proved.clone();
+        unproved.iter().for_each(|candidate| drop(proofs.prove(candidate)));
+        let proved = proofs.proved.clone();
         self.solutions.retain(|solution| solution.proof() != Proof::Unproved);
         proved.into_iter().for_each(|solution| _ = self.insert(solution));
         unproved
@@ -120,7 +120,7 @@ impl<'a> Incumbents<'a> {
 
     fn admit(&mut self, found: Solution) -> bool {
         let gap = self.allowed_gap(found.objective());
-        let admitted = if let Some(ledger) = &mut self.ledger { ledger.review(found, gap) } else { Some(found) };
+        let admitted = if let Some(proofs) = &mut self.proofs { proofs.review(found, gap) } else { Some(found) };
         admitted.is_some_and(|solution| self.insert(solution))
     }
 
@@ -147,8 +147,8 @@ impl<'a> Incumbents<'a> {
 
     pub fn merge(&mut self, other: &Incumbents) {
         let cutoff = self.cutoff();
-        self.ledger.iter_mut().zip(&other.ledger).for_each(|(own, other)| own.merge(other));
-        self.census.iter_mut().zip(&other.census).for_each(|(own, other)| own.merge(other, cutoff));
+        self.proofs.iter_mut().zip(&other.proofs).for_each(|(own, other)| own.merge(other));
+        self.solution_list.iter_mut().zip(&other.solution_list).for_each(|(own, other)| own.merge(other, cutoff));
         other.solutions.iter().for_each(|solution| _ = self.insert(solution.clone()));
     }
 }

@@ -22,8 +22,8 @@ pub(super) fn search_on_copy(
     );
     if let Some(point) = found {
         primal.offer(&point);
-        if primal.needs_local_solves() && primal.polisher().visit(&point) {
-            primal.polish(&point);
+        if primal.needs_local_solves() && primal.nlp_solver().visit(&point) {
+            primal.solve_sub_nlp(&point);
         }
     }
 }

@@ -2,14 +2,13 @@
 
 mod dive;
 mod fix;
-mod flip;
 mod heuristic;
 mod incumbents;
 mod linkage;
 mod lp_copy;
 mod multistart;
 mod neighbourhood;
-mod polish;
+mod nlp_solver;
 mod primal;
 mod pump;
 mod repair;
@@ -18,11 +17,12 @@ mod sample;
 mod schedule;
 mod scripted;
 mod subnlp;
+mod tabu;
 mod vns;
 
 pub(crate) use incumbents::Incumbents;
 pub(crate) use linkage::Linkage;
-pub(crate) use polish::Polisher;
+pub(crate) use nlp_solver::NlpSolver;
 pub(crate) use primal::{Primal, SubSearch};
 pub(crate) use sample::start_point;
 pub(crate) use schedule::Schedule;
@@ -33,7 +33,7 @@ use heuristic::Registration;
 
 /// In the order in which they run.
 const HEURISTICS: &[Registration] = &[
-    Registration { name: "tabu search", technique: Technique::FlipSearch, share: 0.03, new: flip::new },
+    Registration { name: "tabu search", technique: Technique::TabuSearch, share: 0.03, new: tabu::new },
     Registration { name: "repair", technique: Technique::SubNlp, share: 0.03, new: repair::new },
     Registration { name: "the sub-NLP", technique: Technique::SubNlp, share: 0.07, new: subnlp::new },
     Registration { name: "rounding", technique: Technique::Diving, share: 0.02, new: rounding::new },

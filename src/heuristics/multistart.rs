@@ -34,9 +34,9 @@ impl Heuristic for Multistart {
         if let Some(best) = primal.best_point().filter(|_| call.seed.is_multiple_of(2)) {
             let mut start = self.neighbourhoods.next_start(form, &best);
             form.required_integers().for_each(|col| start[col] = best[col]);
-            primal.polish(&start);
+            primal.solve_sub_nlp(&start);
         } else if let Some(start) = self.linkage.next_start(form)
-            && let Some(result) = primal.polisher().solve_and_round(call.domain, &start, false)
+            && let Some(result) = primal.nlp_solver().solve_and_round(call.domain, &start, false)
         {
             primal.offer(&result.point);
         }

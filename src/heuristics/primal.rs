@@ -1,7 +1,7 @@
 //! What all heuristics share: the incumbents with their cutoff, the local solver, random numbers and a count of work.
 
 use super::incumbents::Incumbents;
-use super::polish::Polisher;
+use super::nlp_solver::NlpSolver;
 use crate::bound::PrimalSide;
 use crate::expr::Point;
 use crate::reformulate::{Lattice, StandardForm};
@@ -17,7 +17,7 @@ pub(crate) struct Primal<'a> {
     form: &'a StandardForm,
     incumbents: Incumbents<'a>,
     lattice: Option<Lattice>,
-    polisher: Polisher<'a>,
+    nlp_solver: NlpSolver<'a>,
     sub_search: SubSearch,
     random: fastrand::Rng,
     needs_local_solves: bool,
@@ -41,7 +41,7 @@ impl<'a> Primal<'a> {
             form,
             incumbents,
             lattice,
-            polisher: Polisher::new(form, task.settings),
+            nlp_solver: NlpSolver::new(form, task.settings),
             sub_search,
             random: fastrand::Rng::with_seed(task.settings.seed),
             needs_local_solves: form.variable_columns().any(|col| is_argument[col] && !form.is_integer(col)),
@@ -66,8 +66,8 @@ impl<'a> Primal<'a> {
         &mut self.incumbents
     }
 
-    pub fn polisher(&mut self) -> &mut Polisher<'a> {
-        &mut self.polisher
+    pub fn nlp_solver(&mut self) -> &mut NlpSolver<'a> {
+        &mut self.nlp_solver
     }
 
     pub fn random(&mut self) -> &mut fastrand::Rng {
@@ -99,9 +99,9 @@ impl<'a> Primal<'a> {
     }
 
     /// A local solve on the whole box with the integers fixed.
-    pub fn polish(&mut self, start: &Point) {
-        let (value, thorough) = (self.cutoff(), !self.has_solution() && self.polisher.solves() % 4 == 3);
-        let Some(result) = self.polisher.solve(&self.form.bounds, start, thorough) else { return };
+    pub fn solve_sub_nlp(&mut self, start: &Point) {
+        let (value, thorough) = (self.cutoff(), !self.has_solution() && self.nlp_solver.solves() % 4 == 3);
+        let Some(result) = self.nlp_solver.solve(&self.form.bounds, start, thorough) else { return };
         self.offer(&result.point);
         if result.converged && self.cutoff() < value {
             self.local_optimum = Some(result.point);
@@ -125,7 +125,7 @@ impl<'a> Primal<'a> {
     }
 
     pub fn local_solves(&self) -> u64 {
-        self.polisher.solves()
+        self.nlp_solver.solves()
     }
 }
 
@@ -135,6 +135,6 @@ impl PrimalSide for Primal<'_> {
     }
 
     fn work(&self) -> Work {
-        self.side_work + self.polisher.work()
+        self.side_work + self.nlp_solver.work()
     }
 }

@@ -18,11 +18,11 @@ impl Heuristic for Repair {
 
     fn run(&mut self, call: Call, primal: &mut Primal) {
         let (form, cutoff) = (primal.form(), primal.cutoff());
-        if let Some(repaired) = primal.polisher().repair(&form.bounds, call.relaxation.point())
+        if let Some(repaired) = primal.nlp_solver().repair(&form.bounds, call.relaxation.point())
             && primal.offer(&repaired)
             && primal.incumbents().value() < cutoff
         {
-            primal.polish(&repaired);
+            primal.solve_sub_nlp(&repaired);
         }
     }
 

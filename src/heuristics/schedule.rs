@@ -69,7 +69,7 @@ impl<'a> Schedule<'a> {
         let task = primal.task();
         let has_start = task.problem.variables.iter().any(|variable| variable.start.is_some_and(|start| start != 0.0));
         if has_start && !task.is_heuristic() && task.settings.uses(Technique::SubNlp) {
-            primal.polish(&primal.form().lift(&start_point(task.problem)));
+            primal.solve_sub_nlp(&primal.form().lift(&start_point(task.problem)));
         }
     }
 

@@ -34,21 +34,21 @@ impl ScriptedSolves {
 
 fn run(call: &LocalCall, bounder: &Bounder, primal: &mut Primal) {
     let stop = &primal.task().settings.stop;
-    let usual = primal.incumbents_mut().ledger.as_mut().map(|ledger| &mut ledger.certifier.test);
+    let usual = primal.incumbents_mut().proofs.as_mut().map(|proofs| &mut proofs.certifier.test);
     let usual = usual.zip(call.test).map(|(usual, test)| std::mem::replace(usual, test));
     let repeated =
         |&start: &Start| std::iter::repeat_n(start, if let Start::Random(count) = start { count as usize } else { 1 });
     for start in call.starts.iter().flat_map(repeated).take_while(|_| !stop.is_due()) {
         let start = point_of(start, bounder, primal);
-        let (polisher, bounds) = (primal.polisher(), bounder.domain().bounds());
+        let (nlp_solver, bounds) = (primal.nlp_solver(), bounder.domain().bounds());
         let found = match call.method {
-            LocalMethod::Projection => polisher.repair(bounds, &start),
-            LocalMethod::InteriorPoint => polisher.solve(bounds, &start, false).map(|result| result.point),
+            LocalMethod::Projection => nlp_solver.repair(bounds, &start),
+            LocalMethod::InteriorPoint => nlp_solver.solve(bounds, &start, false).map(|result| result.point),
         };
         found.inspect(|point| _ = primal.offer(point));
     }
-    if let Some((ledger, usual)) = primal.incumbents_mut().ledger.as_mut().zip(usual) {
-        ledger.certifier.test = usual;
+    if let Some((proofs, usual)) = primal.incumbents_mut().proofs.as_mut().zip(usual) {
+        proofs.certifier.test = usual;
     }
 }
 

@@ -21,16 +21,16 @@ impl Heuristic for SubNlp {
         let point = call.relaxation.point();
         // Inside the node's box a local solve finds other optima than from the same start on the whole box.
         if call.depth.is_multiple_of(2) {
-            primal.polish(point);
-        } else if let Some(result) = primal.polisher().solve(call.domain.bounds(), point, false)
+            primal.solve_sub_nlp(point);
+        } else if let Some(result) = primal.nlp_solver().solve(call.domain.bounds(), point, false)
             && primal.offer(&result.point)
         {
-            primal.polish(&result.point);
+            primal.solve_sub_nlp(&result.point);
         }
     }
 
     fn is_new_start(&self, point: &Point, primal: &mut Primal) -> bool {
-        primal.polisher().visit(point)
+        primal.nlp_solver().visit(point)
     }
 
     fn needs_integral_point(&self) -> bool {

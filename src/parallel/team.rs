@@ -56,8 +56,8 @@ pub(super) struct Team<'scope, 'env, 'a> {
     /// When the last job that was collected was due.
     now: Work,
     node_limit: u64,
-    /// The nodes that the last job processed.
-    appetite: usize,
+    /// The most nodes to lend: one more than the last job processed.
+    batch: usize,
 }
 
 impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
@@ -74,7 +74,7 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
             size: threads + threads.div_ceil(2),
             now: Work::ZERO,
             node_limit,
-            appetite: 1,
+            batch: 1,
         }
     }
 
@@ -114,7 +114,7 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
     fn assign(&mut self, mut helper: Box<Worker<'a>>, leader: &mut Worker<'a>, quota: u64) {
         let own = helper.tree().queue().len().min(1);
         let share =
-            ((leader.tree().queue().len() + own).div_ceil(self.size - self.pending.len()) - own).min(self.appetite);
+            ((leader.tree().queue().len() + own).div_ceil(self.size - self.pending.len()) - own).min(self.batch);
         leader.lend(&mut helper, share);
         self.experience.teach(helper.learners());
 
@@ -147,7 +147,7 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
         let mut helper = report.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         self.now = job.due;
         let nodes = helper.nodes() - job.nodes;
-        self.appetite = nodes as usize + 1;
+        self.batch = nodes as usize + 1;
         self.experience.absorb(helper.learners(), &job.experience);
         leader.count_help(nodes, helper.total_work() - job.work);
         leader.take_back(&mut helper, self.size);

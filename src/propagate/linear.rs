@@ -41,8 +41,10 @@ impl Inequality {
             return state.tighten(col, self.allowed(col, a, 0.0, slack, state), state.min_progress, "a linear row");
         }
         if slack < -self.tolerance {
-            if let Some(witness) = state.witness().filter(|w| w.violates(&self.entries, Interval::at_most(limit))) {
-                witness.report(|| format!("the row {:?} ≤ {limit} emptied a box", self.entries));
+            if let Some(debug_solution) =
+                state.debug_solution().filter(|w| w.violates(&self.entries, Interval::at_most(limit)))
+            {
+                debug_solution.report(|| format!("the row {:?} ≤ {limit} emptied a box", self.entries));
             }
             return Err(Empty);
         }

@@ -1,16 +1,16 @@
 //! The current box, with an undo trail, and feasibility-based bound tightening on it.
 
+mod debug_solution;
 mod linear;
 mod probe;
-mod witness;
 
 use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
+pub(crate) use debug_solution::{DebugSolution, Verdict};
 pub(crate) use linear::ROW_NOISE;
 pub(crate) use probe::{Implication, probe};
-pub(crate) use witness::{Verdict, Witness};
 
 use crate::expr::ops::Binary;
 use crate::expr::{Bounds, Term};
@@ -91,7 +91,7 @@ struct State {
     /// The share of a width that a constraint must remove for the bound to be kept.
     min_progress: f64,
     rigour: Rigour,
-    witness: Option<Witness>,
+    debug_solution: Option<DebugSolution>,
 }
 
 impl Domain {
@@ -101,7 +101,7 @@ impl Domain {
         bounds: Bounds,
         integer: IdVec<Col, bool>,
         rigour: Rigour,
-        witness: Option<Witness>,
+        debug_solution: Option<DebugSolution>,
     ) -> Self {
         let state = State {
             watchers: IdVec::filled(bounds.len(), Watchers::default()),
@@ -113,7 +113,7 @@ impl Domain {
             cutoff: f64::INFINITY,
             min_progress: MIN_PROGRESS,
             rigour,
-            witness,
+            debug_solution,
         };
         let mut domain = Self { constraints: IdVec::default(), on_cutoff: Vec::new(), state, work: Work::ZERO };
         for (col, term) in terms.enumerate() {
@@ -196,15 +196,17 @@ impl Domain {
 
     /// The door for pruning: passes on a proved `bound` of the objective on this box, unless it is beyond the cutoff.
     pub fn bound_objective(&self, bound: f64, step: &'static str) -> Result<f64, Empty> {
-        if let Some(witness) = self.witness().filter(|witness| witness.is_below(bound)) {
-            witness.report(|| format!("{step} proved the bound {bound} on a box with the value {}", witness.objective));
+        if let Some(debug_solution) = self.debug_solution().filter(|debug_solution| debug_solution.is_below(bound)) {
+            debug_solution.report(|| {
+                format!("{step} proved the bound {bound} on a box with the value {}", debug_solution.objective)
+            });
         }
         if bound == f64::INFINITY || bound > self.cutoff() { Err(Empty) } else { Ok(bound) }
     }
 
-    /// The witness, if this box has to keep it.
-    pub fn witness(&self) -> Option<&Witness> {
-        self.state.witness()
+    /// The debug solution, if this box has to keep it.
+    pub fn debug_solution(&self) -> Option<&DebugSolution> {
+        self.state.debug_solution()
     }
 
     /// From now on only points with an objective up to `cutoff` are kept.
@@ -290,8 +292,8 @@ impl Domain {
 }
 
 impl State {
-    fn witness(&self) -> Option<&Witness> {
-        self.witness.as_ref().filter(|witness| witness.is_wanted(&self.bounds, self.cutoff))
+    fn debug_solution(&self) -> Option<&DebugSolution> {
+        self.debug_solution.as_ref().filter(|debug_solution| debug_solution.is_wanted(&self.bounds, self.cutoff))
     }
 
     fn noise(&self, size: f64) -> f64 {
@@ -327,10 +329,12 @@ impl State {
             let noise = if self.rigour == Rigour::Tolerant { INTEGER_NOISE } else { 0.0 };
             new = Interval::new((new.lo - noise).ceil() + 0.0, (new.hi + noise).floor());
         }
-        if let Some(witness) = self.witness.as_ref().filter(|witness| witness.is_outside(col, new))
-            && self.witness().is_some()
+        if let Some(debug_solution) =
+            self.debug_solution.as_ref().filter(|debug_solution| debug_solution.is_outside(col, new))
+            && self.debug_solution().is_some()
         {
-            witness.report(|| format!("{step} cut {col:?} = {} from {old:?} to {new:?}", witness.point[col]));
+            debug_solution
+                .report(|| format!("{step} cut {col:?} = {} from {old:?} to {new:?}", debug_solution.point[col]));
         }
         if new.is_empty() {
             let is_noise = !range.is_empty() && !self.integer[col] && new.lo - new.hi <= self.noise(new.lo);

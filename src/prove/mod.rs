@@ -2,19 +2,19 @@
 
 mod as_read;
 mod basis;
-mod census;
 mod certifier;
 mod exact;
 mod existence;
 mod feasible;
-mod ledger;
 mod newton;
+mod proved_solutions;
+mod solution_list;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use census::{Census, Cluster, size};
 pub(crate) use certifier::{Certifier, Root};
 pub(crate) use existence::ExistenceTest;
 pub(crate) use feasible::{Obstacle, ProvedBox, Prover};
-pub(crate) use ledger::Ledger;
 pub(crate) use newton::Newton;
+pub(crate) use proved_solutions::ProvedSolutions;
+pub(crate) use solution_list::{Cluster, SolutionList, size};

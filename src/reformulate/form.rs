@@ -3,7 +3,7 @@
 use crate::expr::{Affine, Bounds, Point, Term};
 use crate::index::{Col, Id, IdVec, Var};
 use crate::interval::{Interval, Rigour};
-use crate::propagate::{Domain, Witness};
+use crate::propagate::{DebugSolution, Domain};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Integrality {
@@ -135,9 +135,9 @@ impl StandardForm {
     }
 
     /// A domain over the bounds with all constraints queued. `tolerance` is the violation allowed on a row.
-    pub fn domain(&self, tolerance: f64, witness: Option<Witness>) -> Domain {
+    pub fn domain(&self, tolerance: f64, debug_solution: Option<DebugSolution>) -> Domain {
         let integer = self.terms.ids().map(|col| self.is_integer(col)).collect();
-        let mut domain = Domain::new(&self.terms, self.bounds.clone(), integer, self.rigour, witness);
+        let mut domain = Domain::new(&self.terms, self.bounds.clone(), integer, self.rigour, debug_solution);
         for row in self.rows.iter().chain(&self.implied_rows) {
             domain.add_row(&row.body.entries, row.limits(), tolerance);
         }

@@ -33,7 +33,7 @@ use crate::expr::Term;
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 use crate::model::Relaxation;
-use crate::propagate::{Domain, Verdict, Witness};
+use crate::propagate::{DebugSolution, Domain, Verdict};
 use crate::stop::Stop;
 use crate::technique::{Technique, Techniques};
 
@@ -72,29 +72,33 @@ impl Settings {
     }
 
     pub fn domain(&self, form: &StandardForm, cutoff: f64) -> Domain {
-        let mut domain = form.domain(self.tolerance, self.witness(form, cutoff));
+        let mut domain = form.domain(self.tolerance, self.debug_solution(form, cutoff));
         domain.set_cutoff(cutoff);
         domain
     }
 
     /// The known solution in the columns of `form`. If it is below `cutoff` and the form has lost it, that is reported.
-    fn witness(&self, form: &StandardForm, cutoff: f64) -> Option<Witness> {
+    fn debug_solution(&self, form: &StandardForm, cutoff: f64) -> Option<DebugSolution> {
         let known = self.known.as_ref()?;
         // Lifting gives another point where presolve has fixed a variable or rounded across a jump.
         let point = form.lift(&known.values);
         let objective = known.objective.max(form.objective.value(&point));
-        let witness =
-            Witness { objective, point, has_jumps: form.terms.iter().any(Term::jumps), verdict: known.verdict.clone() };
-        if witness.is_wanted(&IdVec::default(), cutoff) {
-            if let Some(col) = form.terms.ids().find(|&col| witness.is_outside(col, form.bounds[col])) {
-                witness.report(|| format!("presolve confined {:?} to {:?}", form.terms[col], form.bounds[col]));
+        let debug_solution = DebugSolution {
+            objective,
+            point,
+            has_jumps: form.terms.iter().any(Term::jumps),
+            verdict: known.verdict.clone(),
+        };
+        if debug_solution.is_wanted(&IdVec::default(), cutoff) {
+            if let Some(col) = form.terms.ids().find(|&col| debug_solution.is_outside(col, form.bounds[col])) {
+                debug_solution.report(|| format!("presolve confined {:?} to {:?}", form.terms[col], form.bounds[col]));
             }
-            let is_lost = |row: &&LinearRow| witness.violates(&row.body.entries, row.limits());
+            let is_lost = |row: &&LinearRow| debug_solution.violates(&row.body.entries, row.limits());
             if let Some(row) = form.rows.iter().chain(&form.implied_rows).find(is_lost) {
-                witness.report(|| format!("presolve made the row {row:?}"));
+                debug_solution.report(|| format!("presolve made the row {row:?}"));
             }
         }
-        Some(witness)
+        Some(debug_solution)
     }
 }
 

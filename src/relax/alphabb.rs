@@ -19,7 +19,7 @@ impl Separator for AlphaBb {
     /// The scratch space counts the work.
     fn find_cuts(&mut self, round: &mut Round) -> Work {
         for (alpha, whole) in self.0.iter_mut().zip(&round.structure.nonconvex) {
-            alpha.separate(whole, &round.structure.given_alphas, &mut round.sieve, round.scratch);
+            alpha.separate(whole, &round.structure.given_alphas, &mut round.store, round.scratch);
         }
         Work::ZERO
     }

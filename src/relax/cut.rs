@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
-use crate::propagate::Witness;
+use crate::propagate::DebugSolution;
 
 /// A term whose whole range is below this share of the cut's violation is moved to the right-hand side.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -40,25 +40,26 @@ impl Cut {
 }
 
 /// The cuts found against one point.
-pub(super) struct Sieve<'a> {
+pub(super) struct CutStore<'a> {
     pub point: &'a Point,
     /// The box on which the cuts hold.
     pub bounds: &'a Bounds,
-    pub witness: Option<&'a Witness>,
+    pub debug_solution: Option<&'a DebugSolution>,
     /// Each with its efficacy: the point's distance from it.
     pub found: &'a mut Vec<(f64, Arc<Cut>)>,
     /// The cut being put together.
     pub entries: &'a mut Vec<(Col, f64)>,
 }
 
-impl Sieve<'_> {
+impl CutStore<'_> {
     /// Takes `entries ≤ limit` if the point violates it by more than `min_violation`. `family` is for `debugsol`.
     pub fn offer(&mut self, limit: f64, min_violation: f64, family: &'static str) -> bool {
         let cut = self.clean(limit, min_violation);
-        if let Some(witness) = self.witness
-            && let Some(cut) = cut.as_ref().filter(|cut| witness.violates(&cut.entries, Interval::at_most(cut.limit)))
+        if let Some(debug_solution) = self.debug_solution
+            && let Some(cut) =
+                cut.as_ref().filter(|cut| debug_solution.violates(&cut.entries, Interval::at_most(cut.limit)))
         {
-            witness.report(|| format!("{family} made {cut:?}"));
+            debug_solution.report(|| format!("{family} made {cut:?}"));
         }
         self.entries.clear();
         let Some(mut cut) = cut else { return false };

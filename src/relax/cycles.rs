@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use super::products::Products;
 use super::separator::{Round, Separator, Setup};
 use crate::index::{Col, Id};
@@ -58,17 +58,17 @@ impl OddCycles {
     }
 
     /// Returns the work done.
-    pub fn separate(&mut self, sieve: &mut Sieve) -> Work {
-        let differences: Vec<f64> = self.edges.iter().map(|edge| self.difference_at(edge, sieve)).collect();
+    pub fn separate(&mut self, store: &mut CutStore) -> Work {
+        let differences: Vec<f64> = self.edges.iter().map(|edge| self.difference_at(edge, store)).collect();
         let mut paths = Paths { lengths: vec![0.0; 2 * self.vertices.len()], ..Paths::default() };
         paths.steps.resize(paths.lengths.len(), (0, 0));
         for _ in 0..self.vertices.len() {
             let source = self.next_source;
             self.next_source = (source + 1) % self.vertices.len();
-            let (col, range) = (self.vertices[source], sieve.bounds[self.vertices[source]]);
-            let is_inside = (sieve.point[col] - range.lo).min(range.hi - sieve.point[col]) > 1e-3 * range.width();
+            let (col, range) = (self.vertices[source], store.bounds[self.vertices[source]]);
+            let is_inside = (store.point[col] - range.lo).min(range.hi - store.point[col]) > 1e-3 * range.width();
             if is_inside && paths.find(self, &differences, source) {
-                self.offer(&paths, source, sieve);
+                self.offer(&paths, source, store);
             }
             if paths.visits > MAX_VISITS {
                 break;
@@ -78,9 +78,9 @@ impl OddCycles {
     }
 
     /// The edge's d as entries and a constant.
-    fn difference(&self, edge: &Edge, sieve: &Sieve) -> Option<([(Col, f64); 3], f64)> {
+    fn difference(&self, edge: &Edge, store: &CutStore) -> Option<([(Col, f64); 3], f64)> {
         let [x, y] = edge.ends.map(|end| self.vertices[end]);
-        let (a, b) = (sieve.bounds[x], sieve.bounds[y]);
+        let (a, b) = (store.bounds[x], store.bounds[y]);
         if !(WIDTHS.contains(a.width()) && WIDTHS.contains(b.width())) {
             return None;
         }
@@ -91,26 +91,26 @@ impl OddCycles {
     }
 
     /// NaN for an edge that cannot be used.
-    fn difference_at(&self, edge: &Edge, sieve: &Sieve) -> f64 {
+    fn difference_at(&self, edge: &Edge, store: &CutStore) -> f64 {
         let value = |(entries, constant): ([(Col, f64); 3], f64)| {
-            entries.iter().fold(constant, |sum, &(col, a)| sum + a * sieve.point[col]).clamp(0.0, 1.0)
+            entries.iter().fold(constant, |sum, &(col, a)| sum + a * store.point[col]).clamp(0.0, 1.0)
         };
-        self.difference(edge, sieve).map_or(f64::NAN, value)
+        self.difference(edge, store).map_or(f64::NAN, value)
     }
 
-    fn offer(&self, paths: &Paths, source: usize, sieve: &mut Sieve) {
+    fn offer(&self, paths: &Paths, source: usize, store: &mut CutStore) {
         let (mut limit, mut size, mut state) = (-1.0, 0.0, 2 * source + 1);
         while state != 2 * source {
             let (previous, edge) = paths.steps[state];
-            let Some((entries, constant)) = self.difference(&self.edges[edge], sieve) else { break };
+            let Some((entries, constant)) = self.difference(&self.edges[edge], store) else { break };
             let is_odd = (previous ^ state) & 1 == 1;
             let sign = if is_odd { 1.0 } else { -1.0 };
-            sieve.entries.extend(entries.map(|(col, a)| (col, sign * a)));
+            store.entries.extend(entries.map(|(col, a)| (col, sign * a)));
             limit += f64::from(u8::from(is_odd)) - sign * constant;
             size += constant.abs();
             state = previous;
         }
-        sieve.offer(limit + 1e-14 * size, MIN_VIOLATION, "an odd-cycle cut");
+        store.offer(limit + 1e-14 * size, MIN_VIOLATION, "an odd-cycle cut");
     }
 }
 
@@ -163,6 +163,6 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 
 impl Separator for OddCycles {
     fn find_cuts(&mut self, round: &mut Round) -> Work {
-        self.separate(&mut round.sieve)
+        self.separate(&mut round.store)
     }
 }

@@ -1,6 +1,6 @@
 //! Cuts from the estimators of single terms: McCormick planes, secants, tangents and envelopes.
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use crate::expr::ops::{Plane, Side};
 use crate::expr::{Point, Term};
 use crate::index::{Col, IdVec};
@@ -29,7 +29,7 @@ pub(crate) struct Gap {
 
 /// A semicontinuous column: it has the value `off` whenever `binary` has the value `when`.
 #[derive(Clone, Copy, Debug)]
-struct Switch {
+struct Indicator {
     binary: Col,
     when: bool,
     off: f64,
@@ -39,7 +39,7 @@ struct Switch {
 pub(super) struct Estimators {
     /// The terms to estimate.
     wanted: Vec<(Col, Side)>,
-    switches: IdVec<Col, Option<Switch>>,
+    indicators: IdVec<Col, Option<Indicator>>,
     /// Scratch for a point at which to estimate.
     elsewhere: Point,
 }
@@ -48,14 +48,14 @@ impl Estimators {
     pub fn new(form: &StandardForm, structure: &Structure) -> Self {
         let sides = |col: Col| structure.needs[col].sides().map(move |side| (col, side));
         let wanted = form.nonlinear_columns().flat_map(sides).collect();
-        Self { wanted, switches: form.terms.map(|_| None), elsewhere: form.terms.map(|_| 0.0) }
+        Self { wanted, indicators: form.terms.map(|_| None), elsewhere: form.terms.map(|_| 0.0) }
     }
 
     /// Enables perspective cuts on the semicontinuous columns that probing has found.
-    pub fn learn_switches(&mut self, implications: &[Implication], _: Inexact) {
+    pub fn find_semicontinuous(&mut self, implications: &[Implication], _: Inexact) {
         for found in implications.iter().filter(|found| found.bounds.is_point()) {
-            let switch = Switch { binary: found.binary, when: found.value, off: found.bounds.lo };
-            self.switches[found.col].get_or_insert(switch);
+            let indicator = Indicator { binary: found.binary, when: found.value, off: found.bounds.lo };
+            self.indicators[found.col].get_or_insert(indicator);
         }
     }
 
@@ -63,12 +63,12 @@ impl Estimators {
         self.wanted.len()
     }
 
-    /// Offers every estimator at the sieve's point, violated or not.
-    pub fn support(&self, form: &StandardForm, sieve: &mut Sieve, is_wanted: impl Fn(Col, Side) -> bool) {
+    /// Offers every estimator at the store's point, violated or not.
+    pub fn support(&self, form: &StandardForm, store: &mut CutStore, is_wanted: impl Fn(Col, Side) -> bool) {
         for &(col, side) in self.wanted.iter().filter(|&&(col, side)| is_wanted(col, side)) {
-            if let Some(plane) = estimate(form, col, side, sieve, sieve.point) {
-                let limit = put_plane(sieve, &plane, col, side);
-                sieve.offer(limit, f64::NEG_INFINITY, "an estimator");
+            if let Some(plane) = estimate(form, col, side, store, store.point) {
+                let limit = put_plane(store, &plane, col, side);
+                store.offer(limit, f64::NEG_INFINITY, "an estimator");
             }
         }
     }
@@ -77,18 +77,18 @@ impl Estimators {
     pub fn separate(
         &mut self,
         form: &StandardForm,
-        sieve: &mut Sieve,
+        store: &mut CutStore,
         is_worthwhile: impl Fn(Col, f64) -> bool,
         gaps: &mut Vec<Gap>,
     ) {
-        let point = sieve.point;
+        let point = store.point;
         for index in 0..self.wanted.len() {
             let (col, side) = self.wanted[index];
             let term = &form.terms[col];
             let error = side.sign() * (term.value(point) - point[col]);
             let error = if error.is_finite() || error < 0.0 { error } else { 1.0 + point[col].abs() };
             let negligible = SATISFIED * (1.0 + point[col].abs());
-            let has_perspective_cut = self.separate_perspective(form, col, side, sieve);
+            let has_perspective_cut = self.separate_perspective(form, col, side, store);
             // An integer between two of its values is cut off even where it lies on the graph.
             let has_chord = matches!(*term, Term::Unary(_, x) if form.is_integer(x) && point[x].fract() != 0.0);
             if error <= negligible && !has_chord {
@@ -97,14 +97,14 @@ impl Estimators {
             let mut removed = 0.0;
             if has_perspective_cut {
                 removed = error;
-            } else if let Some(plane) = estimate(form, col, side, sieve, point) {
+            } else if let Some(plane) = estimate(form, col, side, store, point) {
                 let violation = side.sign() * (plane.value(point) - point[col]);
                 let min_violation = negligible.max(MIN_STRENGTH * error);
                 if violation > min_violation && !is_worthwhile(col, violation) {
                     removed = violation;
                 } else if violation > min_violation {
-                    let limit = put_plane(sieve, &plane, col, side);
-                    removed = if sieve.offer(limit, min_violation, "an estimator") { violation } else { 0.0 };
+                    let limit = put_plane(store, &plane, col, side);
+                    removed = if store.offer(limit, min_violation, "an estimator") { violation } else { 0.0 };
                 }
             }
             if error > negligible {
@@ -115,37 +115,37 @@ impl Estimators {
 
     /// If z = 0 forces x = x₀, a plane `a·x + b` below f lifts to `a·x + b + (f(x₀) − a·x₀ − b)(1 − z)`.
     /// The deepest one touches at `x₀ + (x − x₀)/z`.
-    fn separate_perspective(&mut self, form: &StandardForm, col: Col, side: Side, sieve: &mut Sieve) -> bool {
+    fn separate_perspective(&mut self, form: &StandardForm, col: Col, side: Side, store: &mut CutStore) -> bool {
         let Term::Unary(function, x) = form.terms[col] else { return false };
-        let Some(Switch { binary, when, off }) = self.switches[x] else { return false };
-        let point = sieve.point;
+        let Some(Indicator { binary, when, off }) = self.indicators[x] else { return false };
+        let point = store.point;
         let on = if when { 1.0 - point[binary] } else { point[binary] };
         if !(1.0 / MAX_STRETCH..0.999).contains(&on) {
             return false;
         }
         self.elsewhere[x] = off + (point[x] - off) / on;
-        let Some(plane) = estimate(form, col, side, sieve, &self.elsewhere) else { return false };
+        let Some(plane) = estimate(form, col, side, store, &self.elsewhere) else { return false };
         self.elsewhere[x] = off;
         let lift = side.sign() * (function.value(off) - plane.value(&self.elsewhere));
         if !(lift > 0.0 && lift.is_finite()) {
             return false;
         }
-        let limit = put_plane(sieve, &plane, col, side);
-        sieve.entries.push((binary, if when { lift } else { -lift }));
-        sieve.offer(if when { limit } else { limit - lift }, 1e-6 * (1.0 + point[col].abs()), "a perspective cut")
+        let limit = put_plane(store, &plane, col, side);
+        store.entries.push((binary, if when { lift } else { -lift }));
+        store.offer(if when { limit } else { limit - lift }, 1e-6 * (1.0 + point[col].abs()), "a perspective cut")
     }
 }
 
-fn estimate(form: &StandardForm, col: Col, side: Side, sieve: &Sieve, at: &Point) -> Option<Plane> {
+fn estimate(form: &StandardForm, col: Col, side: Side, store: &CutStore, at: &Point) -> Option<Plane> {
     let term = &form.terms[col];
     let is_integer = matches!(*term, Term::Unary(_, x) if form.is_integer(x));
-    term.estimate(side, sieve.bounds[col], sieve.bounds, at, is_integer)
+    term.estimate(side, store.bounds[col], store.bounds, at, is_integer)
 }
 
-/// Puts the entries of "`col` is beyond `plane`" into the sieve, and returns the limit.
-fn put_plane(sieve: &mut Sieve, plane: &Plane, col: Col, side: Side) -> f64 {
+/// Puts the entries of "`col` is beyond `plane`" into the store, and returns the limit.
+fn put_plane(store: &mut CutStore, plane: &Plane, col: Col, side: Side) -> f64 {
     let sign = side.sign();
-    sieve.entries.extend(plane.entries().iter().map(|&(x, slope)| (x, sign * slope)));
-    sieve.entries.push((col, -sign));
+    store.entries.extend(plane.entries().iter().map(|&(x, slope)| (x, sign * slope)));
+    store.entries.push((col, -sign));
     -sign * plane.constant
 }

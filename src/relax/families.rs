@@ -1,4 +1,4 @@
-//! The families of cuts that cost more than a term's estimator, each rationed by its success.
+//! The families of cuts that cost more than a term's estimator, each scheduled by its success.
 
 use super::cut::select;
 use super::products::Products;
@@ -33,7 +33,7 @@ impl Relaxation<'_> {
         let setup =
             Setup { form, structure, products: &Products::new(form, structure), implications, model_rows, settings };
         if let Some(inexact) = setup.inexact(Technique::Perspective) {
-            self.estimators.learn_switches(implications, inexact);
+            self.estimators.find_semicontinuous(implications, inexact);
         }
         let separators = SEPARATORS.iter().filter_map(|new| new(&setup));
         self.families.extend(separators.map(|separator| Family { separator, backoff: Backoff::default() }));
@@ -54,9 +54,9 @@ impl Relaxation<'_> {
     /// Adds a family's cuts against the LP's optimum, and returns their number. Those of the root join the pool.
     pub fn separate_family(&mut self, family: usize, domain: &Domain, is_root: bool, threads: usize) -> usize {
         self.scratch.point.clone_from(self.lp.point());
-        let ((sieve, scratch), separator) = (self.scratch.sieve(domain), &mut self.families[family].separator);
+        let ((store, scratch), separator) = (self.scratch.store(domain), &mut self.families[family].separator);
         self.work += separator.find_cuts(&mut Round {
-            sieve,
+            store,
             lp: &mut self.lp,
             structure: self.structure,
             scratch,

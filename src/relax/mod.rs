@@ -34,7 +34,7 @@ use crate::model;
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::{Settings, StandardForm, Structure};
 use crate::work::{Work, cost};
-use cut::{Cut, Sieve, select};
+use cut::{Cut, CutStore, select};
 use estimators::Estimators;
 use pool::Pool;
 use separator::Family;
@@ -98,9 +98,9 @@ struct Scratch {
 }
 
 impl Scratch {
-    fn sieve<'a>(&'a mut self, domain: &'a Domain) -> (Sieve<'a>, &'a mut whole::Scratch) {
+    fn store<'a>(&'a mut self, domain: &'a Domain) -> (CutStore<'a>, &'a mut whole::Scratch) {
         let Self { point, found, entries, whole, .. } = self;
-        (Sieve { point, bounds: domain.bounds(), witness: domain.witness(), found, entries }, whole)
+        (CutStore { point, bounds: domain.bounds(), debug_solution: domain.debug_solution(), found, entries }, whole)
     }
 }
 
@@ -271,14 +271,14 @@ impl<'a> Relaxation<'a> {
         let form = self.form;
         for place in 0..3 {
             self.scratch.point = domain.bounds().map(|&range| ends(range)[place]);
-            let (mut sieve, scratch) = self.scratch.sieve(domain);
+            let (mut store, scratch) = self.scratch.store(domain);
             let is_wanted = |col: Col, side: Side| match form.terms[col] {
                 Term::Unary(..) => place == 1 || has_tangents(form, col, side, domain.bounds()),
                 _ => place == 1,
             };
-            self.estimators.support(form, &mut sieve, is_wanted);
+            self.estimators.support(form, &mut store, is_wanted);
             for whole in self.structure.convex.iter().filter(|_| place == 1) {
-                whole::separate_convex(whole, &mut sieve, scratch, true);
+                whole::separate_convex(whole, &mut store, scratch, true);
             }
         }
         self.flush();
@@ -287,10 +287,10 @@ impl<'a> Relaxation<'a> {
     /// Adds the tangents of all convex terms at `point`. At a local optimum they carry its bound into the LP.
     pub fn support_at(&mut self, point: &Point, domain: &Domain) {
         self.scratch.point.clone_from(point);
-        let (mut sieve, scratch) = self.scratch.sieve(domain);
-        self.estimators.support(self.form, &mut sieve, |col, side| has_tangents(self.form, col, side, domain.bounds()));
+        let (mut store, scratch) = self.scratch.store(domain);
+        self.estimators.support(self.form, &mut store, |col, side| has_tangents(self.form, col, side, domain.bounds()));
         for whole in &self.structure.convex {
-            whole::separate_convex(whole, &mut sieve, scratch, true);
+            whole::separate_convex(whole, &mut store, scratch, true);
         }
         self.flush();
     }
@@ -323,19 +323,19 @@ impl<'a> Relaxation<'a> {
         if self.scratch.found.len() > POOL_CUTS {
             select(&mut self.scratch.found, POOL_CUTS, 0.98, &mut self.scratch.dense);
         }
-        let (mut sieve, scratch) = self.scratch.sieve(domain);
+        let (mut store, scratch) = self.scratch.store(domain);
         let is_worthwhile = |col: Col, violation: f64| {
             let price = if min_gain > 0.0 { price(&self.lp, col) } else { 0.0 };
             price == 0.0 || price * violation >= min_gain
         };
-        self.estimators.separate(self.form, &mut sieve, is_worthwhile, &mut self.gaps);
+        self.estimators.separate(self.form, &mut store, is_worthwhile, &mut self.gaps);
         self.work += cost::check_estimators(self.estimators.len());
         for whole in &self.structure.convex {
-            self.gaps.extend(whole::separate_convex(whole, &mut sieve, scratch, false));
+            self.gaps.extend(whole::separate_convex(whole, &mut store, scratch, false));
         }
         if self.relies_on_alpha {
             for (alpha, whole) in self.alphas.iter_mut().zip(&self.structure.nonconvex) {
-                self.gaps.extend(alpha.separate(whole, &self.structure.given_alphas, &mut sieve, scratch));
+                self.gaps.extend(alpha.separate(whole, &self.structure.given_alphas, &mut store, scratch));
             }
         }
         self.flush()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use super::products::Products;
 use super::separator::{Round, Separator, Setup};
 use crate::expr::Term;
@@ -60,10 +60,10 @@ impl Rlt {
     }
 
     /// Returns the work done.
-    pub fn separate(&self, sieve: &mut Sieve) -> Work {
-        let point = sieve.point;
+    pub fn separate(&self, store: &mut CutStore) -> Work {
+        let point = store.point;
         for pair in &self.pairs {
-            let (m, range) = (pair.multiplier, sieve.bounds[pair.multiplier]);
+            let (m, range) = (pair.multiplier, store.bounds[pair.multiplier]);
             // The row holds for the true products, so only their errors can add up to a violation.
             let errors =
                 pair.entries.iter().filter_map(|&(x, a, product)| Some(a * (point[product?] - point[x] * point[m])));
@@ -74,8 +74,8 @@ impl Rlt {
                 for (direction, end) in [(1.0, range.lo), (-1.0, range.hi)] {
                     // An equation may be multiplied by anything.
                     let end = if pair.sides.is_point() { 0.0 } else { end };
-                    if end.abs() <= MAX_BOUND && pair.offer(sieve, sign * direction, limit * direction, end).is_none() {
-                        sieve.entries.clear();
+                    if end.abs() <= MAX_BOUND && pair.offer(store, sign * direction, limit * direction, end).is_none() {
+                        store.entries.clear();
                     }
                     if pair.sides.is_point() {
                         break;
@@ -89,25 +89,25 @@ impl Rlt {
 
 impl Pair {
     /// Offers `(scale · a'x − limit)(m − end) ≤ 0`. A product that has no column is replaced by its McCormick plane.
-    fn offer(&self, sieve: &mut Sieve, scale: f64, limit: f64, end: f64) -> Option<()> {
-        let (m, point) = (self.multiplier, sieve.point);
+    fn offer(&self, store: &mut CutStore, scale: f64, limit: f64, end: f64) -> Option<()> {
+        let (m, point) = (self.multiplier, store.point);
         let mut constant = limit * end;
-        sieve.entries.push((m, -limit));
+        store.entries.push((m, -limit));
         for &(x, a, product) in &self.entries {
             let a = scale * a;
-            sieve.entries.push((x, -a * end));
+            store.entries.push((x, -a * end));
             if let Some(product) = product {
-                sieve.entries.push((product, a));
+                store.entries.push((product, a));
                 continue;
             }
             let term = if x == m { Term::Unary(Unary::Power(2.0), x) } else { Term::Binary(Binary::Product, x, m) };
             let side = if a > 0.0 { Side::Under } else { Side::Over };
-            let plane = term.estimate(side, Interval::ALL, sieve.bounds, point, false)?;
-            sieve.entries.extend(plane.entries().iter().map(|&(col, slope)| (col, a * slope)));
+            let plane = term.estimate(side, Interval::ALL, store.bounds, point, false)?;
+            store.entries.extend(plane.entries().iter().map(|&(col, slope)| (col, a * slope)));
             constant += a * plane.constant;
         }
-        let size = sieve.entries.iter().fold(1.0, |size: f64, &(col, a)| size.max((a * point[col]).abs()));
-        sieve.offer(1e-14 * size - constant, MIN_VIOLATION * size, "an RLT cut").then_some(())
+        let size = store.entries.iter().fold(1.0, |size: f64, &(col, a)| size.max((a * point[col]).abs()));
+        store.offer(1e-14 * size - constant, MIN_VIOLATION * size, "an RLT cut").then_some(())
     }
 }
 
@@ -117,6 +117,6 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 
 impl Separator for Arc<Rlt> {
     fn find_cuts(&mut self, round: &mut Round) -> Work {
-        self.separate(&mut round.sieve)
+        self.separate(&mut round.store)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 use rustc_hash::FxHashSet;
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use super::products::Products;
 use super::separator::{Round, Separator, Setup};
 use crate::index::Col;
@@ -64,15 +64,15 @@ impl Semidefinite {
     }
 
     /// Returns the work done.
-    pub fn separate(&self, sieve: &mut Sieve) -> Work {
-        self.cliques.iter().map(|clique| clique.separate(sieve)).sum()
+    pub fn separate(&self, store: &mut CutStore) -> Work {
+        self.cliques.iter().map(|clique| clique.separate(store)).sum()
     }
 }
 
 impl Clique {
-    fn separate(&self, sieve: &mut Sieve) -> Work {
-        let (point, size) = (sieve.point, self.factors.len());
-        let unit = |&col: &Col| match sieve.bounds[col].width() {
+    fn separate(&self, store: &mut CutStore) -> Work {
+        let (point, size) = (store.point, self.factors.len());
+        let unit = |&col: &Col| match store.bounds[col].width() {
             width if width < 1e-6 => 0.0,
             width => 1.0 / width.min(100.0 * (1.0 + point[col].abs())),
         };
@@ -90,11 +90,11 @@ impl Clique {
                 (0..size).filter(|&i| vector[i].abs() > 0.03).map(|i| (i, vector[i] * units[i])).collect();
             let t: f64 = v.iter().map(|&(i, vi)| vi * point[self.factors[i]]).sum();
             for (position, &(i, vi)) in v.iter().enumerate() {
-                sieve.entries.extend([(self.factors[i], 2.0 * t * vi), (self.products[(i, i)], -vi * vi)]);
-                sieve.entries.extend(v[..position].iter().map(|&(j, vj)| (self.products[(i, j)], -2.0 * vi * vj)));
+                store.entries.extend([(self.factors[i], 2.0 * t * vi), (self.products[(i, i)], -vi * vi)]);
+                store.entries.extend(v[..position].iter().map(|&(j, vj)| (self.products[(i, j)], -2.0 * vi * vj)));
             }
             let reach: f64 = v.iter().map(|&(i, vi)| (vi * point[self.factors[i]]).abs()).sum();
-            sieve.offer(t * t + 1e-14 * reach * reach, MIN_VIOLATION, "a semidefinite cut");
+            store.offer(t * t + 1e-14 * reach * reach, MIN_VIOLATION, "a semidefinite cut");
         }
         cost::eigenvectors(size)
     }
@@ -107,6 +107,6 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 
 impl Separator for Arc<Semidefinite> {
     fn find_cuts(&mut self, round: &mut Round) -> Work {
-        self.separate(&mut round.sieve)
+        self.separate(&mut round.store)
     }
 }

@@ -2,7 +2,7 @@
 
 use dyn_clone::DynClone;
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use super::products::Products;
 use super::whole::Scratch;
 use crate::lp::Lp;
@@ -12,7 +12,7 @@ use crate::technique::{Inexact, Technique};
 use crate::work::{Backoff, Work};
 
 pub(super) trait Separator: DynClone + Send + Sync {
-    /// Offers cuts against the LP's optimum to the round's sieve, and returns the work done.
+    /// Offers cuts against the LP's optimum to the round's store, and returns the work done.
     fn find_cuts(&mut self, round: &mut Round) -> Work;
 
     /// How parallel two cuts of one round may be, as a cosine. With `None`, all enter the LP and none the pool.
@@ -50,7 +50,7 @@ impl Setup<'_> {
 
 pub(super) struct Round<'a> {
     /// It has the point and the box.
-    pub sieve: Sieve<'a>,
+    pub store: CutStore<'a>,
     /// For its rows and its tableau. It has to be left as it is found.
     pub lp: &'a mut Lp,
     pub structure: &'a Structure,

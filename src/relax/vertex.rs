@@ -1,7 +1,7 @@
 //! Envelopes of functions that are concave along each edge of the box, such as multilinear ones. Such an envelope is
 //! spanned by the values at the vertices, and its facet above a point is the solution of a small LP.
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use super::separator::{Round, Separator, Setup};
 use crate::expr::TapeWork;
 use crate::index::{Col, Id, IdVec};
@@ -39,18 +39,18 @@ impl VertexEnvelopes {
     }
 
     /// Returns the work done.
-    pub fn separate(&mut self, functions: &[Whole], sieve: &mut Sieve) -> Work {
+    pub fn separate(&mut self, functions: &[Whole], store: &mut CutStore) -> Work {
         functions
             .iter()
             .map(|whole| {
-                self.separate_one(whole, sieve)
+                self.separate_one(whole, store)
                     .map_or(cost::vertex_check(), |()| cost::vertex_facet(whole.tape.inputs().len()))
             })
             .sum()
     }
 
-    fn separate_one(&mut self, whole: &Whole, sieve: &mut Sieve) -> Option<()> {
-        let (point, bounds, sign, tape) = (sieve.point, sieve.bounds, whole.side.sign(), &whole.tape);
+    fn separate_one(&mut self, whole: &Whole, store: &mut CutStore) -> Option<()> {
+        let (point, bounds, sign, tape) = (store.point, store.bounds, whole.side.sign(), &whole.tape);
         let inputs = tape.inputs();
         tape.evaluate(&mut self.scratch, |col| point[col]);
         let error = sign * (tape.value(&self.scratch, 0) - whole.value.value(point));
@@ -87,12 +87,12 @@ impl VertexEnvelopes {
         let mut size = range.magnitude();
         for (i, &col) in inputs.iter().enumerate().filter(|&(i, _)| rise(i) != 0.0) {
             let slope = rise(i) / bounds[col].width();
-            sieve.entries.push((col, slope));
+            store.entries.push((col, slope));
             limit += slope * bounds[col].lo;
             size += slope.abs() * bounds[col].magnitude();
         }
-        sieve.entries.extend(whole.value.entries.iter().map(|&(col, a)| (col, -sign * a)));
-        sieve.offer(limit + 1e-14 * size, MIN_VIOLATION * range.width(), "a vertex envelope");
+        store.entries.extend(whole.value.entries.iter().map(|&(col, a)| (col, -sign * a)));
+        store.offer(limit + 1e-14 * size, MIN_VIOLATION * range.width(), "a vertex envelope");
         Some(())
     }
 }
@@ -104,6 +104,6 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 
 impl Separator for VertexEnvelopes {
     fn find_cuts(&mut self, round: &mut Round) -> Work {
-        self.separate(&round.structure.edge_concave, &mut round.sieve)
+        self.separate(&round.structure.edge_concave, &mut round.store)
     }
 }

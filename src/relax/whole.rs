@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use super::estimators::{Gap, MIN_STRENGTH};
 use crate::expr::ops::Smoothness;
 use crate::expr::{Bounds, Point, TapeWork};
@@ -31,9 +31,9 @@ fn error_at(whole: &Whole, point: &Point, scratch: &mut Scratch, at: impl Fn(Col
     whole.side.sign() * (whole.tape.value(&scratch.floats, 0) - whole.value.value(point))
 }
 
-/// Puts `−sign · value` into the sieve, the rest of a cut that starts with a plane's slopes.
-fn put_value(whole: &Whole, sieve: &mut Sieve) {
-    sieve.entries.extend(whole.value.entries.iter().map(|&(col, a)| (col, -whole.side.sign() * a)));
+/// Puts `−sign · value` into the store, the rest of a cut that starts with a plane's slopes.
+fn put_value(whole: &Whole, store: &mut CutStore) {
+    store.entries.extend(whole.value.entries.iter().map(|&(col, a)| (col, -whole.side.sign() * a)));
 }
 
 fn gap(whole: &Whole, error: f64, removed: f64) -> Option<Gap> {
@@ -43,8 +43,8 @@ fn gap(whole: &Whole, error: f64, removed: f64) -> Option<Gap> {
 }
 
 /// Offers the tangent of a convex function if the point violates it, or in any case with `always`.
-pub(super) fn separate_convex(whole: &Whole, sieve: &mut Sieve, scratch: &mut Scratch, always: bool) -> Option<Gap> {
-    let (point, bounds, sign) = (sieve.point, sieve.bounds, whole.side.sign());
+pub(super) fn separate_convex(whole: &Whole, store: &mut CutStore, scratch: &mut Scratch, always: bool) -> Option<Gap> {
+    let (point, bounds, sign) = (store.point, store.bounds, whole.side.sign());
     let negligible = if always { f64::NEG_INFINITY } else { SATISFIED * (1.0 + whole.value.value(point).abs()) };
     let mut error = None;
     for nudge in NUDGES {
@@ -67,12 +67,12 @@ pub(super) fn separate_convex(whole: &Whole, sieve: &mut Sieve, scratch: &mut Sc
         let value = whole.tape.value(&scratch.floats, 0);
         let (mut limit, mut size) = (-sign * value, value.abs());
         for (&col, &slope) in whole.tape.inputs().iter().zip(gradient) {
-            sieve.entries.push((col, sign * slope));
+            store.entries.push((col, sign * slope));
             limit += sign * slope * at(col);
             size += (slope * at(col)).abs();
         }
-        put_value(whole, sieve);
-        if sieve.offer(limit + 1e-14 * size, negligible, "the tangent of a convex function") {
+        put_value(whole, store);
+        if store.offer(limit + 1e-14 * size, negligible, "the tangent of a convex function") {
             return gap(whole, error, error);
         }
     }
@@ -95,10 +95,10 @@ impl Alpha {
         &mut self,
         whole: &Whole,
         given: &[(Col, f64)],
-        sieve: &mut Sieve,
+        store: &mut CutStore,
         scratch: &mut Scratch,
     ) -> Option<Gap> {
-        let (point, bounds) = (sieve.point, sieve.bounds);
+        let (point, bounds) = (store.point, store.bounds);
         let at = |col: Col| bounds[col].clamp(point[col]);
         let error = error_at(whole, point, scratch, at);
         let negligible = SATISFIED * (1.0 + whole.value.value(point).abs());
@@ -122,10 +122,10 @@ impl Alpha {
             let slopes = whole.side.orient(derivative) - (below - above) * alpha;
             let slope = slopes.mid();
             constant = constant - above * below * alpha - p * slope + (slopes - slope.into()) * (bounds[x] - p);
-            sieve.entries.push((x, slope));
+            store.entries.push((x, slope));
         }
-        put_value(whole, sieve);
-        let is_taken = sieve.offer(-constant.lo, negligible, "an αBB tangent");
+        put_value(whole, store);
+        let is_taken = store.offer(-constant.lo, negligible, "an αBB tangent");
         gap(whole, error, if is_taken { error - sag } else { 0.0 })
     }
 

@@ -14,7 +14,7 @@ pub(crate) fn reason_to_stop(task: &Task, incumbents: &Incumbents) -> Option<Sto
         Some(if stop.is_cancelled() { StopReason::Interrupt } else { StopReason::Time })
     } else if value.is_finite() && (is_on_target || task.budget.purpose == Purpose::Feasibility) {
         Some(StopReason::ObjectiveTarget)
-    } else if incumbents.census.as_ref().is_some_and(|census| census.len() >= MAX_LISTED) {
+    } else if incumbents.solution_list.as_ref().is_some_and(|solution_list| solution_list.len() >= MAX_LISTED) {
         Some(StopReason::Unresolved)
     } else {
         task.settings.verdict().map(|_| StopReason::Unresolved)

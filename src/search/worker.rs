@@ -272,7 +272,7 @@ impl<'a> Worker<'a> {
     pub(super) fn begin_root(&mut self) -> Result<(), Empty> {
         self.bounder.prepare_root()?;
         self.schedule.run_before_root(&self.bounder, &mut self.primal);
-        if self.incumbents().census.is_none() {
+        if self.incumbents().solution_list.is_none() {
             self.elimination = PlannedElimination::new(&self.task, self.form, self.bounder.domain().bounds());
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! The duals at the optimum, from a local solve on the model before presolve with the integers fixed.
 
-use crate::heuristics::{Incumbents, Polisher};
+use crate::heuristics::{Incumbents, NlpSolver};
 use crate::interval::Interval;
 use crate::reformulate::StandardForm;
 use crate::search::Monitor;
@@ -15,9 +15,9 @@ pub(super) fn polish(
     monitor: &mut Monitor,
 ) -> Option<Vec<f64>> {
     let (start, value) = (form.lift(incumbents.best()?.values()), incumbents.value());
-    let mut polisher = Polisher::new(form, task.settings);
+    let mut nlp_solver = NlpSolver::new(form, task.settings);
     let mut solve = |bounds: &_| {
-        let result = polisher.solve(bounds, &start, false)?;
+        let result = nlp_solver.solve(bounds, &start, false)?;
         incumbents.offer(form, &result.point);
         (result.converged && form.objective.value(&result.point) <= value + incumbents.allowed_gap(value))
             .then_some(result)
@@ -25,7 +25,7 @@ pub(super) fn polish(
     // An interior-point method can wander off to another local optimum, unless a small box keeps it near.
     let near = || form.terms.ids().map(|col| form.bounds[col].intersect(surroundings(start[col]))).collect();
     let result = solve(&form.bounds).or_else(|| solve(&near()));
-    monitor.statistics().local_solves += polisher.solves();
+    monitor.statistics().local_solves += nlp_solver.solves();
     monitor.end_phase("duals");
     let duals = result?.duals;
     let duals = &duals[duals.len() - task.problem.constraints.len()..];

@@ -11,12 +11,15 @@ use crate::tree::{End, Ending, Task};
 pub(super) fn report(outcome: &mut Outcome, task: Task, incumbents: &mut Incumbents, end: &End) {
     let (cutoff, sign, has_objective) = (incumbents.cutoff(), task.problem.sense.sign(), task.problem.has_objective);
     let best = incumbents.best().cloned();
-    let Incumbents { ledger: Some(ledger), census: Some(census), .. } = incumbents else { return };
-    census.clusters.retain(|cluster| cluster.bound <= cutoff);
-    let bound = census.clusters.iter().map(|cluster| cluster.bound).fold(sign * outcome.bound, f64::min);
-    let clusters =
-        census.clusters.iter().map(|cluster| describe(cluster, has_objective, best.as_ref(), &mut ledger.certifier));
-    let mut listed: Vec<Solution> = census.roots.iter().map(|root| root.solution.clone()).chain(clusters).collect();
+    let Incumbents { proofs: Some(proofs), solution_list: Some(solution_list), .. } = incumbents else { return };
+    solution_list.clusters.retain(|cluster| cluster.bound <= cutoff);
+    let bound = solution_list.clusters.iter().map(|cluster| cluster.bound).fold(sign * outcome.bound, f64::min);
+    let clusters = solution_list
+        .clusters
+        .iter()
+        .map(|cluster| describe(cluster, has_objective, best.as_ref(), &mut proofs.certifier));
+    let mut listed: Vec<Solution> =
+        solution_list.roots.iter().map(|root| root.solution.clone()).chain(clusters).collect();
     let key = |solution: &Solution| {
         (solution.proof() == Proof::Unproved, sign * solution.objective(), solution.point().to_vec())
     };

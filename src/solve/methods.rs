@@ -1,7 +1,7 @@
 //! `method=local`, `multistart` and `vns`: the tree's local heuristics on their own, for models too large to prove.
 
 use crate::expr::Point;
-use crate::heuristics::{Incumbents, Linkage, Neighbourhoods, Polisher, start_point};
+use crate::heuristics::{Incumbents, Linkage, Neighbourhoods, NlpSolver, start_point};
 use crate::interval::Interval;
 use crate::local::LocalResult;
 use crate::model::{Method, StopReason};
@@ -21,7 +21,7 @@ const MAX_INTEGER_STEPS: usize = 200;
 struct Descent<'a, 'b> {
     form: &'a StandardForm,
     domain: Domain,
-    polisher: Polisher<'a>,
+    nlp_solver: NlpSolver<'a>,
     incumbents: &'a mut Incumbents<'b>,
 }
 
@@ -40,7 +40,7 @@ pub(super) fn search_locally(
     let mut descent = Descent {
         form,
         domain: settings.domain(form, f64::INFINITY),
-        polisher: Polisher::new(form, settings),
+        nlp_solver: NlpSolver::new(form, settings),
         incumbents,
     };
     let mut centre = form.lift(&start_point(problem));
@@ -71,7 +71,7 @@ pub(super) fn search_locally(
             failures = 0;
         }
     };
-    monitor.statistics().local_solves += descent.polisher.solves();
+    monitor.statistics().local_solves += descent.nlp_solver.solves();
     monitor.end_phase("local solves");
     End::new(Ending::Stopped(reason), f64::NEG_INFINITY)
 }
@@ -80,9 +80,9 @@ impl Descent<'_, '_> {
     /// Solves locally with the integers free and then, if there are any, as `start` has them.
     /// Returns whether the best solution has improved by more than the gap.
     fn descend(&mut self, start: &Point, thorough: bool) -> bool {
-        let rounded = self.polisher.solve_and_round(&mut self.domain, start, thorough);
+        let rounded = self.nlp_solver.solve_and_round(&mut self.domain, start, thorough);
         let has_integers = self.form.required_integers().next().is_some();
-        let kept = has_integers.then(|| self.polisher.solve(&self.form.bounds, start, thorough)).flatten();
+        let kept = has_integers.then(|| self.nlp_solver.solve(&self.form.bounds, start, thorough)).flatten();
         self.offer(rounded) | self.offer(kept)
     }
 
@@ -108,7 +108,7 @@ impl Descent<'_, '_> {
             let mut start = form.lift(best.values());
             start[col] += step;
             let is_inside = form.bounds[col].encloses(Interval::point(start[col]));
-            let result = is_inside.then(|| self.polisher.solve(&form.bounds, &start, false)).flatten();
+            let result = is_inside.then(|| self.nlp_solver.solve(&form.bounds, &start, false)).flatten();
             failures = if self.offer(result) { 0 } else { failures + 1 };
         }
     }

@@ -6,7 +6,7 @@ use crate::index::{IdVec, Var};
 use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
 use crate::parallel::search;
 use crate::propagate::Verdict;
-use crate::prove::{Census, Certifier};
+use crate::prove::{Certifier, SolutionList};
 use crate::reformulate::{KnownSolution, Settings, StandardForm, translate};
 use crate::search::Monitor;
 use crate::stop::Stop;
@@ -41,7 +41,7 @@ fn try_to_solve(
     let form = translate(problem, options)?;
     let mut incumbents = Incumbents::new(problem, options);
     if let Some(certifier) = plan.proof.and_then(|test| Certifier::new(problem, options, &form, test, stop)) {
-        incumbents.make_rigorous(certifier, plan.listing_width().map(Census::new));
+        incumbents.make_rigorous(certifier, plan.listing_width().map(SolutionList::new));
     }
     incumbents.offer_values(start_point(problem));
 

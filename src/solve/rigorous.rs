@@ -51,7 +51,7 @@ pub(super) fn insist_on_proof(
 
 /// Puts `unproved` first among the solutions, and says what was proved and what was not.
 pub(super) fn report(outcome: &mut Outcome, task: Task, incumbents: &Incumbents, unproved: Option<Solution>) {
-    let Some(ledger) = &incumbents.ledger else { return };
+    let Some(proofs) = &incumbents.proofs else { return };
     outcome.is_rigorous = true;
     outcome.solutions.splice(..0, unproved);
     let slack = task.options.equation_tolerance;
@@ -66,7 +66,7 @@ pub(super) fn report(outcome: &mut Outcome, task: Task, incumbents: &Incumbents,
             .push("no point satisfies the model exactly, with its numbers taken as the nearest doubles".into());
     }
     if !task.options.all_solutions && outcome.best().is_some_and(|best| best.proof() == Proof::Unproved) {
-        let cause = ledger.obstacle.map_or(String::new(), |obstacle| format!(": {obstacle}"));
+        let cause = proofs.obstacle.map_or(String::new(), |obstacle| format!(": {obstacle}"));
         outcome.notes.push(format!("the bound is proved; the point returned is feasible only within feastol{cause}"));
         if slack == 0.0 && task.problem.constraints.iter().any(|row| row.sides.is_point()) {
             outcome.notes.push("eqtol=1e-8 would widen the equations, which may allow a proof".into());

@@ -78,7 +78,7 @@ fn section_of(technique: Technique) -> Section {
         Obbt | ReducedCosts | Monotonicity => Section::Reduction,
         Convexity | AlphaBb | Perspective | VertexEnvelopes | Rlt | OddCycles | Semidefinite => Section::LowerBounding,
         Gomory | Mir | Cover | Clique | ImpliedBound => Section::LowerBounding,
-        SubNlp | Multistart | Diving | Pump | Neighbourhoods | FlipSearch => Section::UpperBounding,
+        SubNlp | Multistart | Diving | Pump | Neighbourhoods | TabuSearch => Section::UpperBounding,
         StrongBranching => Section::Branching,
     }
 }

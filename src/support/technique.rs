@@ -53,7 +53,7 @@ techniques! {
     Pump = "pump",
     /// RENS and RINS.
     Neighbourhoods = "neighbourhoods",
-    FlipSearch = "flip",
+    TabuSearch = "flip",
 }
 
 /// A set of techniques.

@@ -2,22 +2,22 @@
 
 mod affine;
 mod amount;
+mod box_consistency;
 mod contractor;
 mod elimination;
 mod growth;
-mod marginals;
 mod monotonicity;
-mod narrowing;
 mod obbt;
 mod quad;
+mod reduced_costs;
 mod reducer;
 
 pub(crate) use amount::Amount;
 pub(crate) use contractor::Contractor;
 pub(crate) use elimination::{Elimination, Minimum};
 pub(crate) use growth::bound_by_growth;
-pub(crate) use marginals::{keep_marginals, tighten_by_reduced_costs};
 pub(crate) use obbt::Obbt;
+pub(crate) use reduced_costs::{keep_reduced_costs, tighten_by_reduced_costs};
 pub(crate) use reducer::{Reducer, Reduction};
 
 use crate::reformulate::{Settings, StandardForm};

@@ -1,7 +1,7 @@
 //! Optimisation-based bound tightening: minimise and maximise columns over the relaxation, below the cutoff.
 //! It follows Gleixner, Berthold, Müller and Weltge (2017) in filtering, ordering and Lagrangian variable bounds.
 
-use super::marginals::reduced_cost_row;
+use super::reduced_costs::reduced_cost_row;
 use crate::expr::Term;
 use crate::expr::ops::Binary;
 use crate::index::Col;

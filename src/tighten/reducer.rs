@@ -2,7 +2,7 @@
 
 use super::affine::AffineFilter;
 use super::amount::Amount;
-use super::narrowing::Narrowing;
+use super::box_consistency::BoxConsistency;
 use super::quad::contract_by_lp;
 use crate::expr::{Bounds, Point};
 use crate::index::Col;
@@ -42,7 +42,7 @@ pub(crate) enum Reduction {
 #[derive(Clone)]
 pub(crate) struct Reducer {
     affine: AffineFilter,
-    narrowing: Option<Narrowing>,
+    box_consistency: Option<BoxConsistency>,
     /// The inner `None` means that the form has no equations.
     newton: Option<Option<Newton>>,
     stop: Stop,
@@ -50,7 +50,7 @@ pub(crate) struct Reducer {
 
 impl Reducer {
     pub fn new(stop: Stop) -> Self {
-        Self { affine: AffineFilter::default(), narrowing: None, newton: None, stop }
+        Self { affine: AffineFilter::default(), box_consistency: None, newton: None, stop }
     }
 
     pub fn apply(
@@ -76,8 +76,8 @@ impl Reducer {
             _ if since == Some(domain.mark()) || self.stop.is_due() => Ok(()),
             Reduction::Natural => domain.sweep(since.is_none()),
             Reduction::Narrow(precision) => self
-                .narrowing
-                .get_or_insert_with(|| Narrowing::new(form))
+                .box_consistency
+                .get_or_insert_with(|| BoxConsistency::new(form))
                 .contract(domain, *precision, since, &self.stop),
             Reduction::Newton(width) => self.contract_by_newton(form, domain, *width),
             Reduction::Affine => self.affine.contract(form, domain),

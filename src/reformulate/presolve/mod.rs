@@ -50,7 +50,7 @@ pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64)
         let before = size(&form);
         let (changes, rewritten) = reduce(&mut form, settings);
         // The rebuild drops the fixed variables, and with them the evidence.
-        settings.witness(&form, cutoff);
+        settings.debug_solution(&form, cutoff);
         form = rebuild(&form, &changes);
         has_stalled =
             before - size(&form) + rewritten as f64 <= MIN_REDUCTION * before * (before / LARGE).clamp(1.0, 20.0);

@@ -37,7 +37,7 @@ pub(in crate::relax) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 
 impl Separator for IntegerFamily {
     fn find_cuts(&mut self, round: &mut Round) -> Work {
-        let (bounds, effort) = (round.sieve.bounds, if round.is_root { Effort::Root } else { Effort::Tree });
+        let (bounds, effort) = (round.store.bounds, if round.is_root { Effort::Root } else { Effort::Tree });
         let context = Context {
             bounds,
             threads: round.threads,
@@ -50,8 +50,8 @@ impl Separator for IntegerFamily {
         self.cuts.separate(round.lp, &context, &mut cuts);
         for (entries, limit) in cuts {
             if entries.len() <= longest {
-                round.sieve.entries.extend(entries);
-                round.sieve.offer(limit, 1e-6, "an integer cut");
+                round.store.entries.extend(entries);
+                round.store.offer(limit, 1e-6, "an integer cut");
             }
         }
         self.cuts.work() - before

@@ -8,12 +8,12 @@ mod cover;
 mod family;
 mod gomory;
 mod knapsack;
-mod links;
 mod mir;
 mod numerics;
 mod round;
 #[cfg(test)]
 mod tests;
+mod variable_bounds;
 
 use std::sync::Arc;
 
@@ -26,9 +26,9 @@ use crate::work::Work;
 use clique::Cliques;
 pub(crate) use context::{Context, Effort, Families, IntegerCut};
 pub(super) use family::separator;
-use links::Links;
 use numerics::{TOLERANCE, fractionality};
 use round::Round;
+use variable_bounds::VariableBounds;
 
 /// The least work for a thread in a round, which is several times that of starting it.
 const THREAD_WORK: Work = Work::micros(150);
@@ -38,7 +38,7 @@ struct Structure {
     /// It holds on this box.
     bounds: Bounds,
     implications: usize,
-    links: Links,
+    links: VariableBounds,
     cliques: Cliques,
 }
 
@@ -107,7 +107,7 @@ impl IntegerCuts {
             Arc::new(Structure {
                 bounds: context.bounds.clone(),
                 implications: context.implications.len(),
-                links: Links::new(lp, &rows, &binary, context),
+                links: VariableBounds::new(lp, &rows, &binary, context),
                 cliques: Cliques::new(lp, &rows, &binary, context),
             })
         });

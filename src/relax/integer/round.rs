@@ -2,8 +2,8 @@
 
 use super::combination::{ColumnSums, Combination};
 use super::knapsack::{Item, Knapsack, KnapsackCut, Source};
-use super::links::{Links, VariableBound};
 use super::numerics::{MIN_EFFICACY, ROUNDING, TOLERANCE, floor, fractionality};
+use super::variable_bounds::{VariableBound, VariableBounds};
 use super::{Context, IntegerCut, cover, mir};
 use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
@@ -63,7 +63,7 @@ fn from_nearer_end(source: Source, range: Interval, value: f64, coefficient: f64
 }
 
 impl<'a> Round<'a> {
-    pub fn new(lp: &Lp, integer: &'a IdVec<Col, bool>, links: &Links, context: &Context) -> Self {
+    pub fn new(lp: &Lp, integer: &'a IdVec<Col, bool>, links: &VariableBounds, context: &Context) -> Self {
         let bounds =
             context.bounds.enumerate().map(|(col, &range)| if integer[col] { whole_part(range) } else { range });
         let bounds: Bounds = bounds.collect();

@@ -22,7 +22,7 @@ pub(crate) struct Cluster {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Census {
+pub(crate) struct SolutionList {
     /// Boxes are listed once their [`size`] is below this.
     pub tolerance: f64,
     pub roots: Vec<Root>,
@@ -42,7 +42,7 @@ fn own_box(root: &Root) -> &[Interval] {
     root.solution.enclosure().map_or(&root.region, |enclosure| &enclosure.ranges)
 }
 
-impl Census {
+impl SolutionList {
     pub fn new(tolerance: f64) -> Self {
         Self { tolerance, roots: Vec::new(), clusters: Vec::new() }
     }

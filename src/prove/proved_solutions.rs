@@ -13,7 +13,7 @@ const MIN_GAIN: f64 = 1e-3;
 const PAYOFF: f64 = 5.0;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Ledger<'a> {
+pub(crate) struct ProvedSolutions<'a> {
     pub certifier: Certifier<'a>,
     /// 1 to minimise and −1 to maximise.
     sign: f64,
@@ -25,7 +25,7 @@ pub(crate) struct Ledger<'a> {
     backoff: Backoff,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> ProvedSolutions<'a> {
     pub fn new(certifier: Certifier<'a>, sign: f64, insists: bool) -> Self {
         Self { certifier, sign, proved: None, obstacle: None, insists, backoff: Backoff::default() }
     }
@@ -56,7 +56,7 @@ impl<'a> Ledger<'a> {
         result.ok()
     }
 
-    pub fn merge(&mut self, other: &Ledger) {
+    pub fn merge(&mut self, other: &ProvedSolutions) {
         other.proved.iter().for_each(|solution| _ = self.note(solution));
         self.obstacle = other.obstacle.or(self.obstacle);
     }

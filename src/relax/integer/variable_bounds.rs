@@ -18,7 +18,7 @@ struct Link {
     ranges: [Interval; 2],
 }
 
-pub(super) struct Links(Vec<Link>);
+pub(super) struct VariableBounds(Vec<Link>);
 
 /// The bound `constant + slope · binary` on another column.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +30,7 @@ pub(super) struct VariableBound {
     pub distance: f64,
 }
 
-impl Links {
+impl VariableBounds {
     /// From the implications, and from the `rows` that hold a binary column and one other that is not fixed.
     pub fn new(lp: &Lp, rows: &[Row], binary: &IdVec<Col, bool>, context: &Context) -> Self {
         let mut links = Vec::new();

@@ -17,13 +17,13 @@ use crate::work::cost;
 const MAX_PIECES: usize = 12;
 
 #[derive(Clone)]
-pub(super) struct Narrowing {
+pub(super) struct BoxConsistency {
     /// The nonlinear rows.
     rows: Arc<[(Tape, Interval)]>,
     scratch: TapeWork<Interval>,
 }
 
-impl Narrowing {
+impl BoxConsistency {
     pub fn new(form: &StandardForm) -> Self {
         let nonlinear = form.rows.iter().filter(|row| row.body.entries.iter().any(|&(col, _)| !form.is_variable(col)));
         let rows = nonlinear

@@ -10,7 +10,7 @@ use crate::reformulate::{Integrality, Settings, StandardForm};
 use crate::work::Work;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Polisher<'a> {
+pub(crate) struct NlpSolver<'a> {
     form: &'a StandardForm,
     settings: &'a Settings,
     /// Made on first use. The inner `None` means that the form is too large for derivatives.
@@ -21,7 +21,7 @@ pub(crate) struct Polisher<'a> {
     work: Work,
 }
 
-impl<'a> Polisher<'a> {
+impl<'a> NlpSolver<'a> {
     pub fn new(form: &'a StandardForm, settings: &'a Settings) -> Self {
         Self { form, settings, solver: None, visits: FxHashMap::default(), solves: 0, work: Work::ZERO }
     }

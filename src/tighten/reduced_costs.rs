@@ -39,9 +39,9 @@ pub(super) fn reduced_cost_row(lp: &Lp) -> (Vec<(Col, f64)>, Interval) {
     (entries, at_ends)
 }
 
-/// Keeps the marginals of the root's bounds and rows as constraints, which tighten with every better solution.
+/// Keeps the reduced costs of the root's bounds and rows as constraints, which tighten with every better solution.
 /// Call right after [`Relaxation::prove`] gave `bound`.
-pub(crate) fn keep_marginals(relaxation: &Relaxation, domain: &mut Domain, bound: f64) {
+pub(crate) fn keep_reduced_costs(relaxation: &Relaxation, domain: &mut Domain, bound: f64) {
     if !bound.is_finite() {
         return;
     }

@@ -14,23 +14,23 @@ const TENURE: usize = 5;
 /// The factor by which the penalty rises in a step outside the rows, and falls in a step inside.
 const PENALTY_STEP: f64 = 1.1;
 /// The least work for a tabu search, for each column.
-const FLIP_WORK_PER_COLUMN: Work = Work::micros(10);
+const MIN_WORK_PER_COLUMN: Work = Work::micros(10);
 
 /// `None` if the model is of another kind.
 #[derive(Clone)]
-struct Flip<'a>(Option<FlipSearch<'a>>);
+struct Tabu<'a>(Option<TabuSearch<'a>>);
 
 pub(super) fn new<'a>(form: &'a StandardForm, _: &Settings) -> Boxed<'a> {
-    Box::new(Flip(FlipSearch::new(form)))
+    Box::new(Tabu(TabuSearch::new(form)))
 }
 
-impl Heuristic for Flip<'_> {
+impl Heuristic for Tabu<'_> {
     fn applies(&self, _: &Situation, _: &Primal) -> bool {
         self.0.is_some()
     }
 
     fn run(&mut self, call: Call, primal: &mut Primal) {
-        let work = (call.work / 2).max(primal.form().terms.len() as u64 * FLIP_WORK_PER_COLUMN);
+        let work = (call.work / 2).max(primal.form().terms.len() as u64 * MIN_WORK_PER_COLUMN);
         if let Some(found) = self.0.as_ref().and_then(|flips| flips.search(call.relaxation.point(), call.seed, work)) {
             primal.offer(&found);
         }
@@ -39,7 +39,7 @@ impl Heuristic for Flip<'_> {
 }
 
 #[derive(Clone, Debug)]
-struct FlipSearch<'a> {
+struct TabuSearch<'a> {
     form: &'a StandardForm,
     /// The objective's monomials.
     monomials: Vec<(f64, Vec<Col>)>,
@@ -56,7 +56,7 @@ struct Walk {
     violation: f64,
 }
 
-impl<'a> FlipSearch<'a> {
+impl<'a> TabuSearch<'a> {
     fn new(form: &'a StandardForm) -> Option<Self> {
         let is_linear = form.rows.iter().flat_map(|row| &row.body.entries).all(|&(col, _)| form.is_variable(col));
         let is_polynomial = form.objective.entries.iter().any(|&(col, _)| !form.is_variable(col));
