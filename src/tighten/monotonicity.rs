@@ -44,7 +44,7 @@ impl Monotonicity {
         })
     }
 
-    fn contract(&mut self, domain: &mut Domain) -> Result<(), Empty> {
+    fn test_slopes(&mut self, domain: &mut Domain) -> Result<(), Empty> {
         let tape = &self.tape;
         domain.charge(cost::monotonicity_test(tape.steps()));
         tape.evaluate(&mut self.scratch, |col| domain.bounds()[col]);
@@ -97,7 +97,7 @@ impl Contractor for Monotonicity {
             return Ok(());
         }
         let mark = domain.mark();
-        let result = self.contract(domain).and_then(|()| domain.propagate());
+        let result = self.test_slopes(domain).and_then(|()| domain.propagate());
         self.backoff.record(if result.is_err() || domain.mark() != mark { SUCCESS_PAYOFF } else { 0.0 });
         result
     }
