@@ -21,17 +21,10 @@
 
 #![warn(missing_docs)]
 
-mod index;
-mod number;
-mod ration;
-mod stop;
-mod threads;
-mod tolerance;
-
 // Each of these uses only those before it, which `tests/layers.rs` checks.
 mod interval;
 
-mod technique;
+mod support;
 
 mod lp;
 
@@ -72,6 +65,8 @@ mod ampl;
 mod library;
 
 mod cli;
+
+use support::{index, number, stop, technique, threads, tolerance, work};
 
 pub use ampl::ReadError;
 pub use cli::run_command_line;

@@ -1,12 +1,13 @@
 //! What all heuristics share: the incumbents with their cutoff, the local solver, random numbers and a count of work.
 
 use super::incumbents::Incumbents;
-use super::polish::Polisher;
+use super::nlp_solver::NlpSolver;
 use crate::bound::PrimalSide;
 use crate::expr::Point;
 use crate::propagate::Cutoffs;
 use crate::reformulate::{Lattice, StandardForm};
 use crate::tree::{End, Task};
+use crate::work::Work;
 
 /// The tree search, for a heuristic's sub-problem.
 pub(crate) type SubSearch = fn(Task, StandardForm, &mut Incumbents) -> End;
@@ -17,14 +18,14 @@ pub(crate) struct Primal<'a> {
     form: &'a StandardForm,
     incumbents: Incumbents<'a>,
     lattice: Option<Lattice>,
-    polisher: Polisher<'a>,
+    nlp_solver: NlpSolver<'a>,
     sub_search: SubSearch,
     random: fastrand::Rng,
     needs_local_solves: bool,
     /// A local optimum whose tangents the LP has not seen yet.
     local_optimum: Option<Point>,
     /// Work done outside the bounder's own domain and relaxation, apart from local solves.
-    side_work: u64,
+    side_work: Work,
 }
 
 impl<'a> Primal<'a> {
@@ -41,12 +42,12 @@ impl<'a> Primal<'a> {
             form,
             incumbents,
             lattice,
-            polisher: Polisher::new(form, task.settings),
+            nlp_solver: NlpSolver::new(form, task.settings),
             sub_search,
             random: fastrand::Rng::with_seed(task.settings.seed),
             needs_local_solves: form.variable_columns().any(|col| is_argument[col] && !form.is_integer(col)),
             local_optimum: None,
-            side_work: 0,
+            side_work: Work::ZERO,
         }
     }
 
@@ -66,8 +67,8 @@ impl<'a> Primal<'a> {
         &mut self.incumbents
     }
 
-    pub fn polisher(&mut self) -> &mut Polisher<'a> {
-        &mut self.polisher
+    pub fn nlp_solver(&mut self) -> &mut NlpSolver<'a> {
+        &mut self.nlp_solver
     }
 
     pub fn random(&mut self) -> &mut fastrand::Rng {
@@ -107,13 +108,13 @@ impl<'a> Primal<'a> {
 
     /// Projects a point onto the rows, and offers that.
     pub fn project(&mut self, start: &Point) {
-        self.polisher.project(start).inspect(|result| _ = self.offer(&result.point));
+        self.nlp_solver.project(start).inspect(|result| _ = self.offer(&result.point));
     }
 
     /// A local solve on the whole box with the integers fixed.
-    pub fn polish(&mut self, start: &Point) {
-        let (value, thorough) = (self.cutoff(), !self.has_solution() && self.polisher.solves % 4 == 3);
-        let Some(result) = self.polisher.solve(&self.form.bounds, start, thorough) else { return };
+    pub fn solve_sub_nlp(&mut self, start: &Point) {
+        let (value, thorough) = (self.cutoff(), !self.has_solution() && self.nlp_solver.solves() % 4 == 3);
+        let Some(result) = self.nlp_solver.solve(&self.form.bounds, start, thorough) else { return };
         self.offer(&result.point);
         if result.converged && self.cutoff() < value {
             self.local_optimum = Some(result.point);
@@ -132,12 +133,12 @@ impl<'a> Primal<'a> {
         end
     }
 
-    pub fn charge(&mut self, work: u64) {
+    pub fn charge(&mut self, work: Work) {
         self.side_work += work;
     }
 
     pub fn local_solves(&self) -> u64 {
-        self.polisher.solves
+        self.nlp_solver.solves()
     }
 }
 
@@ -146,7 +147,7 @@ impl PrimalSide for Primal<'_> {
         self.offer(point) && self.cutoff() < self.form.objective.value(point)
     }
 
-    fn work(&self) -> u64 {
-        self.side_work + self.polisher.work
+    fn work(&self) -> Work {
+        self.side_work + self.nlp_solver.work()
     }
 }

@@ -8,6 +8,7 @@ use super::{Lp, LpStatus, Proof, Row};
 use crate::index::{Col, Id};
 use crate::interval::{Interval, Rigour};
 use crate::tolerance::{EVALUATION_ERROR, FAR};
+use crate::work::cost;
 
 /// The reduced costs that count as zero beyond [`FAR`] may add up to this share of the bound at the present point.
 /// More is a slope that cancelling terms hide, and no rounding.
@@ -161,7 +162,7 @@ impl Lp {
                 total.add((self.enclose_reduced_cost(col, with_costs) * range).lo);
             }
         }
-        self.work += 8 * self.col_count() as u64;
+        self.work += cost::proof_columns(self.col_count());
         if excused > MAX_EXCUSED * (total.sum.abs() + if with_costs { self.cost_scale } else { 0.0 }) {
             return f64::NEG_INFINITY;
         }
@@ -202,7 +203,7 @@ impl Lp {
                 *sum -= term;
                 *size += term.abs();
             }
-            self.work += 15 + 2 * entries.len() as u64;
+            self.work += cost::proof_row(entries.len());
         }
         largest
     }

@@ -1,23 +1,24 @@
 //! The current box, with an undo trail, and feasibility-based bound tightening on it.
 
+mod debug_solution;
 mod linear;
 mod probe;
-mod witness;
 
 use std::cell::Cell;
 use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
+pub(crate) use debug_solution::{DebugSolution, Verdict};
 pub(crate) use linear::ROW_NOISE;
 pub(crate) use probe::{Implication, probe};
-pub(crate) use witness::{Verdict, Witness};
 
 use crate::expr::ops::Binary;
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec, id_type};
 use crate::interval::{Interval, Rigour};
 use crate::tolerance::FAR;
+use crate::work::{Work, cost};
 
 /// A deduced bound is kept if it removes this share of the width (SCIP asks for 5%).
 const MIN_PROGRESS: f64 = 0.03;
@@ -35,8 +36,6 @@ const NOISE: f64 = 1e-9;
 const INTEGER_NOISE: f64 = 1e-6;
 /// In tolerant mode, a value is inverted with this relative error, so that rounding rules out no branch of a function.
 const INVERSE_NOISE: f64 = 1e-12;
-/// Rough nanoseconds for one visit to a nonlinear term.
-const TERM_WORK: u64 = 120;
 
 /// Proof that a box holds no feasible point below the cutoff.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +92,7 @@ pub(crate) struct Domain {
     /// The least bound of a box that was closed for that reason alone.
     closed: Cell<f64>,
     state: State,
-    work: u64,
+    work: Work,
 }
 
 /// All that changes while a constraint is being read.
@@ -110,7 +109,7 @@ struct State {
     /// The share of a width that a constraint must remove for the bound to be kept.
     min_progress: f64,
     rigour: Rigour,
-    witness: Option<Witness>,
+    debug_solution: Option<DebugSolution>,
 }
 
 impl Domain {
@@ -120,7 +119,7 @@ impl Domain {
         bounds: Bounds,
         integer: IdVec<Col, bool>,
         rigour: Rigour,
-        witness: Option<Witness>,
+        debug_solution: Option<DebugSolution>,
     ) -> Self {
         let state = State {
             watchers: IdVec::filled(bounds.len(), Watchers::default()),
@@ -132,7 +131,7 @@ impl Domain {
             cutoff: f64::INFINITY,
             min_progress: MIN_PROGRESS,
             rigour,
-            witness,
+            debug_solution,
         };
         let mut domain = Self {
             constraints: IdVec::default(),
@@ -140,7 +139,7 @@ impl Domain {
             target: f64::INFINITY,
             closed: Cell::new(f64::INFINITY),
             state,
-            work: 0,
+            work: Work::ZERO,
         };
         for (col, term) in terms.enumerate() {
             if let Some(definition) = term.definition(col) {
@@ -207,25 +206,27 @@ impl Domain {
         self.state.cutoff
     }
 
-    /// Rough nanoseconds spent so far, counted and not timed.
-    pub fn work(&self) -> u64 {
+    /// All work so far.
+    pub fn work(&self) -> Work {
         self.work
     }
 
     /// Counts work that a contractor has done.
-    pub fn charge(&mut self, work: u64) {
+    pub fn charge(&mut self, work: Work) {
         self.work += work;
     }
 
     /// Takes the work since the count stood at `start` off the count, and returns it.
-    pub fn refund_since(&mut self, start: u64) -> u64 {
+    pub fn refund_since(&mut self, start: Work) -> Work {
         std::mem::replace(&mut self.work, start) - start
     }
 
     /// The door for pruning: passes on a proved `bound` of the objective on this box, unless it is beyond the target.
     pub fn bound_objective(&self, bound: f64, step: &'static str) -> Result<f64, Empty> {
-        if let Some(witness) = self.witness().filter(|witness| witness.is_below(bound)) {
-            witness.report(|| format!("{step} proved the bound {bound} on a box with the value {}", witness.objective));
+        if let Some(debug_solution) = self.debug_solution().filter(|debug_solution| debug_solution.is_below(bound)) {
+            debug_solution.report(|| {
+                format!("{step} proved the bound {bound} on a box with the value {}", debug_solution.objective)
+            });
         }
         if bound == f64::INFINITY || bound > self.target {
             self.close(bound);
@@ -256,9 +257,9 @@ impl Domain {
         self.target = target;
     }
 
-    /// The witness, if this box has to keep it.
-    pub fn witness(&self) -> Option<&Witness> {
-        self.state.witness()
+    /// The debug solution, if this box has to keep it.
+    pub fn debug_solution(&self) -> Option<&DebugSolution> {
+        self.state.debug_solution()
     }
 
     /// From now on only points with an objective up to `cutoff` are kept.
@@ -330,11 +331,11 @@ impl Domain {
         let was_queued = std::mem::replace(&mut self.state.queued[id], true);
         let result = match &self.constraints[id] {
             Constraint::Inequality(inequality) => {
-                self.work += 20 + 4 * inequality.entries.len() as u64;
+                self.work += cost::propagate_row(inequality.entries.len());
                 inequality.propagate(&mut self.state)
             }
             Constraint::Definition(col, term) => {
-                self.work += TERM_WORK;
+                self.work += cost::propagate_term();
                 self.state.propagate_definition(*col, term)
             }
         };
@@ -344,8 +345,8 @@ impl Domain {
 }
 
 impl State {
-    fn witness(&self) -> Option<&Witness> {
-        self.witness.as_ref().filter(|witness| witness.is_wanted(&self.bounds, self.cutoff))
+    fn debug_solution(&self) -> Option<&DebugSolution> {
+        self.debug_solution.as_ref().filter(|debug_solution| debug_solution.is_wanted(&self.bounds, self.cutoff))
     }
 
     fn noise(&self, size: f64, old: Interval) -> f64 {
@@ -385,10 +386,12 @@ impl State {
             let noise = if self.rigour == Rigour::Tolerant { INTEGER_NOISE } else { 0.0 };
             new = Interval::new((new.lo - noise).ceil() + 0.0, (new.hi + noise).floor());
         }
-        if let Some(witness) = self.witness.as_ref().filter(|witness| witness.is_outside(col, new))
-            && self.witness().is_some()
+        if let Some(debug_solution) =
+            self.debug_solution.as_ref().filter(|debug_solution| debug_solution.is_outside(col, new))
+            && self.debug_solution().is_some()
         {
-            witness.report(|| format!("{step} cut {col:?} = {} from {old:?} to {new:?}", witness.point[col]));
+            debug_solution
+                .report(|| format!("{step} cut {col:?} = {} from {old:?} to {new:?}", debug_solution.point[col]));
         }
         if new.is_empty() {
             let is_noise = !range.is_empty() && !self.integer[col] && new.lo - new.hi <= self.noise(new.lo, old);

@@ -33,7 +33,8 @@ use crate::lp::{Limits, Lp, LpStatus, Position, Row, Snapshot};
 use crate::model;
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::{Settings, StandardForm, Structure};
-use cut::{Cut, Sieve, select};
+use crate::work::{Work, cost};
+use cut::{Cut, CutStore, select};
 use estimators::Estimators;
 use pool::Pool;
 use separator::Family;
@@ -46,8 +47,6 @@ const MAX_AGE: u32 = 4;
 const POOL_CUTS: usize = 50;
 /// The share of the feasibility tolerance that a row may be loosened by.
 const LOOSENESS: f64 = 0.25;
-/// Rough nanoseconds to check one term.
-const TERM_WORK: u64 = 60;
 
 #[derive(Clone, Debug)]
 struct HeldCut {
@@ -86,7 +85,7 @@ pub(crate) struct Relaxation<'a> {
     pub gaps: Vec<Gap>,
     scratch: Scratch,
     pub cuts_added: u64,
-    work: u64,
+    work: Work,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -99,9 +98,9 @@ struct Scratch {
 }
 
 impl Scratch {
-    fn sieve<'a>(&'a mut self, domain: &'a Domain) -> (Sieve<'a>, &'a mut whole::Scratch) {
+    fn store<'a>(&'a mut self, domain: &'a Domain) -> (CutStore<'a>, &'a mut whole::Scratch) {
         let Self { point, found, entries, whole, .. } = self;
-        (Sieve { point, bounds: domain.bounds(), witness: domain.witness(), found, entries }, whole)
+        (CutStore { point, bounds: domain.bounds(), debug_solution: domain.debug_solution(), found, entries }, whole)
     }
 }
 
@@ -128,7 +127,7 @@ impl<'a> Relaxation<'a> {
             gaps: Vec::new(),
             scratch: Scratch { dense: bounds.map(|_| 0.0), ..Scratch::default() },
             cuts_added: 0,
-            work: 0,
+            work: Work::ZERO,
         }
     }
 
@@ -136,8 +135,8 @@ impl<'a> Relaxation<'a> {
         self.lp.point()
     }
 
-    /// Rough nanoseconds spent so far, counted and not timed.
-    pub fn work(&self) -> u64 {
+    /// All work so far.
+    pub fn work(&self) -> Work {
         self.work + self.lp.work() + self.scratch.whole.work
     }
 
@@ -168,7 +167,7 @@ impl<'a> Relaxation<'a> {
     /// Gives the LP the domain's box.
     pub fn sync(&mut self, domain: &Domain) {
         domain.bounds().enumerate().for_each(|(col, &bounds)| self.lp.set_bounds(col, bounds));
-        self.work += 2 * domain.bounds().len() as u64;
+        self.work += cost::set_bounds(domain.bounds().len());
     }
 
     /// Solves on the box last given. Fails if it is proved to hold no point below the domain's cutoff.
@@ -235,7 +234,7 @@ impl<'a> Relaxation<'a> {
         found.drain(..).for_each(|(_, cut)| self.append(cut));
         self.scratch.found = found;
         self.cuts_added += count as u64;
-        self.work += 150 * count as u64;
+        self.work += cost::add_cuts(count);
         count
     }
 
@@ -276,14 +275,14 @@ impl<'a> Relaxation<'a> {
         let form = self.form;
         for place in 0..3 {
             self.scratch.point = domain.bounds().map(|&range| ends(range)[place]);
-            let (mut sieve, scratch) = self.scratch.sieve(domain);
+            let (mut store, scratch) = self.scratch.store(domain);
             let is_wanted = |col: Col, side: Side| match form.terms[col] {
                 Term::Unary(..) => place == 1 || has_tangents(form, col, side, domain.bounds()),
                 _ => place == 1,
             };
-            self.estimators.support(form, &mut sieve, is_wanted);
+            self.estimators.support(form, &mut store, is_wanted);
             for whole in self.structure.convex.iter().filter(|_| place == 1) {
-                whole::separate_convex(whole, &mut sieve, scratch, true);
+                whole::separate_convex(whole, &mut store, scratch, true);
             }
         }
         self.flush();
@@ -292,10 +291,10 @@ impl<'a> Relaxation<'a> {
     /// Adds the tangents of all convex terms at `point`. At a local optimum they carry its bound into the LP.
     pub fn support_at(&mut self, point: &Point, domain: &Domain) {
         self.scratch.point.clone_from(point);
-        let (mut sieve, scratch) = self.scratch.sieve(domain);
-        self.estimators.support(self.form, &mut sieve, |col, side| has_tangents(self.form, col, side, domain.bounds()));
+        let (mut store, scratch) = self.scratch.store(domain);
+        self.estimators.support(self.form, &mut store, |col, side| has_tangents(self.form, col, side, domain.bounds()));
         for whole in &self.structure.convex {
-            whole::separate_convex(whole, &mut sieve, scratch, true);
+            whole::separate_convex(whole, &mut store, scratch, true);
         }
         self.flush();
     }
@@ -324,23 +323,23 @@ impl<'a> Relaxation<'a> {
 
     fn separate_scratch_point(&mut self, domain: &Domain, min_gain: f64) -> usize {
         self.gaps.clear();
-        self.work += 3 * self.pool.scan(&self.scratch.point, &mut self.scratch.found) as u64;
+        self.work += cost::scan_pool(self.pool.scan(&self.scratch.point, &mut self.scratch.found));
         if self.scratch.found.len() > POOL_CUTS {
             select(&mut self.scratch.found, POOL_CUTS, 0.98, &mut self.scratch.dense);
         }
-        let (mut sieve, scratch) = self.scratch.sieve(domain);
+        let (mut store, scratch) = self.scratch.store(domain);
         let is_worthwhile = |col: Col, violation: f64| {
             let price = if min_gain > 0.0 { price(&self.lp, col) } else { 0.0 };
             price == 0.0 || price * violation >= min_gain
         };
-        self.estimators.separate(self.form, &mut sieve, is_worthwhile, &mut self.gaps);
-        self.work += TERM_WORK * self.estimators.len() as u64;
+        self.estimators.separate(self.form, &mut store, is_worthwhile, &mut self.gaps);
+        self.work += cost::check_estimators(self.estimators.len());
         for whole in &self.structure.convex {
-            self.gaps.extend(whole::separate_convex(whole, &mut sieve, scratch, false));
+            self.gaps.extend(whole::separate_convex(whole, &mut store, scratch, false));
         }
         if self.relies_on_alpha {
             for (alpha, whole) in self.alphas.iter_mut().zip(&self.structure.nonconvex) {
-                self.gaps.extend(alpha.separate(whole, &self.structure.given_alphas, &mut sieve, scratch));
+                self.gaps.extend(alpha.separate(whole, &self.structure.given_alphas, &mut store, scratch));
             }
         }
         self.flush()

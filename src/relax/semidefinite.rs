@@ -6,12 +6,13 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 use rustc_hash::FxHashSet;
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use super::products::Products;
 use super::separator::{Round, Separator, Setup};
 use crate::index::Col;
 use crate::reformulate::StandardForm;
 use crate::technique::{Inexact, Technique};
+use crate::work::{Work, cost};
 
 /// A cut on k factors has about k²/2 entries.
 const MAX_CLIQUE: usize = 14;
@@ -63,15 +64,15 @@ impl Semidefinite {
     }
 
     /// Returns the work done.
-    pub fn separate(&self, sieve: &mut Sieve) -> u64 {
-        self.cliques.iter().map(|clique| clique.separate(sieve)).sum()
+    pub fn separate(&self, store: &mut CutStore) -> Work {
+        self.cliques.iter().map(|clique| clique.separate(store)).sum()
     }
 }
 
 impl Clique {
-    fn separate(&self, sieve: &mut Sieve) -> u64 {
-        let (point, size) = (sieve.point, self.factors.len());
-        let unit = |&col: &Col| match sieve.bounds[col].width() {
+    fn separate(&self, store: &mut CutStore) -> Work {
+        let (point, size) = (store.point, self.factors.len());
+        let unit = |&col: &Col| match store.bounds[col].width() {
             width if width < 1e-6 => 0.0,
             width => 1.0 / width.min(100.0 * (1.0 + point[col].abs())),
         };
@@ -80,7 +81,7 @@ impl Clique {
             units[i] * units[j] * (point[self.products[(i, j)]] - point[self.factors[i]] * point[self.factors[j]])
         });
         let eigen = (errors.amax() > MIN_VIOLATION).then(|| errors.try_symmetric_eigen(1e-9, 30 * size)).flatten();
-        let Some(eigen) = eigen else { return 10 * (size * size) as u64 };
+        let Some(eigen) = eigen else { return cost::semidefinite_check(size) };
         let mut order: Vec<usize> = (0..size).filter(|&k| eigen.eigenvalues[k] < -MIN_VIOLATION).collect();
         order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
         for &k in order.iter().take(CUTS_PER_CLIQUE) {
@@ -89,14 +90,14 @@ impl Clique {
                 (0..size).filter(|&i| vector[i].abs() > 0.03).map(|i| (i, vector[i] * units[i])).collect();
             let t: f64 = v.iter().map(|&(i, vi)| vi * point[self.factors[i]]).sum();
             for (position, &(i, vi)) in v.iter().enumerate() {
-                sieve.entries.extend([(self.factors[i], 2.0 * t * vi), (self.products[(i, i)], -vi * vi)]);
-                sieve.entries.extend(v[..position].iter().map(|&(j, vj)| (self.products[(i, j)], -2.0 * vi * vj)));
+                store.entries.extend([(self.factors[i], 2.0 * t * vi), (self.products[(i, i)], -vi * vi)]);
+                store.entries.extend(v[..position].iter().map(|&(j, vj)| (self.products[(i, j)], -2.0 * vi * vj)));
             }
             // Each number of the cut is one rounded product.
-            let margin = f64::EPSILON * (t * t + sieve.size_on_box());
-            sieve.offer(t * t + margin, MIN_VIOLATION, "a semidefinite cut");
+            let margin = f64::EPSILON * (t * t + store.size_on_box());
+            store.offer(t * t + margin, MIN_VIOLATION, "a semidefinite cut");
         }
-        500 + 15 * size.pow(3) as u64
+        cost::eigenvectors(size)
     }
 }
 
@@ -106,7 +107,7 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 }
 
 impl Separator for Arc<Semidefinite> {
-    fn find_cuts(&mut self, round: &mut Round) -> u64 {
-        self.separate(&mut round.sieve)
+    fn find_cuts(&mut self, round: &mut Round) -> Work {
+        self.separate(&mut round.store)
     }
 }

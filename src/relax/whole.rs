@@ -2,13 +2,14 @@
 
 use nalgebra::DMatrix;
 
-use super::cut::Sieve;
+use super::cut::CutStore;
 use super::estimators::{Gap, MIN_STRENGTH};
 use crate::expr::ops::Smoothness;
 use crate::expr::{Bounds, Point, TapeWork};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::reformulate::Whole;
+use crate::work::{Work, cost};
 
 /// A function is satisfied if its value is off by less than this, relative to its size.
 const SATISFIED: f64 = 1e-10;
@@ -23,19 +24,19 @@ const SLOPE_ERROR: f64 = 4.0 * f64::EPSILON;
 pub(super) struct Scratch {
     floats: TapeWork<f64>,
     intervals: TapeWork<Interval>,
-    pub work: u64,
+    pub work: Work,
 }
 
 /// How far the columns put the function on the wrong side of its true value at `at`.
 fn error_at(whole: &Whole, point: &Point, scratch: &mut Scratch, at: impl Fn(Col) -> f64) -> f64 {
-    scratch.work += 10 * whole.tape.cost();
+    scratch.work += cost::function_error(whole.tape.steps());
     whole.tape.evaluate(&mut scratch.floats, at);
     whole.side.sign() * (whole.tape.value(&scratch.floats, 0) - whole.value.value(point))
 }
 
-/// Puts `−sign · value` into the sieve, the rest of a cut that starts with a plane's slopes.
-fn put_value(whole: &Whole, sieve: &mut Sieve) {
-    sieve.entries.extend(whole.value.entries.iter().map(|&(col, a)| (col, -whole.side.sign() * a)));
+/// Puts `−sign · value` into the store, the rest of a cut that starts with a plane's slopes.
+fn put_value(whole: &Whole, store: &mut CutStore) {
+    store.entries.extend(whole.value.entries.iter().map(|&(col, a)| (col, -whole.side.sign() * a)));
 }
 
 fn gap(whole: &Whole, error: f64, removed: f64) -> Option<Gap> {
@@ -45,8 +46,8 @@ fn gap(whole: &Whole, error: f64, removed: f64) -> Option<Gap> {
 }
 
 /// Offers the tangent of a convex function if the point violates it, or in any case with `always`.
-pub(super) fn separate_convex(whole: &Whole, sieve: &mut Sieve, scratch: &mut Scratch, always: bool) -> Option<Gap> {
-    let (point, bounds, sign) = (sieve.point, sieve.bounds, whole.side.sign());
+pub(super) fn separate_convex(whole: &Whole, store: &mut CutStore, scratch: &mut Scratch, always: bool) -> Option<Gap> {
+    let (point, bounds, sign) = (store.point, store.bounds, whole.side.sign());
     let negligible = if always { f64::NEG_INFINITY } else { SATISFIED * (1.0 + whole.value.value(point).abs()) };
     let mut error = None;
     for nudge in NUDGES {
@@ -69,13 +70,13 @@ pub(super) fn separate_convex(whole: &Whole, sieve: &mut Sieve, scratch: &mut Sc
         let value = whole.tape.value(&scratch.floats, 0);
         let (mut limit, mut size) = (-sign * value, value.abs());
         for (&col, &slope) in whole.tape.inputs().iter().zip(gradient) {
-            sieve.entries.push((col, sign * slope));
+            store.entries.push((col, sign * slope));
             limit += sign * slope * at(col);
             size += (slope * at(col)).abs();
         }
-        let margin = VALUE_ERROR * size + SLOPE_ERROR * sieve.size_on_box();
-        put_value(whole, sieve);
-        if sieve.offer(limit + margin, negligible, "the tangent of a convex function") {
+        let margin = VALUE_ERROR * size + SLOPE_ERROR * store.size_on_box();
+        put_value(whole, store);
+        if store.offer(limit + margin, negligible, "the tangent of a convex function") {
             return gap(whole, error, error);
         }
     }
@@ -98,10 +99,10 @@ impl Alpha {
         &mut self,
         whole: &Whole,
         given: &[(Col, f64)],
-        sieve: &mut Sieve,
+        store: &mut CutStore,
         scratch: &mut Scratch,
     ) -> Option<Gap> {
-        let (point, bounds) = (sieve.point, sieve.bounds);
+        let (point, bounds) = (store.point, store.bounds);
         let at = |col: Col| bounds[col].clamp(point[col]);
         let error = error_at(whole, point, scratch, at);
         let negligible = SATISFIED * (1.0 + whole.value.value(point).abs());
@@ -115,7 +116,7 @@ impl Alpha {
         if !error.is_finite() || error - sag <= MIN_STRENGTH * error {
             return gap(whole, error, 0.0);
         }
-        scratch.work += 60 * whole.tape.cost();
+        scratch.work += cost::alphabb_tangent(whole.tape.steps());
         whole.tape.evaluate(&mut scratch.intervals, |col| at(col).into());
         whole.tape.differentiate(&mut scratch.intervals);
         let mut constant = whole.side.orient(whole.tape.value(&scratch.intervals, 0));
@@ -125,10 +126,10 @@ impl Alpha {
             let slopes = whole.side.orient(derivative) - (below - above) * alpha;
             let slope = slopes.mid();
             constant = constant - above * below * alpha - p * slope + (slopes - slope.into()) * (bounds[x] - p);
-            sieve.entries.push((x, slope));
+            store.entries.push((x, slope));
         }
-        put_value(whole, sieve);
-        let is_taken = sieve.offer(-constant.lo, negligible, "an αBB tangent");
+        put_value(whole, store);
+        let is_taken = store.offer(-constant.lo, negligible, "an αBB tangent");
         gap(whole, error, if is_taken { error - sag } else { 0.0 })
     }
 
@@ -147,7 +148,7 @@ impl Alpha {
     /// Scaled Gerschgorin: `α_i = max(0, −(H_ii − Σ_j |H_ij| d_j / d_i) / 2)` with d the widths.
     fn alphas_from_hessian(&self, whole: &Whole, scratch: &mut Scratch) -> Option<Vec<f64>> {
         let (tape, n) = (&whole.tape, self.inputs.len());
-        scratch.work += 60 * tape.cost() + 30 * tape.hessian_cost();
+        scratch.work += cost::alphabb_hessian(tape.steps(), tape.hessian_steps());
         tape.evaluate_at(&mut scratch.intervals, self.inputs.iter().copied());
         if tape.smoothness(&scratch.intervals, 0) != Smoothness::Smooth {
             return None;

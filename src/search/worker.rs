@@ -13,6 +13,7 @@ use crate::reformulate::{Lattice, StandardForm, Structure};
 use crate::relax::Solved;
 use crate::technique::Inexact;
 use crate::tree::{Checkpoint, End, Ending, Node, Queue, Task, Tree};
+use crate::work::Work;
 
 /// A node is solved again at most this often after its box has shrunk.
 const MAX_PASSES: usize = 20;
@@ -26,7 +27,7 @@ pub(crate) struct Worker<'a> {
     primal: Primal<'a>,
     schedule: Schedule<'a>,
     elimination: PlannedElimination,
-    helpers_work: u64,
+    helpers_work: Work,
     /// What had been done before it was forked, which its original reports.
     counted: Statistics,
 }
@@ -51,13 +52,13 @@ impl<'a> Worker<'a> {
             primal,
             schedule: Schedule::new(form, task.settings),
             elimination: PlannedElimination::default(),
-            helpers_work: 0,
+            helpers_work: Work::ZERO,
             counted: Statistics::default(),
         }
     }
 
     /// Processes nodes for about `work`. Returns why it cannot go on, if it cannot.
-    pub fn advance(&mut self, work: u64, node_limit: u64) -> Option<Ending> {
+    pub fn advance(&mut self, work: Work, node_limit: u64) -> Option<Ending> {
         let end = self.total_work() + work;
         while self.total_work() < end {
             let cutoff = self.cutoff();
@@ -157,6 +158,7 @@ impl<'a> Worker<'a> {
             }
             Ok(Decision::Postpone | Decision::SolveAgain) => self.tree.push(node),
             Ok(Decision::GiveUp) => {
+                log::trace!("cannot split {:?}", self.bounder.domain().bounds().to_vec());
                 let bound = node.bound.max(last_resort(&self.bounder, &mut self.primal));
                 self.bounder.domain_mut().lower_to(self.primal.cutoffs(f64::INFINITY));
                 if self.bounder.domain().bound_objective(bound, "evaluation").is_ok() {
@@ -216,7 +218,7 @@ impl<'a> Worker<'a> {
         self.bounder.nodes()
     }
 
-    pub fn total_work(&self) -> u64 {
+    pub fn total_work(&self) -> Work {
         self.bounder.work() + self.primal.work() + self.helpers_work
     }
 
@@ -290,14 +292,14 @@ impl<'a> Worker<'a> {
     pub(super) fn begin_root(&mut self) -> Result<(), Empty> {
         self.bounder.prepare_root()?;
         self.schedule.run_before_root(&self.bounder, &mut self.primal);
-        if self.incumbents().census.is_none() {
+        if self.incumbents().solution_list.is_none() {
             self.elimination = PlannedElimination::new(&self.task, self.form, self.bounder.domain().bounds());
         }
         Ok(())
     }
 
     /// Runs the heuristics that need no tree, for about `work`.
-    pub(super) fn run_heuristics(mut self, work: u64) -> Self {
+    pub(super) fn run_heuristics(mut self, work: Work) -> Self {
         self.schedule.run_concurrently(work, &mut self.bounder, &mut self.primal);
         self
     }
@@ -355,7 +357,7 @@ impl<'a> Worker<'a> {
         self.tree.push(node);
     }
 
-    pub fn count_help(&mut self, nodes: u64, work: u64) {
+    pub fn count_help(&mut self, nodes: u64, work: Work) {
         self.bounder.count_nodes(nodes);
         self.helpers_work += work;
     }

@@ -1,12 +1,13 @@
 //! Whether the best point owes its value to the tolerance, and the stricter search that then replaces it.
 
-use crate::heuristics::{Incumbents, Polisher};
+use crate::heuristics::{Incumbents, NlpSolver};
 use crate::model::Solution;
 use crate::parallel::search;
 use crate::reformulate::{Settings, StandardForm};
 use crate::search::Monitor;
 use crate::tolerance::{EVALUATION_ERROR, SIDE_ERROR};
 use crate::tree::{Budget, End, Ending, Task};
+use crate::work::Work;
 
 /// The share of `feastol` that the stricter search works to.
 const STRICTNESS: f64 = 1e-3;
@@ -14,9 +15,9 @@ const STRICTNESS: f64 = 1e-3;
 const REPAIRED: f64 = 1e-3;
 /// Multipliers times violation are harmless below this share of the gap.
 const HARMLESS_GAIN: f64 = 0.1;
-/// A mere suspicion is worth this multiple of the work so far, and this much in any case: about a tenth of a second.
+/// A mere suspicion is worth this multiple of the work so far, and this much in any case.
 const EFFORT: u64 = 3;
-const LEAST_WORK: u64 = 100_000_000;
+const LEAST_WORK: Work = Work::millis(100);
 
 enum Doubt {
     /// The point next to it that has no violation is worse by more than the gap.
@@ -42,7 +43,7 @@ pub(super) fn audit<'a>(
     };
     log::debug!("the value {} may be due to the tolerance", incumbents.value());
     let settings = &Settings { tolerance: STRICTNESS * task.settings.tolerance, ..task.settings.clone() };
-    let mut search_again = |found: &mut Incumbents, work: u64| {
+    let mut search_again = |found: &mut Incumbents, work: Work| {
         let task = Task { settings, budget: Budget { work, ..task.budget }, resumed: None, ..task };
         let again = search(task, form.clone(), found, monitor);
         End { bound: again.bound.max(end.bound), ..again }
@@ -90,7 +91,7 @@ fn find_doubt(
     if is_accurate && gain.is_some_and(|gain| gain <= HARMLESS_GAIN * gap) {
         return None;
     }
-    let projected = Polisher::new(form, task.settings).project(&start)?;
+    let projected = NlpSolver::new(form, task.settings).project(&start)?;
     let repaired = task.problem.check(&form.postsolve(&projected.point), task.options);
     match repaired.filter(|repaired| repaired.violation() <= REPAIRED * best.violation()) {
         Some(repaired) if task.problem.sense.sign() * repaired.objective() > value + gap => {

@@ -7,11 +7,12 @@ use crate::parallel::search;
 use crate::reformulate::StandardForm;
 use crate::search::Monitor;
 use crate::tree::{Budget, End, Ending, Task};
+use crate::work::Work;
 
 /// A second search, for a point that can be proved, may take this multiple of the first one's work, and this
-/// much more, in rough nanoseconds. Next to a degenerate optimum it would never end.
+/// much more. Next to a degenerate optimum it would never end.
 const SECOND_EFFORT: u64 = 3;
-const SECOND_WORK: u64 = 100_000_000;
+const SECOND_WORK: Work = Work::millis(100);
 
 /// Leaves only proved solutions among the incumbents. If the search relied on another, it is repeated without.
 /// Returns that other one, unless the second search has shown it to be spurious.
@@ -30,8 +31,7 @@ pub(super) fn insist_on_proof(
     if end.ending == Ending::Exhausted {
         let budget = Budget { work: SECOND_EFFORT * end.work + SECOND_WORK, ..task.budget };
         let second = search(Task { budget, resumed: None, ..task }, form.clone(), incumbents, monitor);
-        let is_out_of_work =
-            second.ending == Ending::Stopped(StopReason::Nodes) && monitor.statistics.nodes < budget.nodes;
+        let is_out_of_work = second.ending == Ending::Stopped(StopReason::Nodes) && monitor.nodes() < budget.nodes;
         *end = End {
             bound: second.bound.max(end.bound),
             ending: if is_out_of_work { end.ending } else { second.ending },
@@ -51,7 +51,7 @@ pub(super) fn insist_on_proof(
 
 /// Puts `unproved` first among the solutions, and says what was proved and what was not.
 pub(super) fn report(outcome: &mut Outcome, task: Task, incumbents: &Incumbents, unproved: Option<Solution>) {
-    let Some(ledger) = &incumbents.ledger else { return };
+    let Some(proofs) = &incumbents.proofs else { return };
     outcome.is_rigorous = true;
     outcome.solutions.splice(..0, unproved);
     let slack = task.options.equation_tolerance;
@@ -66,7 +66,7 @@ pub(super) fn report(outcome: &mut Outcome, task: Task, incumbents: &Incumbents,
             .push("no point satisfies the model exactly, with its numbers taken as the nearest doubles".into());
     }
     if !task.options.all_solutions && outcome.best().is_some_and(|best| best.proof() == Proof::Unproved) {
-        let cause = ledger.obstacle.map_or(String::new(), |obstacle| format!(": {obstacle}"));
+        let cause = proofs.obstacle.map_or(String::new(), |obstacle| format!(": {obstacle}"));
         outcome.notes.push(format!("the bound is proved; the point returned is feasible only within feastol{cause}"));
         if slack == 0.0 && task.problem.constraints.iter().any(|row| row.sides.is_point()) {
             outcome.notes.push("eqtol=1e-8 would widen the equations, which may allow a proof".into());

@@ -56,7 +56,7 @@ fn holds_as_read(task: &Task, ray: &Ray, start: &Solution) -> bool {
 
 /// Searches for any feasible point of a form that has an improving ray.
 fn decide_feasibility(task: Task, form: &StandardForm, incumbents: &mut Incumbents, monitor: &mut Monitor) -> End {
-    monitor.is_partial = true;
+    monitor.set_partial(true);
     let settings = &Settings { known: None, ..task.settings.clone() };
     let task =
         Task { budget: Budget { purpose: Purpose::Feasibility, ..task.budget }, settings, resumed: None, ..task };

@@ -6,9 +6,9 @@ use crate::expr::{Tape, TapeWork};
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::propagate::{Domain, Empty};
-use crate::ration::Backoff;
 use crate::reformulate::{Locks, Settings, StandardForm};
 use crate::technique::Technique;
+use crate::work::{Backoff, cost};
 
 /// On more variables than this, interval gradients are too wide to pay.
 const MAX_INPUTS: usize = 50;
@@ -46,9 +46,9 @@ impl Monotonicity {
         })
     }
 
-    fn contract(&mut self, domain: &mut Domain) -> Result<(), Empty> {
+    fn test_slopes(&mut self, domain: &mut Domain) -> Result<(), Empty> {
         let tape = &self.tape;
-        domain.charge(100 * tape.cost());
+        domain.charge(cost::monotonicity_test(tape.steps()));
         tape.evaluate(&mut self.scratch, |col| domain.bounds()[col]);
         if tape.smoothness(&self.scratch, 0) < Smoothness::Continuous {
             return Ok(());
@@ -99,7 +99,7 @@ impl Contractor for Monotonicity {
             return Ok(());
         }
         let mark = domain.mark();
-        let result = self.contract(domain).and_then(|()| domain.propagate());
+        let result = self.test_slopes(domain).and_then(|()| domain.propagate());
         self.backoff.record(if result.is_err() || domain.mark() != mark { SUCCESS_PAYOFF } else { 0.0 });
         result
     }

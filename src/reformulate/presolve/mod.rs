@@ -15,6 +15,7 @@ use crate::interval::Ball;
 use crate::propagate::{Domain, Empty, probe};
 use crate::technique::{Inexact, Technique};
 use crate::tolerance::{COEFFICIENT_ERROR, EVALUATION_ERROR, SIDE_ERROR};
+use crate::work::Work;
 
 const MAX_ROUNDS: usize = 30;
 /// Logarithms come first and scales next, and propagation may then find more.
@@ -23,9 +24,9 @@ const MAX_RESCALINGS: usize = 3;
 const MIN_REDUCTION: f64 = 0.002;
 /// Above this many columns and rows a round is slow, so it has to remove a larger share.
 const LARGE: f64 = 3000.0;
-/// Work for probing: rough nanoseconds per nonzero, and in all.
-const PROBING_WORK_PER_ENTRY: u64 = 10_000;
-const MAX_PROBING_WORK: u64 = 200_000_000;
+/// Work for probing: per nonzero, and in all.
+const PROBING_WORK_PER_ENTRY: Work = Work::micros(10);
+const MAX_PROBING_WORK: Work = Work::millis(200);
 
 /// An equivalent, smaller form with propagated bounds, as far as points with an objective up to `cutoff` go.
 pub(crate) fn presolve(mut form: StandardForm, settings: &Settings, cutoff: f64) -> Result<StandardForm, Empty> {
@@ -79,14 +80,14 @@ fn reduce(form: &mut StandardForm, settings: &Settings, cutoff: f64) -> (Changes
     let ranges = form.forward_ranges();
     rows::drop_redundant(form, &ranges, settings.tolerance);
     let Some(inexact) = inexact else {
-        settings.witness(form, cutoff);
+        settings.debug_solution(form, cutoff);
         return (changes, 0);
     };
     let rewritten = rows::invert_monotone(form, &ranges, inexact) + rows::tighten_coefficients(form, &ranges, inexact);
     rows::merge_parallel(form, inexact);
     mark_implied_integers(form);
     // The rebuild drops the fixed variables, and with them the evidence.
-    settings.witness(form, cutoff);
+    settings.debug_solution(form, cutoff);
     if settings.uses(Technique::DualReductions) {
         dual::fix_unlocked(form, inexact);
         let known = settings.known_point(form);
@@ -128,7 +129,7 @@ fn mark_implied_integers(form: &mut StandardForm) {
 /// Tightens by probing, and states each variable that a binary decides as an equation, to be eliminated later.
 fn probe_binaries(form: &mut StandardForm, domain: &mut Domain, settings: &Settings) -> Result<(), Empty> {
     let entries = form.sites().map(|(_, value)| value.entries.len()).sum::<usize>() + form.terms.len();
-    let work = (PROBING_WORK_PER_ENTRY * entries as u64).min(MAX_PROBING_WORK);
+    let work = (entries as u64 * PROBING_WORK_PER_ENTRY).min(MAX_PROBING_WORK);
     let probed = probe(domain, form.variable_columns().filter(|&col| form.is_binary(col)), work, &settings.stop)?;
     if Inexact::under(form.rigour).is_none() {
         return Ok(());

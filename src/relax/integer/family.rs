@@ -6,6 +6,7 @@ use super::{Context, Effort, Families, IntegerCuts};
 use crate::propagate::Implication;
 use crate::relax::separator::{Round, Separator, Setup};
 use crate::technique::{Inexact, Technique};
+use crate::work::Work;
 
 /// A cut may have this many entries, and one more for so many columns. Dense ones slow every pivot.
 const BASE_LENGTH: usize = 20;
@@ -35,8 +36,8 @@ pub(in crate::relax) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
 }
 
 impl Separator for IntegerFamily {
-    fn find_cuts(&mut self, round: &mut Round) -> u64 {
-        let (bounds, effort) = (round.sieve.bounds, if round.is_root { Effort::Root } else { Effort::Tree });
+    fn find_cuts(&mut self, round: &mut Round) -> Work {
+        let (bounds, effort) = (round.store.bounds, if round.is_root { Effort::Root } else { Effort::Tree });
         let context = Context {
             bounds,
             threads: round.threads,
@@ -49,8 +50,8 @@ impl Separator for IntegerFamily {
         self.cuts.separate(round.lp, &context, &mut cuts);
         for (entries, limit) in cuts {
             if entries.len() <= longest {
-                round.sieve.entries.extend(entries);
-                round.sieve.offer(limit, 1e-6, "an integer cut");
+                round.store.entries.extend(entries);
+                round.store.offer(limit, 1e-6, "an integer cut");
             }
         }
         self.cuts.work() - before

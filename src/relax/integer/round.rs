@@ -2,14 +2,15 @@
 
 use super::combination::{ColumnSums, Combination};
 use super::knapsack::{Item, Knapsack, KnapsackCut, Source};
-use super::links::{Links, VariableBound};
 use super::numerics::{MIN_EFFICACY, ROUNDING, TOLERANCE, floor, fractionality};
+use super::variable_bounds::{VariableBound, VariableBounds};
 use super::{Context, IntegerCut, cover, mir};
 use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::lp::{Lp, Row};
 use crate::tolerance::reach;
+use crate::work::{Work, cost};
 
 /// A cut may have this many entries and a tenth of the columns more, about as in SCIP and HiGHS.
 const BASE_LENGTH: usize = 50;
@@ -44,7 +45,7 @@ pub(super) struct Round<'a> {
     knapsack: Knapsack,
     cut: KnapsackCut,
     sums: ColumnSums,
-    pub work: u64,
+    pub work: Work,
 }
 
 fn whole_part(range: Interval) -> Interval {
@@ -59,18 +60,18 @@ fn from_nearer_end(source: Source, range: Interval, value: f64, coefficient: f64
 }
 
 impl<'a> Round<'a> {
-    pub fn new(lp: &Lp, integer: &'a IdVec<Col, bool>, links: &Links, context: &Context) -> Self {
+    pub fn new(lp: &Lp, integer: &'a IdVec<Col, bool>, links: &VariableBounds, context: &Context) -> Self {
         let bounds =
             context.bounds.enumerate().map(|(col, &range)| if integer[col] { whole_part(range) } else { range });
         let bounds: Bounds = bounds.collect();
-        let mut work = 20 * (bounds.len() + links.len());
+        let mut work = cost::classify_columns(bounds.len(), links.len());
         let facts = |row| {
             let whole = lp.row(row).all(|(col, a)| integer[col] && a == floor(a));
             let (sides, error) = (lp.sides(row), lp.row_error(row, &bounds));
             let (sides, error) = if whole { (whole_part(sides.widen(error)), 0.0) } else { (sides, error) };
             let activity = lp.activity(row);
             let largest = lp.row(row).fold(f64::MIN_POSITIVE, |largest, (_, a)| a.abs().max(largest));
-            work += 20 + 3 * lp.row(row).len();
+            work += cost::classify_row(lp.row(row).len());
             RowFacts {
                 sides,
                 activity,
@@ -88,7 +89,7 @@ impl<'a> Round<'a> {
             cut: KnapsackCut::default(),
             sums: ColumnSums::new(bounds.len()),
             bounds,
-            work: work as u64,
+            work,
         }
     }
 
@@ -127,13 +128,13 @@ impl<'a> Round<'a> {
         let mut best = None;
         let mut least_efficacy = MIN_EFFICACY;
         for sign in [1.0, -1.0] {
-            self.work += 30 + 15 * (combination.cols.len() + combination.rows.len()) as u64;
+            self.work += cost::make_knapsack(combination.cols.len() + combination.rows.len());
             if self.load_knapsack(combination, sign).is_none()
                 || self.knapsack.integers.iter().all(|item| fractionality(item.value) <= TOLERANCE)
             {
                 continue;
             }
-            self.work += 100 + 60 * self.knapsack.integers.len() as u64;
+            self.work += cost::cut_knapsack(self.knapsack.integers.len());
             type Method = fn(&Knapsack, &mut KnapsackCut) -> bool;
             for (wanted, method) in [(methods.cover, cover::lift as Method), (methods.mir, mir::round)] {
                 if wanted
@@ -244,7 +245,7 @@ impl<'a> Round<'a> {
                 }
             }
         }
-        self.work += 100 + 25 * self.sums.len() as u64;
+        self.work += cost::expand_cut(self.sums.len());
 
         let negligible = NEGLIGIBLE * self.sums.iter().fold(0.0, |largest, (_, a, _)| a.abs().max(largest));
         let mut entries = Vec::with_capacity(self.sums.len());

@@ -7,22 +7,31 @@ use crate::expr::{Bounds, Point};
 use crate::local::{LocalResult, LocalSettings, LocalSolver};
 use crate::propagate::Domain;
 use crate::reformulate::{Integrality, Settings, StandardForm};
+use crate::work::Work;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Polisher<'a> {
+pub(crate) struct NlpSolver<'a> {
     form: &'a StandardForm,
     settings: &'a Settings,
     /// Made on first use. The inner `None` means that the form is too large for derivatives.
     solver: Option<Option<LocalSolver>>,
     /// How often each assignment of the integers, by its hash, has been solved for.
     visits: FxHashMap<u64, u32>,
-    pub solves: u64,
-    pub work: u64,
+    solves: u64,
+    work: Work,
 }
 
-impl<'a> Polisher<'a> {
+impl<'a> NlpSolver<'a> {
     pub fn new(form: &'a StandardForm, settings: &'a Settings) -> Self {
-        Self { form, settings, solver: None, visits: FxHashMap::default(), solves: 0, work: 0 }
+        Self { form, settings, solver: None, visits: FxHashMap::default(), solves: 0, work: Work::ZERO }
+    }
+
+    pub fn solves(&self) -> u64 {
+        self.solves
+    }
+
+    pub fn work(&self) -> Work {
+        self.work
     }
 
     fn solver(&mut self) -> Option<&mut LocalSolver> {
