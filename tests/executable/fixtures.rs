@@ -57,6 +57,18 @@ fn traps() {
 }
 
 #[test]
+fn units() {
+    check("units", |name| name != "bits_compare", &[]);
+}
+
+/// The proof is too long for a test.
+#[test]
+fn an_infeasible_model_with_huge_coefficients_gets_no_point() {
+    let sol = Folder::with_stub("units/bits_compare").solve(&["threads=1", "nodelim=200"]);
+    assert!([200, 474].contains(&sol.code), "{}", sol.message);
+}
+
+#[test]
 fn formats() {
     check("formats", |_| true, &[]);
     assert_close(&Folder::with_stub("formats/compl_types").solve(&[]).primals, &[1.0, 2.0, 3.0, 1.0, 7.0, 1.0]);

@@ -60,6 +60,36 @@ fn a_search_resumed_again_and_again_ends_at_the_optimum() {
     assert_eq!(folder.files(), ["state", "stub.mod", "stub.sol"]);
 }
 
+/// Each stop saves boxes in the model's variables, and each start turns them into scaled or logarithmic columns.
+#[test]
+fn a_search_in_other_units_resumes_to_its_optimum() {
+    for (model, optimum) in [("units/arrhenius_fit", 0.011_930_847_981_6), ("units/growth_years", 19.324_661_269_1)] {
+        let folder = Folder::with_stub(model);
+        let mut sol = folder.solve(&["threads=1", "nodelim=2", "checkpoint=state"]);
+        assert_eq!(sol.code % 10, 4, "{}", sol.message);
+        for limit in [4, 8, 16, 100_000] {
+            let bound = sol.bound();
+            sol = folder.solve(&["threads=1", &format!("nodelim={limit}"), "checkpoint=state", "resume=state"]);
+            assert!(bound <= sol.bound() && sol.bound() <= optimum * (1.0 + 1e-9), "{}", sol.message);
+        }
+        assert_eq!(sol.code, 0, "{}", sol.message);
+        assert_close(&[sol.objective()], &[optimum]);
+    }
+}
+
+/// The first stop comes before the optimum is found, so a box that is saved in the wrong units loses it.
+#[test]
+fn a_search_over_rescaled_variables_finds_its_optimum_after_resuming() {
+    let model = format!("{KNAPSACK}\n var p in [0, 1e9]; var c in [0, 1e-8]; s.t. first: p*c = 1 + x[1] + 2*x[2];")
+        .replace("minimize miss:", "var t in [1e-9, 9e-9]; minimize miss: (1e9*t - 3)^2 * (1e9*t - 8)^2 +");
+    let folder = Folder::with("stub.mod", model);
+    let stopped = folder.solve(&["threads=1", "nodelim=5", "checkpoint=state"]);
+    assert!(stopped.code == 404 && stopped.objective() > knapsack_optimum() + 1.0, "{}", stopped.message);
+    let sol = folder.solve(&["threads=1", "resume=state"]);
+    assert_eq!(sol.code, 0, "{}", sol.message);
+    assert_close(&[sol.objective()], &[knapsack_optimum()]);
+}
+
 #[test]
 fn a_search_that_was_killed_carries_on_from_its_checkpoint() {
     let folder = Folder::with_stub(MODEL);

@@ -1,5 +1,6 @@
 //! Tests that run the executable as its users and their modelling systems do.
 
+mod answers;
 mod bad_input;
 mod fixtures;
 mod limits;

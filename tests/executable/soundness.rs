@@ -156,3 +156,32 @@ fn a_constant_that_cancels_to_the_edge_of_a_domain_stays_on_it() {
         s.t. c: 1417 * acos(max(1.644918012530491*x - 4*z - 2.3590273863940294, y)) <= 1e-6;";
     assert_optimum(model, -2.0);
 }
+
+/// The multipliers 2/5 and 1/5 prove that no point passes the vertex (8/5, 6/5).
+#[test]
+fn the_bound_of_a_linear_program_is_its_optimum() {
+    let sol = solve("var x >= 0; var y >= 0; maximize f: x + y; s.t. a: x + 2*y <= 4; s.t. b: 3*x + y <= 6;", &[]);
+    let is_exact = |value: f64| (value - 2.8).abs() <= 1e-9;
+    assert!(sol.code == 0 && is_exact(sol.objective()) && is_exact(sol.bound()), "{}", sol.message);
+}
+
+/// The origin misses each row by less than `feastol`. With xy ≥ 4, x + y is at least 4.
+#[test]
+fn the_tolerance_of_tiny_rows_does_not_buy_the_objective() {
+    let start = "var x in [0, 10]; var y in [0, 10]; minimize f: x + y;";
+    assert_optimum(&format!("{start} s.t. a: 1e-7*x*y >= 4e-7; s.t. b: 1e-7*x - 1e-7*y <= 1e-7;"), 4.0);
+    assert_optimum(&format!("{start} s.t. a: 1e-7*x + 2e-7*y >= 4e-7; s.t. b: 3e-7*x + 1e-7*y >= 6e-7;"), 2.8);
+}
+
+/// Each row holds wherever it is defined, which is for x ≤ y at most. There 2x − 3y ≤ −y ≤ 0.
+#[test]
+fn a_redundant_row_leaves_its_domain_in_the_way_of_a_ray() {
+    for row in
+        ["sqrt(y - x) >= -1", "(y - x)^1.5 >= 0", "(y - x)^z >= 0", "0 * sqrt(y - x) <= 1", "exp(sqrt(y - x)) >= 0"]
+    {
+        assert_optimum(
+            &format!("var x >= 0; var y >= 0; var z in [0.2, 0.8]; maximize f: 2*x - 3*y; s.t. c: {row};"),
+            0.0,
+        );
+    }
+}

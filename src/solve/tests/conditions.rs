@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::run;
+use super::{grid, run};
 use crate::expr::{NodeId, Op};
 use crate::index::{Id, IdVec, Var};
 use crate::interval::Interval;
@@ -99,19 +99,15 @@ fn best_on_grid(problem: &Problem) -> Option<(f64, Vec<f64>)> {
             .map(|k| variable.bounds.lo + step * f64::from(k))
             .collect::<Vec<_>>()
     });
-    let extend = |points: Vec<Vec<f64>>, axis: &Vec<f64>| {
-        points.iter().flat_map(|point| axis.iter().map(|&value| [&point[..], &[value]].concat())).collect()
-    };
     let exact = Options { feasibility_tolerance: 0.0, ..Options::default() };
-    let solutions =
-        axes.iter().fold(vec![Vec::new()], extend).into_iter().filter_map(|x| problem.check(&IdVec::from(x), &exact));
+    let solutions = grid(&axes).into_iter().filter_map(|x| problem.check(&IdVec::from(x), &exact));
     solutions
         .min_by(|a, b| a.objective().total_cmp(&b.objective()))
         .map(|best| (best.objective(), best.point().to_vec()))
 }
 
 #[test]
-fn random_conditions_keep_their_best_points() {
+fn random_models_with_conditions_keep_their_best_points() {
     super::check_seeds(0.8, |seed| {
         let problem = random_problem(seed);
         let best = best_on_grid(&problem);

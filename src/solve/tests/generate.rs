@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::pick;
 use crate::expr::{Graph, NodeId, Op};
 use crate::index::{Id, IdVec, Var};
 use crate::interval::Interval;
@@ -95,10 +96,12 @@ impl View {
         }
         view
     }
-}
 
-fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
-    choices[random.usize(..choices.len())]
+    /// Each continuous variable in a power of ten of its own.
+    pub fn rescaled(model: &Model, random: &mut Rng) -> Self {
+        let scale = |variable: &Variable| if variable.integer { 1.0 } else { 10f64.powi(random.i32(-9..=9)) };
+        Self { scales: model.variables.iter().map(scale).collect(), ..Self::plain(model) }
+    }
 }
 
 fn times(a: f64, expression: Expression) -> Expression {

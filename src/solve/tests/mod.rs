@@ -1,9 +1,18 @@
-//! Soundness on random models. `RSGLOB_SEEDS=0..100000 cargo test --release random_models` is the long run,
-//! and `RSGLOB_SHOW=1` prints each model with its outcomes.
+//! Soundness on random models. `RSGLOB_SEEDS=0..100000 cargo test --release --lib random_models -- --nocapture`
+//! is the long run, and `RSGLOB_SHOW=1` prints each model with its outcomes.
 
 mod conditions;
 mod exact;
 mod generate;
+mod jumps;
+mod known;
+mod linear;
+mod modes;
+mod monomials;
+mod quadratics;
+mod rational;
+mod rewrites;
+mod shifts;
 
 use fastrand::Rng;
 
@@ -16,10 +25,32 @@ use generate::{Model, View};
 
 const SAMPLES: usize = 300;
 
+fn options() -> Options {
+    Options { node_limit: 100, threads: 1, ..Options::default() }
+}
+
+fn run_with(problem: &Problem, options: &Options) -> Outcome {
+    solve(problem, options, &Stop::default(), &mut |_| {})
+}
+
 fn run(problem: &Problem, known: Option<&[f64]>) -> Outcome {
-    let options =
-        Options { node_limit: 100, threads: 1, debug_solution: known.map(<[f64]>::to_vec), ..Options::default() };
-    solve(problem, &options, &Stop::default(), &mut |_| {})
+    run_with(problem, &Options { debug_solution: known.map(<[f64]>::to_vec), ..options() })
+}
+
+fn is_shown() -> bool {
+    std::env::var_os("RSGLOB_SHOW").is_some()
+}
+
+fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
+    choices[random.usize(..choices.len())]
+}
+
+/// Every point with one value from each axis.
+fn grid(axes: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let extend = |points: Vec<Vec<f64>>, axis: &Vec<f64>| {
+        points.iter().flat_map(|point| axis.iter().map(|&value| [&point[..], &[value]].concat())).collect()
+    };
+    axes.iter().fold(vec![Vec::new()], extend)
 }
 
 /// The best of the planted point and of a sample, which on a few small integers amounts to an enumeration.
@@ -53,7 +84,7 @@ fn check(seed: u64) -> Result<bool, String> {
     let exact_values = outcomes.iter().filter_map(Outcome::best).filter(|best| best.violation() == 0.0);
     let best =
         exact_values.map(|best| sign * best.objective()).filter(|value| value.abs() < 1e6).fold(sampled, f64::min);
-    if std::env::var_os("RSGLOB_SHOW").is_some() {
+    if is_shown() {
         println!("{}{model:?}\nsampled {sampled} at {point:?}", show_standard_form(&plain, &Options::default()));
         outcomes.iter().for_each(|outcome| println!("{:?} {} {:?}", outcome.status(), outcome.bound(), outcome.best()));
     }
@@ -81,6 +112,7 @@ fn check(seed: u64) -> Result<bool, String> {
 fn check_seeds(least_share_solved: f64, check: fn(u64) -> Result<bool, String>) {
     let seeds = std::env::var("RSGLOB_SEEDS").unwrap_or("0..300".into());
     let (first, end) = seeds.split_once("..").expect("RSGLOB_SEEDS is a range such as 0..1000");
+    let test = std::thread::current().name().unwrap_or_default().replace("solve::tests::", "");
     let (mut count, mut solved, mut failures) = (0, 0, Vec::new());
     for seed in first.parse().unwrap()..end.parse().unwrap() {
         count += 1;
@@ -88,12 +120,12 @@ fn check_seeds(least_share_solved: f64, check: fn(u64) -> Result<bool, String>) 
         match std::panic::catch_unwind(|| check(seed)).unwrap_or_else(|_| Err("panicked".into())) {
             Ok(is_solved) => solved += u32::from(is_solved),
             Err(fault) => {
-                println!("seed {seed}: {fault}");
+                println!("{test}, seed {seed}: {fault}");
                 failures.push(seed);
             }
         }
     }
-    println!("{solved} of {count} models solved, {} failures", failures.len());
+    println!("{test}: {solved} of {count} models solved, {} failures", failures.len());
     assert!(failures.is_empty(), "the seeds {failures:?} fail");
     let share = f64::from(solved) / f64::from(count);
     assert!(share > least_share_solved, "a solver that proves nothing is sound too, but only {share} were solved");
@@ -102,4 +134,22 @@ fn check_seeds(least_share_solved: f64, check: fn(u64) -> Result<bool, String>) 
 #[test]
 fn random_models_keep_their_best_points() {
     check_seeds(0.6, check);
+}
+
+#[test]
+fn random_models_keep_their_best_points_when_rescaled() {
+    check_seeds(0.6, |seed| {
+        let (model, mut random) = (Model::random(seed), Rng::with_seed(!seed));
+        let (sampled, point) = best_sample(&model, &mut random);
+        let problem = model.problem(&View::rescaled(&model, &mut random));
+        let outcome = run(&problem, None);
+        if is_shown() {
+            println!("{}{model:?}\n{outcome:?}", show_standard_form(&problem, &Options::default()));
+        }
+        let (status, bound) = (outcome.status(), problem.sense.sign() * outcome.bound());
+        if matches!(status, Status::Failed(_)) || bound > sampled + 1e-5 * (1.0 + sampled.abs()) {
+            return Err(format!("{status:?} with the bound {bound}, but {point:?} has {sampled}"));
+        }
+        Ok(!matches!(status, Status::Stopped(_)))
+    });
 }
