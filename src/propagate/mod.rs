@@ -17,7 +17,6 @@ use crate::expr::ops::Binary;
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec, id_type};
 use crate::interval::{Interval, Rigour};
-use crate::tolerance::FAR;
 use crate::work::{Work, cost};
 
 /// A deduced bound is kept if it removes this share of the width (SCIP asks for 5%).
@@ -28,6 +27,8 @@ const MIN_STEP: f64 = 1e-10;
 const MAX_BOUND: f64 = 1e100;
 /// A smaller one only breeds underflow.
 const MIN_BOUND: f64 = 1e-90;
+/// The steepest McCormick plane that an LP takes well, since the slopes are the bounds.
+const RUNAWAY: f64 = 1e7;
 /// Visits per constraint after which one call gives up on the fixed point.
 const MAX_VISITS: usize = 12;
 /// In tolerant mode, ranges that miss each other by less than this, relative to their size, still meet.
@@ -399,10 +400,10 @@ impl State {
         }
         if !new.is_point() {
             let min_progress = if self.integer[col] && old.width() < 100.0 { 0.0 } else { min_progress };
-            if !is_progress(old.lo, new.lo, old.width(), min_progress) {
+            if !is_progress(old.lo, new.lo, old.width(), min_progress) || is_runaway(old.lo, new) {
                 new.lo = old.lo;
             }
-            if !is_progress(-old.hi, -new.hi, old.width(), min_progress) {
+            if !is_progress(-old.hi, -new.hi, old.width(), min_progress) || is_runaway(-old.hi, -new) {
                 new.hi = old.hi;
             }
         }
@@ -439,11 +440,15 @@ fn enqueue(queue: &mut VecDeque<ConstraintId>, queued: &mut IdVec<ConstraintId, 
 
 /// Whether raising a lower bound from `old` to `new` is worth the work that follows. A gained sign always is.
 fn is_progress(old: f64, new: f64, width: f64, min_progress: f64) -> bool {
-    // Bounds that chase each other to infinity would only leave the LP numbers that it cannot take.
-    if new.abs() > MAX_BOUND || (old > FAR && width == f64::INFINITY) {
+    if new.abs() > MAX_BOUND {
         return false;
     }
     let scale = if width.is_finite() { width } else { new.abs().max(1.0) };
     let min_step = if min_progress == 0.0 { 0.0 } else { MIN_STEP * new.abs().max(MIN_BOUND) };
     new - old > (min_progress * scale).max(min_step) || (old < 0.0 && new >= 0.0) || (old == 0.0 && new > min_step)
+}
+
+/// Whether a lower bound is chasing others to infinity, which would only leave the LP numbers that it cannot take.
+fn is_runaway(old: f64, new: Interval) -> bool {
+    old > 1.0 && new.lo > RUNAWAY && new.hi == f64::INFINITY
 }
