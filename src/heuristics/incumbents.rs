@@ -14,6 +14,8 @@ const RIGOROUS_GAP_SHARE: f64 = 0.9;
 const SAME_POINT: f64 = 1e-3;
 /// A point that misses a presolved row by more than this many tolerances is not worth the check on the model.
 const HOPELESS: f64 = 100.0;
+/// A smaller value most likely stands for 0: it is what an interior-point method leaves of it.
+const TINY: f64 = 1e-9;
 
 /// Values here are those of the objective to minimise.
 #[derive(Clone, Debug)]
@@ -157,6 +159,14 @@ impl<'a> Incumbents<'a> {
         value
     }
 
+    /// Whether it also holds the rows whose terms are small to their own scale, at least once it is tidied.
+    pub fn is_accurate(&self, solution: &Solution) -> bool {
+        let check = |values: &IdVec<Var, f64>| self.problem.check_strictly(values, self.options, 1.0);
+        let worst = self.value_of(solution) + 0.1 * self.allowed_gap(solution.objective());
+        let zeroed = || solution.values().map(|&value| if value.abs() < TINY { 0.0 } else { value });
+        check(solution.values()).or_else(|| check(&zeroed())).is_some_and(|found| self.value_of(&found) <= worst)
+    }
+
     fn check(&self, values: &IdVec<Var, f64>) -> Option<Solution> {
         let check = |values| match self.strictness {
             Some(share) => self.problem.check_strictly(values, self.options, share),
@@ -206,5 +216,5 @@ impl<'a> Incumbents<'a> {
 
 /// The value to twelve digits, or 0 if it is tiny: what rounding has most likely moved it from.
 fn tidied(value: f64) -> f64 {
-    if value.abs() < 1e-12 { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) }
+    if value.abs() < TINY { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) }
 }

@@ -139,6 +139,12 @@ impl Problem {
         objective.is_finite().then_some(Solution { values, objective, violation: violation.largest, enclosure: None })
     }
 
+    /// Whether the objective and all constraints have a value.
+    pub(crate) fn is_defined_at(&self, point: &IdVec<Var, f64>) -> bool {
+        let nodes = self.graph.evaluate(point);
+        self.roots().all(|root| !nodes[root].is_nan())
+    }
+
     fn objective_at(&self, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> f64 {
         let value = self.objective.value(point, nodes);
         let error = f64::EPSILON * self.objective.largest_summand(&self.graph, point, nodes);

@@ -42,6 +42,24 @@ pub(super) fn changes(form: &StandardForm, bounds: &Bounds, settings: &Settings,
 }
 
 impl StandardForm {
+    /// The same form with each row that is small on the whole box, or has a small side, scaled up to about 1.
+    pub fn with_small_rows_magnified(&self) -> Self {
+        let mut form = self.clone();
+        for row in &mut form.rows {
+            let side = halves(row.sides).map(|(_, limit)| limit.abs()).reduce(f64::min).filter(|&side| side > 0.0);
+            let largest = row.body.entries.iter().fold(0.0, |size: f64, &(_, a)| size.max(a.abs()));
+            // A side may be a rounded zero, so it has only so much say.
+            let size = row.body.size(&self.bounds).min(side.map_or(largest, |side| side.max(1e-6 * largest)));
+            let factor = (-size.log2()).floor().clamp(0.0, MAX_EXPONENT).exp2();
+            if size > 0.0 && row.body.constant == 0.0 {
+                row.body.entries.iter_mut().for_each(|(_, a)| *a *= factor);
+                row.body.radius.absolute *= factor;
+                row.sides = row.sides * factor;
+            }
+        }
+        form
+    }
+
     /// Whether the box has shrunk so much that an argument of a term needs another unit.
     pub fn has_outgrown_units(&self, bounds: &Bounds, settings: &Settings) -> bool {
         let Some(changes) = Inexact::under(self.rigour).and_then(|inexact| changes(self, bounds, settings, inexact))

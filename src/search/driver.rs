@@ -28,6 +28,9 @@ pub(crate) fn search(
     // Presolve may put a long expression in the place of a slack, and rounding would then hide the slack's sign.
     let mut bound =
         Some(form.objective.range(&form.bounds).lo).filter(|lo| lo.is_finite()).unwrap_or(f64::NEG_INFINITY);
+    if !monitor.is_partial() {
+        bound = bound.max(monitor.bound());
+    }
     let mut work = Work::ZERO;
     for restarts in 0.. {
         // The first presolve ignores the cutoff, which would turn the bound of an objective variable into a dense row.

@@ -5,22 +5,19 @@ use crate::model::Solution;
 use crate::parallel::search;
 use crate::reformulate::{Settings, StandardForm};
 use crate::search::Monitor;
-use crate::tolerance::{EVALUATION_ERROR, SIDE_ERROR};
+use crate::tolerance::EVALUATION_ERROR;
 use crate::tree::{Budget, End, Ending, Task};
-use crate::work::Work;
 
 /// The share of `feastol` that the stricter search works to.
 const STRICTNESS: f64 = 1e-3;
-/// A point is repaired once its violation has shrunk to this share.
+/// A point is repaired once its violation has shrunk to this share. Where rows touch, each step gains only a little.
 const REPAIRED: f64 = 1e-3;
+const MAX_PROJECTIONS: usize = 4;
 /// Multipliers times violation are harmless below this share of the gap.
 const HARMLESS_GAIN: f64 = 0.1;
-/// A mere suspicion is worth this multiple of the work so far, and this much in any case.
-const EFFORT: u64 = 3;
-const LEAST_WORK: Work = Work::millis(100);
 
 enum Doubt {
-    /// The point next to it that has no violation is worse by more than the gap.
+    /// A point next to it with less violation is worse by more than the gap.
     Bought(Solution),
     /// It is beyond a proved bound, dodges a jump, or misses a row by much for the size of its terms.
     Suspect,
@@ -36,33 +33,31 @@ pub(super) fn audit<'a>(
     end: &mut End,
 ) -> bool {
     let Some(doubt) = find_doubt(task, form, duals, incumbents, end.bound) else { return false };
+    log::debug!("the value {} may be due to the tolerance", incumbents.value());
     let strict = |known: Option<Solution>| {
         let mut strict = Incumbents::strict(task.problem, task.options, STRICTNESS);
         known.into_iter().for_each(|solution| _ = strict.insert(solution));
         strict
     };
-    log::debug!("the value {} may be due to the tolerance", incumbents.value());
     let settings = &Settings { tolerance: STRICTNESS * task.settings.tolerance, ..task.settings.clone() };
-    let mut search_again = |found: &mut Incumbents, work: Work| {
-        let task = Task { settings, budget: Budget { work, ..task.budget }, resumed: None, ..task };
-        let again = search(task, form.clone(), found, monitor);
+    let mut search_again = |found: &mut Incumbents, budget: Budget| {
+        let again =
+            search(Task { settings, budget, resumed: None, ..task }, form.with_small_rows_magnified(), found, monitor);
         End { bound: again.bound.max(end.bound), ..again }
     };
     let (mut found, trial) = match doubt {
         Doubt::Bought(repaired) => (strict(Some(repaired)), None),
         Doubt::Suspect => {
             let mut found = strict(None);
-            let trial = search_again(&mut found, (EFFORT * end.work).max(LEAST_WORK));
-            // A model that is feasible only within the tolerance keeps its answer, as does a point not shown too good.
-            if found.best().is_none()
-                || trial.bound - incumbents.value() <= 0.5 * incumbents.allowed_gap(incumbents.value())
-            {
+            let trial = search_again(&mut found, task.budget.for_retry(end));
+            // A model that is feasible only within the tolerance keeps its answer.
+            if found.best().is_none() {
                 return false;
             }
             (found, Some(trial).filter(|trial| trial.ending == Ending::Exhausted))
         }
     };
-    let again = trial.unwrap_or_else(|| search_again(&mut found, task.budget.work));
+    let again = trial.unwrap_or_else(|| search_again(&mut found, task.budget));
     if let Some(Doubt::Bought(repaired)) = find_doubt(task, form, None, &found, again.bound) {
         found = strict(Some(repaired));
     }
@@ -87,17 +82,28 @@ fn find_doubt(
         return Some(Doubt::Suspect);
     }
     let gain = duals.map(|duals| best.violation() * duals.iter().map(|dual| dual.abs()).sum::<f64>());
-    let is_accurate = task.problem.check_strictly(best.values(), task.options, 1.0).is_some();
-    if is_accurate && gain.is_some_and(|gain| gain <= HARMLESS_GAIN * gap) {
+    let is_accurate = |point: &Solution| incumbents.is_accurate(point);
+    if is_accurate(best) && gain.is_some_and(|gain| gain <= HARMLESS_GAIN * gap) {
         return None;
     }
-    let projected = NlpSolver::new(form, task.settings).project(&start)?;
-    let repaired = task.problem.check(&form.postsolve(&projected.point), task.options);
-    match repaired.filter(|repaired| repaired.violation() <= REPAIRED * best.violation()) {
+    match repair(task, form, best) {
         Some(repaired) if task.problem.sense.sign() * repaired.objective() > value + gap => {
             Some(Doubt::Bought(repaired))
         }
-        Some(_) => None,
-        None => (!is_accurate && best.violation() > SIDE_ERROR).then_some(Doubt::Suspect),
+        Some(repaired) if repaired.violation() <= REPAIRED * best.violation() || is_accurate(&repaired) => None,
+        _ => (!is_accurate(best)).then_some(Doubt::Suspect),
     }
+}
+
+/// A point next to `point` with at most half its violation.
+fn repair(task: Task, form: &StandardForm, point: &Solution) -> Option<Solution> {
+    let mut solver = NlpSolver::new(form, task.settings);
+    let mut project = |from: &Solution| {
+        let projected = solver.project(&form.lift(from.values()))?;
+        let found = task.problem.check(&form.postsolve(&projected.point), task.options)?;
+        (found.violation() <= 0.5 * from.violation()).then_some(found)
+    };
+    let first = project(point);
+    let is_far = |from: &Solution| from.violation() > REPAIRED * point.violation();
+    std::iter::successors(first, |from| is_far(from).then(|| project(from))?).take(MAX_PROJECTIONS).last()
 }

@@ -5,6 +5,7 @@ mod audit;
 mod cbc;
 mod duals;
 mod enumerate;
+mod exact_ray;
 mod iis;
 mod methods;
 mod optimum;

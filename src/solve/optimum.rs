@@ -11,7 +11,7 @@ use crate::reformulate::{KnownSolution, Settings, StandardForm, translate};
 use crate::search::Monitor;
 use crate::stop::Stop;
 use crate::strategy::Plan;
-use crate::technique::Inexact;
+use crate::technique::{Inexact, Technique};
 use crate::tree::{Budget, Checkpoint, End, Ending, Task};
 
 /// The share of the feasibility tolerance by which the rows of a seemingly infeasible model are widened.
@@ -65,6 +65,9 @@ fn try_to_solve(
         _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
     };
     end.bound = end.bound.max(monitor.bound()).min(resumed.as_ref().map_or(f64::INFINITY, Checkpoint::closed_bound));
+    if let Some(again) = search_without_dual_reductions(task, &form, &end, &mut incumbents, &mut monitor) {
+        end = again;
+    }
     settings.check_final_bound(end.bound);
     if let Some(step) = settings.verdict() {
         return Err(format!("debugsol: the known solution was lost when {step}"));
@@ -118,6 +121,23 @@ fn search_within_tolerance(
     form.rows.iter_mut().for_each(|row| row.sides = row.sides.widen(WIDENING * task.settings.tolerance));
     monitor.start_over();
     search(task, form, incumbents, monitor)
+}
+
+/// A dual reduction can lead to the open edge of a domain, as in `log(x)` with x = 0, where the search must give up.
+fn search_without_dual_reductions(
+    task: Task,
+    form: &StandardForm,
+    end: &End,
+    incumbents: &mut Incumbents,
+    monitor: &mut Monitor,
+) -> Option<End> {
+    let is_unresolved = status_of(end, incumbents, task.options) == Status::Stopped(StopReason::Unresolved);
+    let applies = end.has_unresolved && end.wide_variables.is_empty() && task.settings.uses(Technique::DualReductions);
+    Inexact::under(form.rigour).filter(|_| is_unresolved && applies && task.settings.verdict().is_none())?;
+    let techniques = task.settings.techniques.without(&[Technique::DualReductions]);
+    let (settings, budget) = (&Settings { techniques, ..task.settings.clone() }, task.budget.for_retry(end));
+    let again = search(Task { settings, budget, ..task }, form.clone(), incumbents, monitor);
+    (again.ending == Ending::Exhausted).then(|| End { bound: again.bound.max(end.bound), ..again })
 }
 
 pub(crate) fn settings(problem: &Problem, options: &Options, plan: &Plan, stop: &Stop) -> Settings {

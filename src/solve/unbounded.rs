@@ -1,5 +1,6 @@
 //! A model with an improving ray is unbounded only if it has a feasible point, and the ray holds on the model as read.
 
+use super::exact_ray::is_near_exact_ray;
 use crate::expr::Affine;
 use crate::heuristics::Incumbents;
 use crate::model::{Constraint, Solution};
@@ -10,6 +11,8 @@ use crate::tree::{Budget, End, Ending, Purpose, Ray, Task};
 
 /// The distances at which a ray is checked.
 const DISTANCES: [f64; 5] = [0.0, 1.0, 1e3, 1e6, 1e9];
+/// The distance at which the direction is read off in the model's own columns.
+const HORIZON: f64 = 1e30;
 /// A row may be missed by this share of its largest summand there, for the error of the direction.
 const DIRECTION_ERROR: f64 = 1e-12;
 
@@ -26,20 +29,23 @@ pub(super) fn confirm(
         end = decide_feasibility(task, form, incumbents, monitor);
     }
     match ray.zip(incumbents.best()) {
-        Some((ray, best)) if !holds_as_read(&task, &ray, best) => End { ending: Ending::Exhausted, ..end },
+        Some((ray, best)) if !holds_as_read(&task, form, &ray, best) => End { ending: Ending::Exhausted, ..end },
         _ => end,
     }
 }
 
 /// Presolve may have dropped a term with its domain. Integers need no check, since a multiple of the ray is whole.
-fn holds_as_read(task: &Task, ray: &Ray, start: &Solution) -> bool {
+fn holds_as_read(task: &Task, form: &StandardForm, ray: &Ray, start: &Solution) -> bool {
     let (problem, start) = (task.problem, ray.form.lift(start.values()));
     let tolerance = task.options.feasibility_tolerance + task.options.equation_tolerance;
-    let value_at = |distance: f64| {
+    let point_at = |distance: f64| {
         let mut point = start.clone();
         ray.form.variable_columns().for_each(|col| point[col] += distance * ray.direction[col]);
         ray.form.complete(&mut point);
-        let values = ray.form.postsolve(&point);
+        ray.form.postsolve(&point)
+    };
+    let value_at = |distance: f64| {
+        let values = point_at(distance);
         let nodes = problem.graph.evaluate(&values);
         let holds = |row: &Constraint| {
             let (value, size) =
@@ -51,7 +57,11 @@ fn holds_as_read(task: &Task, ray: &Ray, start: &Solution) -> bool {
         (is_defined && value.is_finite() && problem.constraints.iter().all(holds)).then_some(value)
     };
     let values: Option<Vec<f64>> = DISTANCES.into_iter().map(value_at).collect();
+    // So far out, the start is lost in the rounding.
+    let [far, further] = [1.0, 2.0].map(|times| form.lift(&point_at(times * HORIZON)));
+    let direction = far.enumerate().map(|(col, far)| further[col] - far).collect();
     values.is_some_and(|values| values[values.len() - 1] < values[0])
+        && is_near_exact_ray(form, &direction) != Some(false)
 }
 
 /// Searches for any feasible point of a form that has an improving ray.

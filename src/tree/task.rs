@@ -8,6 +8,10 @@ use crate::reformulate::{Settings, StandardForm};
 use crate::strategy::Plan;
 use crate::work::Work;
 
+/// A second search may take this multiple of the first one's work, and this much in any case.
+const RETRY_EFFORT: u64 = 3;
+const LEAST_RETRY_WORK: Work = Work::millis(100);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Proof,
@@ -27,6 +31,11 @@ pub(crate) struct Budget {
 impl Budget {
     pub fn whole(options: &Options) -> Self {
         Self { nodes: options.node_limit, work: Work::UNLIMITED, purpose: Purpose::Proof }
+    }
+
+    /// For a second search that may well come to nothing.
+    pub fn for_retry(self, first: &End) -> Self {
+        Self { work: (RETRY_EFFORT * first.work).max(LEAST_RETRY_WORK), ..self }
     }
 }
 
