@@ -62,15 +62,15 @@ fn a_search_resumed_again_and_again_ends_at_the_optimum() {
 
 /// Each stop saves boxes in the model's variables, and each start turns them into scaled or logarithmic columns.
 #[test]
-fn a_search_in_other_units_resumes_to_its_optimum() {
-    for (model, optimum) in [("units/arrhenius_fit", 0.011_930_847_981_6), ("units/growth_years", 19.324_661_269_1)] {
+fn a_search_in_other_units_resumes_to_its_maximum() {
+    for (model, optimum) in [("units/cstr_arrhenius", 1_414.008_857_97), ("units/sinr_watts", 4.394_128_759_27)] {
         let folder = Folder::with_stub(model);
         let mut sol = folder.solve(&["threads=1", "nodelim=2", "checkpoint=state"]);
         assert_eq!(sol.code % 10, 4, "{}", sol.message);
         for limit in [4, 8, 16, 100_000] {
             let bound = sol.bound();
             sol = folder.solve(&["threads=1", &format!("nodelim={limit}"), "checkpoint=state", "resume=state"]);
-            assert!(bound <= sol.bound() && sol.bound() <= optimum * (1.0 + 1e-9), "{}", sol.message);
+            assert!(bound >= sol.bound() && sol.bound() >= optimum * (1.0 - 1e-9), "{}", sol.message);
         }
         assert_eq!(sol.code, 0, "{}", sol.message);
         assert_close(&[sol.objective()], &[optimum]);

@@ -8,6 +8,31 @@ use crate::interval::Interval;
 /// The coefficients, and the level that the sides are set about.
 type Row = (Vec<f64>, f64);
 
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    General,
+    /// Equations of two variables each leave a line, which mostly has no end.
+    Line,
+    /// Such equations meet a steep row at the upper bounds, and an integer can ease that row a little.
+    Corner,
+}
+
+/// Ties variable `j` to an earlier one, from `first` on. Eliminating either rounds.
+fn link(draft: &mut Draft, planted: &[f64], first: usize, j: usize) -> Row {
+    let (mut row, size) = (vec![0.0; planted.len()], draft.pick(&[12, 12, 100]));
+    row[j] = draft.whole(size).abs();
+    row[draft.random.usize(first..j)] = -draft.whole(size).abs();
+    let level = dot(&row, planted);
+    (row, level)
+}
+
+fn steep_row(draft: &mut Draft, planted: &[f64], integers: usize) -> Row {
+    let mut coefficient = |j| if j < integers { 1.0 } else { draft.pick(&[0.0, 3.0, 7.0, 1e3, 1e4, 1e5]) };
+    let row: Vec<f64> = (0..planted.len()).map(&mut coefficient).collect();
+    let level = dot(&row, planted);
+    (row, level)
+}
+
 fn sparse_row(draft: &mut Draft, planted: &[f64]) -> Row {
     let mut row = vec![0.0; planted.len()];
     for _ in 0..draft.random.usize(2..=4) {
@@ -56,6 +81,7 @@ fn exact_answer(costs: &[f64], rows: &[(Vec<f64>, Interval)], integers: usize) -
 
 fn case(seed: u64, coordinates: Coordinates) -> Case {
     let mut draft = Draft::new(seed, coordinates);
+    let shape = draft.pick(&[Shape::General, Shape::Line, Shape::Corner]);
     let integers = draft.random.usize(..=2);
     let count = integers + draft.random.usize(2..=5);
     // The bounds come first among the constraints.
@@ -63,9 +89,11 @@ fn case(seed: u64, coordinates: Coordinates) -> Case {
     for j in 0..count {
         let size = if j < integers { 1 } else { draft.pick(&[3, 30, 1000]) };
         let value = f64::from(draft.random.i32(0..=size));
-        let bounds = match j < integers {
-            true => draft.pick(&[Interval::UNIT, Interval::UNIT, Interval::new(-1.0, 2.0)]),
-            false => Interval::new(
+        let bounds = match shape {
+            _ if j < integers => draft.pick(&[Interval::UNIT, Interval::UNIT, Interval::new(-1.0, 2.0)]),
+            Shape::Line => Interval::new(0.0, if draft.random.u8(..8) == 0 { 1000.0 } else { f64::INFINITY }),
+            Shape::Corner => Interval::new(0.0, value),
+            Shape::General => Interval::new(
                 draft.pick(&[0.0, 0.0, 0.0, value, f64::NEG_INFINITY]),
                 value + draft.pick(&[0.0, 7.0, 1000.0, f64::INFINITY, f64::INFINITY]),
             ),
@@ -75,12 +103,15 @@ fn case(seed: u64, coordinates: Coordinates) -> Case {
         constraints.push(((0..count).map(|k| f64::from(k == j)).collect(), bounds));
     }
 
-    let mut rows: Vec<Row> = (0..draft.random.usize(1..count)).map(|_| sparse_row(&mut draft, &planted)).collect();
+    let mut rows: Vec<Row> = match shape {
+        Shape::General => (0..draft.random.usize(1..count)).map(|_| sparse_row(&mut draft, &planted)).collect(),
+        _ => (integers + 1..count).map(|j| link(&mut draft, &planted, integers, j)).collect(),
+    };
     let independent = rows.len();
     for _ in 0..draft.random.usize(..=2) {
         rows.push(dependent_row(&mut draft, &rows[..independent]));
     }
-    let equation_share = draft.pick(&[0.3, 0.7, 1.0]);
+    let equation_share = if shape == Shape::General { draft.pick(&[0.3, 0.7, 1.0]) } else { 1.0 };
     for (row, level) in &rows {
         let slack = draft.pick(&[0.0, 0.0, 0.0, 0.0, 5.0, -1.0]);
         let (relation, side, sides) = match (draft.random.f64() < equation_share, draft.random.bool()) {
@@ -90,6 +121,16 @@ fn case(seed: u64, coordinates: Coordinates) -> Case {
         };
         draft.constrain(&format!("{} {relation} {side}", combination(row, &x)));
         constraints.push((row.clone(), sides));
+    }
+
+    if shape != Shape::General {
+        let (mut row, level) = steep_row(&mut draft, &planted, integers);
+        if shape == Shape::Line {
+            // The integers then cost a way along the line.
+            row[..integers].fill(-900.0);
+        }
+        draft.constrain(&format!("{} >= {level}", combination(&row, &x)));
+        constraints.push((row, Interval::at_least(level)));
     }
 
     // A combination of the rows is flat along each ray that keeps them tight.

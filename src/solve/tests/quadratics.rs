@@ -28,10 +28,16 @@ pub fn expanded(seed: u64, coordinates: Coordinates) -> Case {
     let (x, ranges, planted) = variables(&mut draft);
     let count = x.len();
     let (mut square, mut linear, mut constant) = (vec![vec![0.0; count]; count], vec![0.0; count], 0.0);
-    // The sums below then need at most 50 bits.
-    let weight = |draft: &mut Draft| f64::from(draft.pick(&[-18, -12, -6, 0, 0, 8, 16])).exp2();
-    for _ in 0..draft.random.usize(1..=count) {
-        let (a, weight) = (direction(&mut draft, count), weight(&mut draft));
+    // A valley has one steep square, beside which the rest is in the last few bits. No sum needs more than 53.
+    let is_valley = draft.random.u8(..3) == 0;
+    let exponents = if is_valley { &[-22, -20][..] } else { &[-18, -12, -6, 0, 0, 8, 16] };
+    let weight = |draft: &mut Draft| f64::from(draft.pick(exponents)).exp2();
+    let mut squares: Vec<_> =
+        (0..draft.random.usize(1..=count)).map(|_| (direction(&mut draft, count), weight(&mut draft))).collect();
+    if is_valley {
+        squares.push(([planted[1], -planted[0], 0.0, 0.0][..count].to_vec(), 23.0_f64.exp2()));
+    }
+    for (a, weight) in squares {
         let level = dot(&a, &planted);
         for i in 0..count {
             (i..count).for_each(|j| square[i][j] += weight * a[i] * a[j] * if i == j { 1.0 } else { 2.0 });

@@ -142,8 +142,12 @@ fn expression(draft: &mut Draft, x: &[String], depth: usize) -> String {
 fn model(seed: u64) -> Option<(Problem, IdVec<Var, f64>)> {
     if seed % 4 == 0 {
         let case = quadratics::expanded(seed, Coordinates::Plain);
-        let (problem, mut point) = (case.problem(), IdVec::<Var, f64>::from(case.point?));
-        problem.variables.enumerate().for_each(|(var, variable)| point[var] = variable.bounds.clamp(3.0 * point[var]));
+        let (mut problem, mut point) = (case.problem(), IdVec::<Var, f64>::from(case.point?));
+        for var in point.ids() {
+            // Beyond `FAR`, a residual within the error of evaluation is dropped.
+            let bounds = problem.variables[var].bounds.intersect(Interval::new(-2000.0, 2000.0));
+            (problem.variables[var].bounds, point[var]) = (bounds, bounds.clamp(3.0 * point[var]));
+        }
         return Some((problem, point));
     }
     let mut draft = Draft::new(seed, Coordinates::Plain);
@@ -152,6 +156,8 @@ fn model(seed: u64) -> Option<(Problem, IdVec<Var, f64>)> {
         let unit = f64::from(draft.pick(&[0, 0, -3, -3, -16, 16])).exp2();
         let value = unit * draft.whole(40);
         let [below, above] = [(); 2].map(|()| unit * draft.pick(&[0.0, 1.0, 10.0, 1000.0]));
+        // A variable that its bounds fix is a constant of the model, and those are folded as the client computes them.
+        let above = if below + above == 0.0 { unit } else { above };
         x.push(draft.variable(Interval::new(value - below, value + above), unit == 1.0));
         point.push(value);
     }
@@ -176,8 +182,13 @@ fn model(seed: u64) -> Option<(Problem, IdVec<Var, f64>)> {
     Some((problem, point))
 }
 
-/// Returns whether the form could be evaluated, or what has lost the point.
-fn check_form(form: &StandardForm, point: &IdVec<Var, f64>, objective: &BigRational) -> Result<bool, String> {
+/// Returns whether the form could be evaluated, or what has lost the point. A relaxation may lower the objective.
+fn check_form(
+    form: &StandardForm,
+    is_relaxed: bool,
+    point: &IdVec<Var, f64>,
+    objective: &BigRational,
+) -> Result<bool, String> {
     if is_shown() {
         println!("{form:?}\nat {point:?}");
     }
@@ -193,7 +204,8 @@ fn check_form(form: &StandardForm, point: &IdVec<Var, f64>, objective: &BigRatio
     if let Some(var) = point.ids().find(|&var| !enclose(&form.variables[var], &columns).holds(&exact(point[var]))) {
         return Err(format!("the image of {var:?}"));
     }
-    enclose(&form.objective, &columns).holds(objective).then_some(true).ok_or("the objective".into())
+    let value = enclose(&form.objective, &columns);
+    (value.holds(objective) || (is_relaxed && value.0 <= *objective)).then_some(true).ok_or("the objective".into())
 }
 
 fn check(seed: u64) -> Result<bool, String> {
@@ -203,14 +215,15 @@ fn check(seed: u64) -> Result<bool, String> {
     let plan = Plan::new(&problem, &options())?;
     let mut settings = crate::solve::settings(&problem, &options(), &plan, &Stop::default());
     settings.techniques = settings.techniques.without(&[Technique::DualReductions]);
-    let check = |step: &str, form: Option<StandardForm>| {
-        let checked = form.map_or(Err("a proof of infeasibility".into()), |form| check_form(&form, &point, &objective));
+    let check = |step: &str, is_relaxed: bool, form: Option<StandardForm>| {
+        let checked = form
+            .map_or(Err("a proof of infeasibility".into()), |form| check_form(&form, is_relaxed, &point, &objective));
         checked.map_err(|place| format!("after {step}, the point is lost in {place}"))
     };
     let form = translate(&problem, &options())?;
-    Ok(check("translation", Some(form.clone()))?
-        & check("presolve", presolve(form.clone(), &settings, f64::INFINITY).ok())?
-        & check("detection", Structure::prepare(form, &settings, f64::INFINITY).ok().map(|(form, _)| form))?)
+    Ok(check("translation", false, Some(form.clone()))?
+        & check("presolve", false, presolve(form.clone(), &settings, f64::INFINITY).ok())?
+        & check("detection", true, Structure::prepare(form, &settings, f64::INFINITY).ok().map(|(form, _)| form))?)
 }
 
 #[test]
