@@ -47,6 +47,8 @@ const EXPONENTS: &[f64] = &[2.0, 2.0, 3.0, 4.0, 5.0, -1.0, -2.0, -3.0, 0.5, 1.5,
 /// Past this size of an intermediate value, rounding alone exceeds the feasibility tolerance and decides whether a row
 /// holds. Such points are no evidence outside rigorous mode.
 const MAX_VALUE: f64 = 1e10;
+/// Twice the default `feastol`.
+const STRIP: f64 = 2e-6;
 
 #[derive(Clone, Debug)]
 pub enum Expression {
@@ -239,6 +241,19 @@ impl Expression {
         }
     }
 
+    /// Whether the argument of a jump is beside it, by so little that the solver may leave the point out.
+    fn is_in_strip(&self, point: &[f64]) -> bool {
+        let Call(op, operands) = self else { return false };
+        let (of, fraction) = (|k: usize| operands[k].value(point), |value: f64| value - value.round());
+        let distance = match op {
+            Op::Floor | Op::Ceil => fraction(of(0)),
+            Op::Remainder | Op::IntegerDivide => fraction(of(0) / of(1)),
+            _ if COMPARISONS.contains(op) => of(0) - of(1),
+            _ => 0.0,
+        };
+        (distance != 0.0 && distance.abs() < STRIP) || operands.iter().any(|operand| operand.is_in_strip(point))
+    }
+
     fn add_to(&self, graph: &mut Graph, view: &View) -> NodeId {
         match self {
             Constant(value) => graph.constant(*value),
@@ -296,6 +311,10 @@ impl Model {
         problem.constraints = self.rows.iter().map(|(body, sides)| Constraint::new(function(body), *sides)).collect();
         problem.objective = function(&self.objective);
         problem
+    }
+
+    pub fn is_in_strip(&self, point: &[f64]) -> bool {
+        self.rows.iter().map(|row| &row.0).chain([&self.objective]).any(|function| function.is_in_strip(point))
     }
 
     /// The objective to minimise, if the point meets every row with no tolerance.

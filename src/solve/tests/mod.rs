@@ -67,7 +67,8 @@ fn best_sample(model: &Model, random: &mut Rng) -> (f64, Vec<f64>) {
                 *value = if variable.integer { sample.round() } else { sample };
             }
         }
-        if let Some(value) = model.value_if_feasible(&point).filter(|&value| value < best.0 && value.abs() < 1e6) {
+        let is_better = |&value: &f64| value < best.0 && value.abs() < 1e6 && !model.is_in_strip(&point);
+        if let Some(value) = model.value_if_feasible(&point).filter(is_better) {
             best = (value, point);
         }
     }

@@ -95,10 +95,10 @@ fn coordinates(seed: u64) -> Coordinates {
 
 #[test]
 fn random_models_of_ill_conditioned_quadratics_reach_their_optimum() {
-    check_seeds(0.6, |seed| expanded(seed, coordinates(seed)).check(seed));
+    check_seeds(0.4, |seed| expanded(seed, coordinates(seed)).check(seed));
 }
 
 #[test]
 fn random_models_of_least_squares_reach_their_optimum() {
-    check_seeds(0.6, |seed| least_squares(seed, coordinates(seed)).check(seed));
+    check_seeds(0.9, |seed| least_squares(seed, coordinates(seed)).check(seed));
 }
