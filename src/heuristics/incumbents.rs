@@ -159,14 +159,6 @@ impl<'a> Incumbents<'a> {
         value
     }
 
-    /// Whether it also holds the rows whose terms are small to their own scale, at least once it is tidied.
-    pub fn is_accurate(&self, solution: &Solution) -> bool {
-        let check = |values: &IdVec<Var, f64>| self.problem.check_strictly(values, self.options, 1.0);
-        let worst = self.value_of(solution) + 0.1 * self.allowed_gap(solution.objective());
-        let zeroed = || solution.values().map(|&value| if value.abs() < TINY { 0.0 } else { value });
-        check(solution.values()).or_else(|| check(&zeroed())).is_some_and(|found| self.value_of(&found) <= worst)
-    }
-
     fn check(&self, values: &IdVec<Var, f64>) -> Option<Solution> {
         let check = |values| match self.strictness {
             Some(share) => self.problem.check_strictly(values, self.options, share),

@@ -11,6 +11,7 @@ use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::technique::Inexact;
+use crate::tolerance::COEFFICIENT_ERROR;
 
 /// A unit within 2 to this power of 1 is not worth a change, unless it is raised beyond a square. Tuned on MINLPLib.
 const MIN_EXPONENT: f64 = 10.0;
@@ -49,7 +50,8 @@ impl StandardForm {
             let side = halves(row.sides).map(|(_, limit)| limit.abs()).reduce(f64::min).filter(|&side| side > 0.0);
             let largest = row.body.entries.iter().fold(0.0, |size: f64, &(_, a)| size.max(a.abs()));
             // A side may be a rounded zero, so it has only so much say.
-            let size = row.body.size(&self.bounds).min(side.map_or(largest, |side| side.max(1e-6 * largest)));
+            let size =
+                row.body.size(&self.bounds).min(side.map_or(largest, |side| side.max(COEFFICIENT_ERROR * largest)));
             let factor = (-size.log2()).floor().clamp(0.0, MAX_EXPONENT).exp2();
             if size > 0.0 && row.body.constant == 0.0 {
                 row.body.entries.iter_mut().for_each(|(_, a)| *a *= factor);
@@ -60,7 +62,7 @@ impl StandardForm {
         form
     }
 
-    /// Whether the box has shrunk so much that an argument of a term needs another unit.
+    /// Whether the box has shrunk so much that a variable of some term needs another unit.
     pub fn has_outgrown_units(&self, bounds: &Bounds, settings: &Settings) -> bool {
         let Some(changes) = Inexact::under(self.rigour).and_then(|inexact| changes(self, bounds, settings, inexact))
         else {
@@ -68,7 +70,8 @@ impl StandardForm {
         };
         let is_argument = self.nonlinear_arguments();
         let is_open = |col: Col| bounds[col].width() > 1e-3 * bounds[col].magnitude();
-        !changes.fates.is_empty() || changes.units.keys().any(|&col| is_argument[col] && is_open(col))
+        !changes.fates.is_empty()
+            || changes.units.keys().any(|&col| self.is_variable(col) && is_argument[col] && is_open(col))
     }
 }
 

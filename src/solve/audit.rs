@@ -19,7 +19,7 @@ const HARMLESS_GAIN: f64 = 0.1;
 enum Doubt {
     /// A point next to it with less violation is worse by more than the gap.
     Bought(Solution),
-    /// It is beyond a proved bound, dodges a jump, or misses a row by much for the size of its terms.
+    /// It is beyond a proved bound, dodges a jump, or misses a small row by much for its size.
     Suspect,
 }
 
@@ -82,7 +82,9 @@ fn find_doubt(
         return Some(Doubt::Suspect);
     }
     let gain = duals.map(|duals| best.violation() * duals.iter().map(|dual| dual.abs()).sum::<f64>());
-    let is_accurate = |point: &Solution| incumbents.is_accurate(point);
+    let magnified = form.with_small_rows_magnified();
+    let is_accurate =
+        |point: &Solution| magnified.violation(&form.lift(point.values())) <= 2.0 * task.options.feasibility_tolerance;
     if is_accurate(best) && gain.is_some_and(|gain| gain <= HARMLESS_GAIN * gap) {
         return None;
     }
