@@ -215,7 +215,12 @@ impl Builder {
 
     /// The form, without the defined columns that nothing refers to.
     pub fn finish(mut self, mut objective: Affine, mut variables: IdVec<Var, Affine>) -> StandardForm {
-        let mut uses = self.terms.map(|term| if matches!(term, Term::Variable(_)) { Use::Search } else { Use::None });
+        let mut uses = self.terms.map(|term| match *term {
+            Term::Variable(_) => Use::Search,
+            // No row can say that a negative base needs a whole exponent.
+            Term::Binary(Binary::Power, base, _) if self.bounds[base].lo < 0.0 => Use::Search,
+            _ => Use::None,
+        });
         let bodies = self.rows.iter_mut().chain(&mut self.implied_rows).map(|row| &mut row.body);
         let searched = bodies.chain([&mut objective]).map(|root| (root, Use::Search));
         let roots: Vec<_> = variables.iter_mut().map(|root| (root, Use::Postsolve)).chain(searched).collect();
