@@ -76,11 +76,6 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// The solutions so far are dropped, so that the next one is published even if it is worse.
-    pub fn withdraw_solutions(&mut self) {
-        self.published = f64::INFINITY;
-    }
-
     /// `nodes` are those not yet in the statistics.
     pub fn publish(&mut self, incumbents: &Incumbents, bound: f64, nodes: u64, open_nodes: usize) {
         self.publish_solution(incumbents);

@@ -62,7 +62,6 @@ pub(super) fn audit<'a>(
         found = strict(Some(repaired));
     }
     (*incumbents, *end) = (found, again);
-    monitor.withdraw_solutions();
     true
 }
 
