@@ -140,12 +140,12 @@ fn expression(draft: &mut Draft, x: &[String], depth: usize) -> String {
 
 /// A model with a point that meets its equations exactly and its inequalities within one rounding.
 fn model(seed: u64) -> Option<(Problem, IdVec<Var, f64>)> {
-    if seed % 4 == 0 {
+    if seed.is_multiple_of(4) {
         let case = quadratics::expanded(seed, Coordinates::Plain);
         let (mut problem, mut point) = (case.problem(), IdVec::<Var, f64>::from(case.point?));
         for var in point.ids() {
-            // Beyond `FAR`, a residual within the error of evaluation is dropped.
-            let bounds = problem.variables[var].bounds.intersect(Interval::new(-2000.0, 2000.0));
+            // None is fixed, as below, or beyond `FAR`, where a residual within the error of evaluation is dropped.
+            let bounds = problem.variables[var].bounds.widen(1.0).intersect(Interval::new(-2000.0, 2000.0));
             (problem.variables[var].bounds, point[var]) = (bounds, bounds.clamp(3.0 * point[var]));
         }
         return Some((problem, point));
