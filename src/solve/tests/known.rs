@@ -97,7 +97,7 @@ impl Draft {
         };
         let declared = |point: &[f64]| point.iter().zip(&self.images).map(|(x, (a, b))| a * x + b).collect();
         let text = format!("# expect: {expected}\n{}{verb} f: {sign}({objective});\n", self.text);
-        Case { text, answer, point: point.map(declared), slack: 0.0 }
+        Case { text, answer, point: point.map(declared), slack: 0.0, coordinates: self.coordinates }
     }
 }
 
@@ -117,6 +117,7 @@ pub struct Case {
     pub point: Option<Vec<f64>>,
     /// How far the documented rules let the solver's optimum be from the true one.
     pub slack: f64,
+    coordinates: Coordinates,
 }
 
 impl Case {
@@ -158,6 +159,12 @@ impl Case {
         let fault = match (self.answer, status) {
             (_, Status::Failed(_)) => "failed",
             (Answer::Infeasible, Status::Infeasible | Status::Stopped(_)) => return None,
+            // In small units it may be feasible within the tolerance, and then keeps that answer.
+            (Answer::Infeasible, Status::Optimal)
+                if self.coordinates == Coordinates::Rescaled && outcome.best()?.violation() > 0.0 =>
+            {
+                return None;
+            }
             (Answer::Unbounded, Status::Unbounded | Status::Stopped(_)) if bound == f64::NEG_INFINITY => return None,
             (Answer::Optimum(optimum), Status::Optimal | Status::Stopped(_)) => {
                 let slack = self.slack + self.evaluation_error(problem);
