@@ -79,9 +79,13 @@ fn a_search_in_other_units_resumes_to_its_maximum() {
 
 /// The first stop comes before the optimum is found, so a box that is saved in the wrong units loses it.
 #[test]
-fn a_search_over_rescaled_variables_finds_its_optimum_after_resuming() {
-    let model = format!("{KNAPSACK}\n var p in [0, 1e9]; var c in [0, 1e-8]; s.t. first: p*c = 1 + x[1] + 2*x[2];")
-        .replace("minimize miss:", "var t in [1e-9, 9e-9]; minimize miss: (1e9*t - 3)^2 * (1e9*t - 8)^2 +");
+fn a_search_over_rescaled_and_logarithmic_variables_finds_its_optimum_after_resuming() {
+    let variables =
+        "var p in [0, 1e9]; var c in [0, 1e-8]; var t in [1e-9, 9e-9]; var k in [1e8, 1e18]; var T in [300, 500];";
+    // These can be zero, and the rows can hold, whatever the knapsack takes.
+    let costs = "(1e9*t - 3)^2 * (1e9*t - 8)^2 + (log(k) - 30)^2";
+    let rows = "s.t. charge: p*c = 1 + x[1] + 2*x[2]; s.t. rate: k*exp(-12000/T) = 1 + x[3] + 1e9*t;";
+    let model = format!("{variables}{}{rows}", KNAPSACK.replace("miss:", &format!("miss: {costs} +")));
     let folder = Folder::with("stub.mod", model);
     let stopped = folder.solve(&["threads=1", "nodelim=5", "checkpoint=state"]);
     assert!(stopped.code == 404 && stopped.objective() > knapsack_optimum() + 1.0, "{}", stopped.message);
