@@ -4,7 +4,7 @@ use crate::expr::Point;
 use crate::index::{IdVec, Var};
 use crate::model::{Options, Problem, Proof, Solution};
 use crate::prove::{Certifier, ProvedSolutions, SolutionList};
-use crate::reformulate::{Integrality, StandardForm};
+use crate::reformulate::StandardForm;
 
 /// The search aims at this share of the allowed gap, which leaves room for rounding.
 const GAP_SHARE: f64 = 0.98;
@@ -16,6 +16,8 @@ const SAME_POINT: f64 = 1e-3;
 const HOPELESS: f64 = 100.0;
 /// A smaller value most likely stands for 0: it is what an interior-point method leaves of it.
 const TINY: f64 = 1e-9;
+/// What is tried on each value of a point, until the model agrees with the form. The last two may cross a jump.
+const ADJUSTMENTS: [fn(f64) -> f64; 4] = [|x| x, tidied, |x| x * (1.0 + 1e-10), |x| x * (1.0 - 1e-10)];
 
 /// Values here are those of the objective to minimise.
 #[derive(Clone, Debug)]
@@ -30,7 +32,10 @@ pub(crate) struct Incumbents<'a> {
     pub gap_share: f64,
     /// The least bound of the boxes that were closed for being within the gap.
     closed: f64,
+    /// A proved bound. A point that passes it owes that to its violation.
+    floor: f64,
     has_jumps: bool,
+    near_miss: Option<(f64, IdVec<Var, f64>)>,
     /// Points are held to this share of the tolerance, and to less where a row's terms are small.
     strictness: Option<f64>,
     /// In rigorous mode, the proofs.
@@ -49,6 +54,8 @@ impl<'a> Incumbents<'a> {
             gap_share: GAP_SHARE,
             closed: f64::INFINITY,
             has_jumps: problem.graph.has_jumps(),
+            floor: f64::NEG_INFINITY,
+            near_miss: None,
             strictness: None,
             proofs: None,
             solution_list: None,
@@ -116,34 +123,47 @@ impl<'a> Incumbents<'a> {
         self.value().min(self.closed).min(self.given_cutoff()).max(self.cutoff())
     }
 
+    pub fn set_floor(&mut self, bound: f64) {
+        self.floor = bound;
+    }
+
     pub fn close(&mut self, bound: f64) {
         self.closed = self.closed.min(bound);
     }
 
     /// Offers the values that `point` gives the form's variables. Returns whether they are the best so far.
     pub fn offer(&mut self, form: &StandardForm, point: &Point) -> bool {
-        let mut point = point.clone();
-        for col in form.variable_columns() {
-            let value = if form.integrality[col] == Integrality::Required { point[col].round() } else { point[col] };
-            point[col] = form.bounds[col].clamp(value);
-        }
-        form.complete(&mut point);
+        let point = form.completed(point.clone());
         let worst_kept =
             self.solutions.get(self.options.pool_limit - 1).map_or(f64::INFINITY, |last| self.value_of(last));
         let expected = form.objective.value(&point);
         if !(expected < worst_kept && form.violation(&point) <= HOPELESS * self.options.feasibility_tolerance) {
             return false;
         }
-        // A point that misses some row and is much better than the form says has dodged a jump by that violation.
-        let least = expected - 0.5 * self.allowed_gap(expected);
-        let is_honest = |found: &Solution| found.violation() == 0.0 || self.value_of(found) >= least;
+        // A point that is much better than the form says has dodged a jump, by a violation or by rounding.
+        let slack = 0.5 * self.allowed_gap(expected);
         let values = form.postsolve(&point);
-        let found = self.check(&values).filter(is_honest);
-        let is_sensitive = self.strictness.is_some() || self.has_jumps;
-        let is_as_expected = found.as_ref().is_some_and(|found| self.value_of(found) <= 2.0 * expected - least);
-        let tidy = (is_sensitive && !is_as_expected).then(|| self.check(&values.map(|&value| tidied(value)))).flatten();
-        let candidates = [found, tidy.filter(is_honest)];
-        candidates.into_iter().flatten().fold(false, |is_best, found| self.admit(found) || is_best)
+        let mut is_best = false;
+        for adjust in ADJUSTMENTS.iter().take(if self.has_jumps { ADJUSTMENTS.len() } else { 2 }) {
+            let Some(found) = self.check(&values.map(|&value| adjust(value))) else { continue };
+            let excess = if self.has_jumps { self.value_of(&found) - expected } else { 0.0 };
+            is_best |= excess >= -slack && self.admit(found);
+            if excess.abs() <= slack {
+                break;
+            }
+        }
+        is_best
+    }
+
+    /// Keeps the best of the points that stand for a node with this `bound`, but are no solution.
+    pub fn keep_near_miss(&mut self, bound: f64, values: IdVec<Var, f64>) {
+        if self.near_miss.as_ref().is_none_or(|&(known, _)| bound < known) {
+            self.near_miss = Some((bound, values));
+        }
+    }
+
+    pub fn near_miss(&self) -> Option<&IdVec<Var, f64>> {
+        self.near_miss.as_ref().map(|(_, values)| values)
     }
 
     /// Offers a point of the model. Returns whether it is the best so far.
@@ -172,6 +192,9 @@ impl<'a> Incumbents<'a> {
 
     fn admit(&mut self, found: Solution) -> bool {
         let gap = self.allowed_gap(found.objective());
+        if found.violation() > 0.0 && self.value_of(&found) < self.floor - gap {
+            return false;
+        }
         let admitted = if let Some(proofs) = &mut self.proofs { proofs.review(found, gap) } else { Some(found) };
         admitted.is_some_and(|solution| self.insert(solution))
     }
@@ -200,6 +223,7 @@ impl<'a> Incumbents<'a> {
     pub fn merge(&mut self, other: &Incumbents) {
         let cutoff = self.cutoff();
         self.close(other.closed);
+        other.near_miss.iter().for_each(|(bound, values)| self.keep_near_miss(*bound, values.clone()));
         self.proofs.iter_mut().zip(&other.proofs).for_each(|(own, other)| own.merge(other));
         self.solution_list.iter_mut().zip(&other.solution_list).for_each(|(own, other)| own.merge(other, cutoff));
         other.solutions.iter().for_each(|solution| _ = self.insert(solution.clone()));

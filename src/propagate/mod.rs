@@ -88,9 +88,7 @@ pub(crate) struct Domain {
     constraints: IdVec<ConstraintId, Constraint>,
     /// The constraints that involve the cutoff.
     on_cutoff: Vec<ConstraintId>,
-    /// A box whose bound is above this, which is at most the cutoff, is within the gap and needs no more work.
-    target: f64,
-    /// The least bound of a box that was closed for that reason alone.
+    /// The least bound of a box that was closed only for being beyond the target.
     closed: Cell<f64>,
     state: State,
     work: Work,
@@ -107,6 +105,8 @@ struct State {
     queue: VecDeque<ConstraintId>,
     queued: IdVec<ConstraintId, bool>,
     cutoff: f64,
+    /// A box whose bound is above this, which is at most the cutoff, is within the gap and needs no more work.
+    target: f64,
     /// The share of a width that a constraint must remove for the bound to be kept.
     min_progress: f64,
     rigour: Rigour,
@@ -130,6 +130,7 @@ impl Domain {
             queue: VecDeque::new(),
             queued: IdVec::default(),
             cutoff: f64::INFINITY,
+            target: f64::INFINITY,
             min_progress: MIN_PROGRESS,
             rigour,
             debug_solution,
@@ -137,7 +138,6 @@ impl Domain {
         let mut domain = Self {
             constraints: IdVec::default(),
             on_cutoff: Vec::new(),
-            target: f64::INFINITY,
             closed: Cell::new(f64::INFINITY),
             state,
             work: Work::ZERO,
@@ -229,7 +229,7 @@ impl Domain {
                 format!("{step} proved the bound {bound} on a box with the value {}", debug_solution.objective)
             });
         }
-        if bound == f64::INFINITY || bound > self.target {
+        if bound == f64::INFINITY || bound > self.state.target {
             self.close(bound);
             return Err(Empty);
         }
@@ -246,16 +246,16 @@ impl Domain {
     }
 
     pub fn target(&self) -> f64 {
-        self.target
+        self.state.target
     }
 
     /// Lowers the cutoff and the target, as far as those given are lower.
     pub fn lower_to(&mut self, cutoffs: Cutoffs) {
-        let target = self.target.min(cutoffs.target);
+        let target = self.state.target.min(cutoffs.target);
         if cutoffs.cutoff < self.cutoff() {
             self.set_cutoff(cutoffs.cutoff);
         }
-        self.target = target;
+        self.state.target = target;
     }
 
     /// The debug solution, if this box has to keep it.
@@ -265,7 +265,7 @@ impl Domain {
 
     /// From now on only points with an objective up to `cutoff` are kept.
     pub fn set_cutoff(&mut self, cutoff: f64) {
-        (self.state.cutoff, self.target) = (cutoff, cutoff);
+        (self.state.cutoff, self.state.target) = (cutoff, cutoff);
         for &id in &self.on_cutoff {
             enqueue(&mut self.state.queue, &mut self.state.queued, id);
         }
@@ -347,7 +347,7 @@ impl Domain {
 
 impl State {
     fn debug_solution(&self) -> Option<&DebugSolution> {
-        self.debug_solution.as_ref().filter(|debug_solution| debug_solution.is_wanted(&self.bounds, self.cutoff))
+        self.debug_solution.as_ref().filter(|debug_solution| debug_solution.is_wanted(&self.bounds, self.target))
     }
 
     fn noise(&self, size: f64, old: Interval) -> f64 {

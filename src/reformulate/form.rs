@@ -112,6 +112,16 @@ impl StandardForm {
         }
     }
 
+    /// The point with its variables moved into their bounds, and then completed.
+    pub fn completed(&self, mut point: Point) -> Point {
+        for col in self.variable_columns() {
+            let is_whole = self.integrality[col] == Integrality::Required;
+            point[col] = self.bounds[col].clamp(if is_whole { point[col].round() } else { point[col] });
+        }
+        self.complete(&mut point);
+        point
+    }
+
     /// How far rounding may have moved a column of a completed point.
     fn error_at(&self, col: Col, point: &Point) -> f64 {
         match &self.terms[col] {

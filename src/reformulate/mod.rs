@@ -32,7 +32,6 @@ pub(crate) use translate::translate;
 
 use rustc_hash::FxHashMap;
 
-use crate::expr::Point;
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 use crate::model::Relaxation;
@@ -86,14 +85,6 @@ impl Settings {
         if let Some(known) = self.known.as_ref().filter(|known| known.is_passed_by(bound)) {
             known.verdict.get_or_init(|| format!("the search ended with the bound {bound}"));
         }
-    }
-
-    /// The known solution in the columns of `form`, moved into its bounds.
-    fn known_point(&self, form: &StandardForm) -> Option<Point> {
-        let mut point = form.lift(&self.known.as_ref()?.values);
-        form.variable_columns().for_each(|col| point[col] = form.bounds[col].clamp(point[col]));
-        form.complete(&mut point);
-        Some(point)
     }
 
     pub fn domain(&self, form: &StandardForm, cutoff: f64) -> Domain {

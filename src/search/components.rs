@@ -6,7 +6,7 @@ use crate::heuristics::Incumbents;
 use crate::index::{Col, IdVec};
 use crate::reformulate::{Settings, StandardForm};
 use crate::technique::{Inexact, Technique};
-use crate::tree::{End, Purpose, Task};
+use crate::tree::{Budget, End, Purpose, Task};
 
 /// Each search presolves the whole form again, so many small parts are taken in this many groups.
 const MAX_GROUPS: usize = 200;
@@ -54,6 +54,7 @@ pub(super) fn solve_components(
     let group_of = |col: Col| hard.binary_search(&parts[col]).unwrap_or(0) % groups;
     let settings = task.settings;
     let settings = Settings { techniques: settings.techniques.without(&[Technique::Components]), ..settings.clone() };
+    let budget = Budget { purpose: Purpose::Component, ..task.budget };
     let mut incumbents = known.clone();
     incumbents.gap_share *= 0.9 / groups as f64;
     monitor.set_partial(true);
@@ -79,7 +80,7 @@ pub(super) fn solve_components(
         }
         part.objective.constant = rest;
         let part = part.simplified();
-        total += search(Task { settings: &settings, ..task }, part, &mut incumbents, monitor).bound - rest;
+        total += search(Task { settings: &settings, budget, ..task }, part, &mut incumbents, monitor).bound - rest;
     }
     monitor.set_partial(false);
     known.merge(&incumbents);

@@ -3,6 +3,7 @@
 use crate::bound::Bounder;
 use crate::heuristics::Primal;
 use crate::technique::{Inexact, Technique};
+use crate::tree::{Purpose, Task};
 
 /// Offers the points of its box, which is tiny in all that is nonlinear, and returns a bound from evaluation alone.
 pub(super) fn last_resort(bounder: &Bounder, primal: &mut Primal) -> f64 {
@@ -14,10 +15,13 @@ pub(super) fn last_resort(bounder: &Bounder, primal: &mut Primal) -> f64 {
     }
     let is_point = form.variable_columns().all(|col| bounds[col].is_point());
     let values = Inexact::under(form.rigour).filter(|_| is_point).and_then(|_| form.exact_postsolve(&middle));
-    // A dual reduction may have chosen this point for others, unaware of a domain that presolve has dropped.
-    let (problem, settings) = (primal.task().problem, primal.task().settings);
-    let speaks_for_box =
-        |values: &_| !settings.uses(Technique::DualReductions) || (form.has_jumps() && problem.is_defined_at(values));
+    // Only part of the model may be searched. Or a dual reduction may have chosen this point for others, unaware of a
+    // domain that presolve has dropped.
+    let Task { problem, settings, budget, .. } = primal.task();
+    let speaks_for_box = |values: &_| {
+        budget.purpose == Purpose::Proof
+            && (!settings.uses(Technique::DualReductions) || (form.has_jumps() && problem.is_defined_at(values)))
+    };
     match values.filter(speaks_for_box) {
         // Where rounding leaves a jump in doubt, the model as written decides.
         Some(values) => primal.incumbents_mut().evaluate(values),

@@ -163,6 +163,8 @@ impl<'a> Worker<'a> {
                 self.bounder.domain_mut().lower_to(self.primal.cutoffs(f64::INFINITY));
                 if self.bounder.domain().bound_objective(bound, "evaluation").is_ok() {
                     log::debug!("gave up on a node with the bound {bound} at depth {}", node.depth());
+                    let point = self.form.completed(self.bounder.relaxation().point().clone());
+                    self.primal.incumbents_mut().keep_near_miss(bound, self.form.postsolve(&point));
                     self.tree.give_up(bound);
                 }
             }

@@ -1,7 +1,7 @@
 //! The solve of a model by our own methods, and the [`Outcome`] that follows from how it ended.
 
 use super::{audit, duals, enumerate, methods, rigorous, unbounded};
-use crate::heuristics::{Incumbents, start_point};
+use crate::heuristics::{Incumbents, NlpSolver, start_point};
 use crate::index::{IdVec, Var};
 use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
 use crate::parallel::search;
@@ -65,6 +65,7 @@ fn try_to_solve(
         _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),
     };
     end.bound = end.bound.max(monitor.bound()).min(resumed.as_ref().map_or(f64::INFINITY, Checkpoint::closed_bound));
+    repair_near_miss(task, &form, &end, &mut incumbents);
     if let Some(again) = search_without_dual_reductions(task, &form, &end, &mut incumbents, &mut monitor) {
         end = again;
     }
@@ -77,12 +78,13 @@ fn try_to_solve(
     }
     let unproved = rigorous::insist_on_proof(task, &form, &mut incumbents, &mut monitor, &mut end);
     let mut status = status_of(&end, &incumbents, options);
+    incumbents.set_floor(end.bound);
     let mut duals = duals::polish(task, &form, &status, &mut incumbents, &mut monitor);
     let is_finished = matches!(status, Status::Optimal | Status::Stopped(StopReason::Unresolved));
     if is_finished
         && options.method == Method::Global
         && incumbents.proofs.is_none()
-        && audit::audit(task, &form, duals.as_deref(), &mut incumbents, &mut monitor, &mut end)
+        && audit::audit(task, &form, &mut incumbents, &mut monitor, &mut end)
     {
         status = status_of(&end, &incumbents, options);
         duals = duals::polish(task, &form, &status, &mut incumbents, &mut monitor);
@@ -121,6 +123,17 @@ fn search_within_tolerance(
     form.rows.iter_mut().for_each(|row| row.sides = row.sides.widen(WIDENING * task.settings.tolerance));
     monitor.start_over();
     search(task, form, incumbents, monitor)
+}
+
+/// Rounding in presolve can leave the best point of a node just outside the model's own rows or domains.
+fn repair_near_miss(task: Task, form: &StandardForm, end: &End, incumbents: &mut Incumbents) {
+    let Some(start) = incumbents.near_miss().filter(|_| end.has_unresolved).map(|values| form.lift(values)) else {
+        return;
+    };
+    let mut solver = NlpSolver::new(form, task.settings);
+    if !solver.project(&start).is_some_and(|result| incumbents.offer(form, &result.point)) {
+        solver.solve(&form.bounds, &start, false).inspect(|result| _ = incumbents.offer(form, &result.point));
+    }
 }
 
 /// A dual reduction can lead to the open edge of a domain, as in `log(x)` with x = 0, where the search must give up.

@@ -11,6 +11,8 @@ use crate::tree::{Budget, End, Ending, Purpose, Ray, Task};
 
 /// The distances at which a ray is checked.
 const DISTANCES: [f64; 5] = [0.0, 1.0, 1e3, 1e6, 1e9];
+/// Those at which the model must still be defined, unless rounding has moved the terms that presolve has kept.
+const FAR_DISTANCES: [f64; 5] = [1e12, 1e15, 1e20, 1e30, 1e100];
 /// The distance at which the direction is read off in the model's own columns.
 const HORIZON: f64 = 1e30;
 /// A row may be missed by this share of its largest summand there, for the error of the direction.
@@ -38,11 +40,16 @@ pub(super) fn confirm(
 fn holds_as_read(task: &Task, form: &StandardForm, ray: &Ray, start: &Solution) -> bool {
     let (problem, start) = (task.problem, ray.form.lift(start.values()));
     let tolerance = task.options.feasibility_tolerance + task.options.equation_tolerance;
-    let point_at = |distance: f64| {
+    let columns_at = |distance: f64| {
         let mut point = start.clone();
         ray.form.variable_columns().for_each(|col| point[col] += distance * ray.direction[col]);
         ray.form.complete(&mut point);
-        ray.form.postsolve(&point)
+        point
+    };
+    let point_at = |distance: f64| ray.form.postsolve(&columns_at(distance));
+    let stays_defined = |distance: f64| {
+        let far = columns_at(distance);
+        ray.form.nonlinear_columns().any(|col| far[col] != start[col]) || problem.is_defined_at(&point_at(distance))
     };
     let value_at = |distance: f64| {
         let values = point_at(distance);
@@ -61,6 +68,7 @@ fn holds_as_read(task: &Task, form: &StandardForm, ray: &Ray, start: &Solution) 
     let [far, further] = [1.0, 2.0].map(|times| form.lift(&point_at(times * HORIZON)));
     let direction = far.enumerate().map(|(col, far)| further[col] - far).collect();
     values.is_some_and(|values| values[values.len() - 1] < values[0])
+        && FAR_DISTANCES.into_iter().all(stays_defined)
         && is_near_exact_ray(form, &direction) != Some(false)
 }
 

@@ -15,6 +15,8 @@ const LEAST_RETRY_WORK: Work = Work::millis(100);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Proof,
+    /// The proof for one independent part of the model.
+    Component,
     /// A heuristic's sub-problem, which is only searched for solutions.
     Improvement,
     /// Any solution ends the search.

@@ -90,7 +90,7 @@ fn reduce(form: &mut StandardForm, settings: &Settings, cutoff: f64) -> (Changes
     settings.debug_solution(form, cutoff);
     if settings.uses(Technique::DualReductions) {
         dual::fix_unlocked(form, inexact);
-        let known = settings.known_point(form);
+        let known = settings.known.as_ref().map(|known| form.completed(form.lift(&known.values)));
         dual::tighten_epigraphs(form, &ranges, known.as_ref(), inexact);
         dual::push_concave_to_bounds(form, &mut changes, known.as_ref(), inexact);
     }
