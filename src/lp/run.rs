@@ -17,6 +17,8 @@ pub(super) struct Run {
     pub failed_cutoffs: usize,
     /// The iteration counts at which the caller's budget ends, and at which cycling is presumed.
     pub last_iteration: u64,
+    /// The iteration count at the last step, and the steps in a row that have not raised it.
+    pub idle: (u64, usize),
     pub patience: u64,
     pub next_poll: Work,
     /// Pivots of the factorisation are chosen for stability more than sparsity.

@@ -41,6 +41,7 @@ impl Lp {
         self.run.cutoff = limits.cutoff;
         self.run.trigger = limits.cutoff * self.cost_scale;
         self.run.failed_cutoffs = 0;
+        self.run.idle = (self.iterations, 0);
         self.run.last_iteration = self.iterations.saturating_add(limits.iterations as u64);
         self.run.careful = false;
         let status = if self.state.empty_ranges > 0 { LpStatus::Infeasible } else { self.solve_with_recovery() };
@@ -238,7 +239,11 @@ impl Lp {
             }
             self.run.next_poll = self.work() + POLL_INTERVAL;
         }
-        if self.iterations >= self.run.patience { Err(Exit::Trouble) } else { Ok(()) }
+        // A step may refuse its pivot, but not for ever.
+        let idle_steps = if self.run.idle.0 == self.iterations { self.run.idle.1 + 1 } else { 0 };
+        let is_stuck = idle_steps > MAX_REPAIRS + 2 * self.variables.len();
+        self.run.idle = (self.iterations, if is_stuck { 0 } else { idle_steps });
+        if is_stuck || self.iterations >= self.run.patience { Err(Exit::Trouble) } else { Ok(()) }
     }
 
     pub(super) fn check_health(&self) -> Result<(), Exit> {
