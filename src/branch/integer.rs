@@ -73,8 +73,8 @@ impl ReliabilityBranching {
                 break;
             }
         }
-        self.repeats = 0;
-        Ok(candidates.get(best).map(|candidate| Decision::Split(candidate.split(value))))
+        let split = candidates.get(best).map(|candidate| Decision::Split(candidate.split(value)));
+        Ok(split.inspect(|_| self.repeats = 0))
     }
 
     fn may_branch_strongly(&self, bounder: &Bounder) -> bool {

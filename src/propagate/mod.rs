@@ -399,11 +399,12 @@ impl State {
             return if is_noise { Ok(()) } else { Err(Empty) };
         }
         if !new.is_point() {
+            let may_skip = min_progress > 0.0;
             let min_progress = if self.integer[col] && old.width() < 100.0 { 0.0 } else { min_progress };
-            if !is_progress(old.lo, new.lo, old.width(), min_progress) || is_runaway(old.lo, new) {
+            if !is_progress(old.lo, new.lo, old.width(), min_progress) || (may_skip && is_runaway(old.lo, new)) {
                 new.lo = old.lo;
             }
-            if !is_progress(-old.hi, -new.hi, old.width(), min_progress) || is_runaway(-old.hi, -new) {
+            if !is_progress(-old.hi, -new.hi, old.width(), min_progress) || (may_skip && is_runaway(-old.hi, -new)) {
                 new.hi = old.hi;
             }
         }

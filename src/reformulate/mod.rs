@@ -102,8 +102,8 @@ impl Settings {
         let debug_solution =
             DebugSolution { objective, point, has_jumps: form.has_jumps(), verdict: known.verdict.clone() };
         if debug_solution.is_wanted(&IdVec::default(), cutoff) {
-            let lifted = objective - form.objective.error_at(&debug_solution.point);
-            if known.is_passed_by(lifted) && !debug_solution.has_jumps {
+            let lifted = form.objective.range(&form.ranges_over(debug_solution.point.map(|&value| value.into()))).lo;
+            if lifted.is_finite() && known.is_passed_by(lifted) && !debug_solution.has_jumps {
                 debug_solution
                     .report(|| format!("reformulation raised its objective from {} to {objective}", known.objective));
             }

@@ -117,7 +117,7 @@ impl Builder {
         if !is_sum || a == b || a.entries.is_empty() || b.entries.is_empty() {
             return None;
         }
-        if self.cancellation(a) * self.cancellation(b) > CANCELLATION {
+        if self.cancellation(a).max(self.cancellation(b)).powi(2) > CANCELLATION {
             return None;
         }
         let of_variables = |value: &Affine| value.entries.iter().all(|&(col, _)| self.is_variable(col));
