@@ -1,6 +1,7 @@
 //! An objective that takes only evenly spaced values.
 
 use super::form::StandardForm;
+use crate::interval::Interval;
 use crate::technique::Inexact;
 
 /// The denominators that are tried for the costs.
@@ -15,6 +16,8 @@ const COST_NOISE: f64 = 2e-14;
 pub(crate) struct Lattice {
     offset: f64,
     step: f64,
+    /// How far a true value may be from its place.
+    error: f64,
 }
 
 impl Lattice {
@@ -30,7 +33,7 @@ impl Lattice {
         let step = divisor / denominator;
         let is_exact = denominator == 1.0 && entries.iter().all(|(_, cost)| cost.fract() == 0.0);
         let error = form.objective.clone().blurred(if is_exact { 0.0 } else { COST_NOISE }).error_on(&form.bounds);
-        (error <= 0.5 * SLACK * step).then_some(Self { offset: form.objective.constant, step })
+        (error <= 0.5 * SLACK * step).then_some(Self { offset: form.objective.constant, step, error })
     }
 
     /// The number of steps to `value`, unless there are too many to count reliably.
@@ -38,9 +41,13 @@ impl Lattice {
         (value.abs().max(self.offset.abs()) < 1e9 * self.step).then(|| (value - self.offset) / self.step)
     }
 
+    fn least_at(self, steps: f64) -> f64 {
+        (Interval::point(self.step) * steps + self.offset.into()).widen(self.error).lo
+    }
+
     /// The first value that is not below `bound`.
     pub fn raise_bound(self, bound: f64) -> f64 {
-        self.steps_to(bound).map_or(bound, |steps| bound.max(self.offset + self.step * (steps - SLACK).ceil()))
+        self.steps_to(bound).map_or(bound, |steps| bound.max(self.least_at((steps - SLACK).ceil())))
     }
 
     /// Just above the last value that is below `value`.

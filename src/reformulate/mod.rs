@@ -110,7 +110,9 @@ impl Settings {
             if let Some(col) = form.terms.ids().find(|&col| debug_solution.is_outside(col, form.bounds[col])) {
                 debug_solution.report(|| format!("presolve confined {:?} to {:?}", form.terms[col], form.bounds[col]));
             }
-            let is_lost = |row: &&LinearRow| debug_solution.violates(&row.body.entries, row.limits());
+            let is_lost = |row: &&LinearRow| {
+                debug_solution.violates(&row.body.entries, row.limits().widen(row.body.error_at(&debug_solution.point)))
+            };
             if let Some(row) = form.rows.iter().chain(&form.implied_rows).find(is_lost) {
                 debug_solution.report(|| format!("presolve made the row {row:?}"));
             }
