@@ -147,7 +147,9 @@ impl Problem {
 
     fn objective_at(&self, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> f64 {
         let value = self.objective.value(point, nodes);
-        let error = f64::EPSILON * self.objective.largest_summand(&self.graph, point, nodes);
+        let linear = self.objective.linear.iter().map(|&(var, a)| a * point[var]);
+        let error =
+            f64::EPSILON * linear.chain(nodes.iter().copied()).fold(0.0, |size: f64, term| size.max(term.abs()));
         let cancels = error > SIDE_ERROR * value.abs().max(1.0);
         let compensated = cancels.then(|| self.objective.compensated_value(&self.graph, point, nodes));
         compensated.filter(|compensated| compensated.is_finite()).unwrap_or(value)

@@ -25,7 +25,7 @@ impl Function {
         size
     }
 
-    /// Its value, less what the rounding of sums and products has added, to first order. Where large terms cancel,
+    /// Its value, less what the rounding of its arithmetic has added. Where large terms cancel,
     /// a search would otherwise pick the point at which that error happens to flatter most.
     pub fn compensated_value(&self, graph: &Graph, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> f64 {
         let mut errors = nodes.map(|_| 0.0);
@@ -36,6 +36,10 @@ impl Function {
                 Node::Call(Op::Subtract, &[a, b]) => add(of(a), (-nodes[b], -errors[b])),
                 Node::Call(Op::Negate, &[a]) => (-nodes[a], -errors[a]),
                 Node::Call(Op::Multiply, &[a, b]) => multiply(of(a), of(b)),
+                Node::Call(Op::Divide, &[a, b]) => {
+                    let (value, residual) = (nodes[id], (-nodes[id]).mul_add(nodes[b], nodes[a]));
+                    (value, (residual + errors[a] - value * errors[b]) / nodes[b])
+                }
                 Node::Call(Op::Power, &[a, p]) if nodes[p] == 2.0 => multiply(of(a), of(a)),
                 _ => continue,
             };
@@ -55,5 +59,5 @@ fn add((a, a_error): Compensated, (b, b_error): Compensated) -> Compensated {
 }
 
 fn multiply((a, a_error): Compensated, (b, b_error): Compensated) -> Compensated {
-    (a * b, a * b_error + b * a_error + a.mul_add(b, -(a * b)))
+    (a * b, a * b_error + (b + b_error) * a_error + a.mul_add(b, -(a * b)))
 }

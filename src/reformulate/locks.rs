@@ -109,8 +109,12 @@ impl StandardForm {
     pub fn safe_locks(&self, objective: Locks) -> IdVec<Col, Locks> {
         let (mut all, ranges) = (direct_locks(self, &self.rows, objective), self.forward_ranges());
         for (col, term) in self.terms.enumerate().rev() {
-            let locks = if is_safe_on(term, &ranges, ranges[col]) { all[col] } else { Locks::BOTH };
-            lock_arguments(&mut all, term, locks, &ranges);
+            if is_safe_on(term, &ranges, ranges[col]) {
+                let locks = all[col];
+                lock_arguments(&mut all, term, locks, &ranges);
+            } else {
+                term.arguments().for_each(|argument| all[argument] = Locks::BOTH);
+            }
         }
         all
     }

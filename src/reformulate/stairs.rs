@@ -36,8 +36,8 @@ impl Builder {
         if !jump.is_finite() {
             return margin;
         }
-        let noise = MARGIN_NOISE * (x.constant.abs() + jump.abs());
-        margin.min(MARGIN_SHARE * (jump - self.range(x).lo)).max(noise.min(MARGIN_SHARE))
+        let room = (MARGIN_SHARE * (jump - self.range(x).lo)).max(MARGIN_NOISE * jump.abs());
+        margin.min(room).max((MARGIN_NOISE * x.constant.abs()).min(MARGIN_SHARE))
     }
 
     pub fn floor(&mut self, x: &Affine) -> Affine {

@@ -11,7 +11,7 @@ use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 use crate::technique::Inexact;
-use crate::tolerance::COEFFICIENT_ERROR;
+use crate::tolerance::{CANCELLATION, COEFFICIENT_ERROR};
 
 /// A unit within 2 to this power of 1 is not worth a change, unless it is raised beyond a square. Tuned on MINLPLib.
 const MIN_EXPONENT: f64 = 10.0;
@@ -33,7 +33,7 @@ pub(super) fn changes(form: &StandardForm, bounds: &Bounds, settings: &Settings,
         changes.fates.extend(factors_of_exponentials(form, bounds).into_iter().map(|col| (col, Fate::Exponential)));
     }
     if changes.fates.is_empty() {
-        let is_scalable = scalable(form);
+        let is_scalable = scalable(form, bounds);
         let (exponents, degrees) = (exponents(form, bounds), degrees(form));
         let is_off =
             |&(col, exponent): &(Col, &f64)| is_scalable[col] && exponent.abs() * degrees[col] >= 2.0 * MIN_EXPONENT;
@@ -107,11 +107,16 @@ fn needs_exact_values(form: &StandardForm) -> IdVec<Col, bool> {
     needs
 }
 
-/// A sum takes a unit only if all its terms pull that out again.
-fn scalable(form: &StandardForm) -> IdVec<Col, bool> {
-    let is_leaf = |term: &Term| matches!(term, Term::Variable(_) | Term::Linear(_) | Term::Unary(Unary::Exp, _));
+/// A sum takes a unit only if all its terms pull that out again, and if it is more than its own rounding error.
+fn scalable(form: &StandardForm, bounds: &Bounds) -> IdVec<Col, bool> {
+    let is_leaf = |col: Col, term: &Term| match term {
+        Term::Linear(sum) => {
+            bounds[col].magnitude() > CANCELLATION * sum.clone().blurred(f64::EPSILON).error_on(bounds)
+        }
+        _ => matches!(term, Term::Variable(_) | Term::Unary(Unary::Exp, _)),
+    };
     let mut is_scalable: IdVec<Col, bool> =
-        form.terms.enumerate().map(|(col, term)| is_leaf(term) && !form.is_integer(col)).collect();
+        form.terms.enumerate().map(|(col, term)| is_leaf(col, term) && !form.is_integer(col)).collect();
     for term in form.terms.iter() {
         let is_homogeneous = matches!(
             term,

@@ -86,12 +86,12 @@ fn find_doubt(task: Task, form: &StandardForm, incumbents: &Incumbents, bound: f
         let inside = form.completed(form.lift(point.values()));
         form.with_small_rows_magnified().violation(&inside) <= 2.0 * task.options.feasibility_tolerance
     };
-    // The repair may end on either side of a jump, so there the form judges it.
-    let is_worse = |point: &Solution| match form.has_jumps() {
-        true => form.objective.value(&form.lift(point.values())) > value + gap,
-        false => task.problem.sense.sign() * point.objective() > value + gap,
+    let is_worse = |point: &Solution| {
+        task.problem.sense.sign() * point.objective() > value + gap
+            || (form.has_jumps() && form.objective.value(&form.lift(point.values())) > value + gap)
     };
     match repair(task, form, best) {
+        // The repair may have crossed a jump by mere rounding.
         Some(repaired) if is_worse(&repaired) && form.has_jumps() => Some(Doubt::NearJump),
         Some(repaired) if is_worse(&repaired) => Some(Doubt::Bought(repaired)),
         Some(repaired) if repaired.violation() <= REPAIRED * best.violation() || is_accurate(&repaired) => None,

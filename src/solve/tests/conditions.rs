@@ -7,6 +7,7 @@ use crate::expr::{NodeId, Op};
 use crate::index::{Id, IdVec, Var};
 use crate::interval::Interval;
 use crate::model::{Complementarity, Constraint, Function, Options, Problem, Sos, Status, Variable};
+use crate::reformulate::show_standard_form;
 
 const VARIABLES: usize = 3;
 const COMPARISONS: [Op; 6] = [Op::Less, Op::LessEqual, Op::Equal, Op::NotEqual, Op::GreaterEqual, Op::Greater];
@@ -111,6 +112,9 @@ fn random_models_with_conditions_keep_their_best_points() {
     super::check_seeds(0.8, |seed| {
         let problem = random_problem(seed);
         let best = best_on_grid(&problem);
+        if std::env::var_os("RSGLOB_SHOW").is_some() {
+            println!("{}best on the grid: {best:?}", show_standard_form(&problem, &Options::default()));
+        }
         let outcome = run(&problem, best.as_ref().map(|best| &best.1[..]));
         match (outcome.status(), best) {
             (Status::Failed(cause), _) => Err(cause.clone()),
