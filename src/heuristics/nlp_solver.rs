@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::fix::round_with_propagation;
 use crate::expr::{Bounds, Point};
-use crate::local::{LocalResult, LocalSettings, LocalSolver};
+use crate::index::Col;
+use crate::local::{LocalResult, LocalSettings, LocalSolver, Methods};
 use crate::propagate::Domain;
 use crate::reformulate::{Integrality, Settings, StandardForm};
 use crate::work::Work;
@@ -41,7 +42,7 @@ impl<'a> NlpSolver<'a> {
     }
 
     /// `bounds` with each integer fixed at its rounded value in `point`.
-    fn fixed(&self, bounds: &Bounds, point: &Point) -> Bounds {
+    pub fn fixed(&self, bounds: &Bounds, point: &Point) -> Bounds {
         let mut fixed = bounds.clone();
         for col in self.form.variable_columns().filter(|&col| self.form.integrality[col] == Integrality::Required) {
             fixed[col] = bounds[col].clamp(point[col].round()).into();
@@ -61,13 +62,28 @@ impl<'a> NlpSolver<'a> {
         is_continuous || visits.is_power_of_two()
     }
 
-    /// A local solve on `bounds` as they are, integers not fixed.
-    fn solve_relaxed(&mut self, bounds: &Bounds, start: &Point, thorough: bool) -> Option<LocalResult> {
-        let settings = LocalSettings { tolerance: self.settings.tolerance, thorough, ..LocalSettings::default() };
-        let result = self.solver()?.solve(bounds, start, settings);
+    /// A local solve on `bounds` as they are, integers not fixed, with further `costs` on variables.
+    pub fn solve_with(
+        &mut self,
+        bounds: &Bounds,
+        start: &Point,
+        costs: &[(Col, f64)],
+        settings: LocalSettings,
+    ) -> Option<LocalResult> {
+        let settings = LocalSettings { tolerance: self.settings.tolerance, ..settings };
+        let solver = self.solver()?;
+        solver.tilt(costs);
+        let result = solver.solve(bounds, start, settings);
+        solver.tilt(&[]);
         self.solves += 1;
         self.work += result.work;
         Some(result)
+    }
+
+    fn solve_relaxed(&mut self, bounds: &Bounds, start: &Point, thorough: bool) -> Option<LocalResult> {
+        let (methods, work) =
+            if thorough { (Methods::Both, Work::UNLIMITED) } else { (Methods::Barrier, LocalSettings::default().work) };
+        self.solve_with(bounds, start, &[], LocalSettings { methods, work, ..LocalSettings::default() })
     }
 
     /// Solves from `start` with its integers fixed.

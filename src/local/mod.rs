@@ -22,7 +22,7 @@ use crate::work::Work;
 pub(crate) use nlp::{Evaluator, Nlp};
 use reduce::Reduction;
 use repair::Projector;
-pub(crate) use settings::LocalSettings;
+pub(crate) use settings::{LocalSettings, Methods};
 use solution::Solution;
 use subproblem::{Shape, Subproblem};
 
@@ -78,6 +78,13 @@ impl LocalSolver {
         )
     }
 
+    /// From now on the objective has these further `costs` on variables.
+    pub fn tilt(&mut self, costs: &[(Col, f64)]) {
+        let inputs = self.evaluator.nlp.tape.inputs();
+        self.evaluator.tilt =
+            costs.iter().filter_map(|&(col, cost)| Some((inputs.binary_search(&col).ok()?, cost))).collect();
+    }
+
     /// A fresh evaluator of the same functions.
     pub fn evaluator(&self) -> Evaluator {
         Evaluator::new(self.evaluator.nlp.clone())
@@ -102,7 +109,7 @@ impl LocalSolver {
     }
 
     fn minimise(&mut self, reduction: &Reduction, start: Vec<f64>, settings: LocalSettings, depth: f64) -> Solution {
-        let shape = &mut Shape::new(&mut self.evaluator, reduction, &start);
+        let shape = &mut Shape::new(&mut self.evaluator, reduction, &start, settings.first_mu);
         let mut attempt = |method: &dyn Fn(&mut Subproblem<'_>) -> Option<Solution>| {
             let mut solution = method(&mut Subproblem { evaluator: &mut self.evaluator, shape })?;
             let violation = self.evaluator.violation_at(&solution.x);
@@ -114,8 +121,11 @@ impl LocalSolver {
             solution.converged &= excess == settings.tolerance;
             Some(((excess, self.evaluator.objective()), solution))
         };
-        let first = attempt(&|problem| barrier::solve(problem, settings, depth, &self.stop));
-        let is_settled = first.as_ref().is_some_and(|(_, solution)| solution.converged || !settings.thorough);
+        let first = (settings.methods != Methods::Pounce)
+            .then(|| attempt(&|problem| barrier::solve(problem, settings, depth, &self.stop)))
+            .flatten();
+        let is_settled =
+            first.as_ref().is_some_and(|(_, solution)| solution.converged || settings.methods == Methods::Barrier);
         let second = if is_settled { None } else { attempt(&|problem| pounce::solve(problem, settings, &self.stop)) };
         let iterations = first.iter().chain(&second).map(|(_, solution)| solution.iterations).sum();
         let best =

@@ -64,13 +64,15 @@ pub(crate) struct Evaluator {
     pub nlp: Arc<Nlp>,
     pub at_point: TapeWork<f64>,
     pub on_box: TapeWork<Interval>,
+    /// Further costs on variables, which only the objective at the point includes.
+    pub tilt: Vec<(usize, f64)>,
     /// Spent so far.
     pub work: Work,
 }
 
 impl Evaluator {
     pub fn new(nlp: Arc<Nlp>) -> Self {
-        Self { nlp, at_point: TapeWork::default(), on_box: TapeWork::default(), work: Work::ZERO }
+        Self { nlp, at_point: TapeWork::default(), on_box: TapeWork::default(), tilt: Vec::new(), work: Work::ZERO }
     }
 
     pub fn move_to(&mut self, x: &[f64]) {
@@ -109,7 +111,7 @@ impl Evaluator {
     }
 
     pub fn objective(&self) -> f64 {
-        self.value(self.nlp.objective())
+        self.tilt.iter().fold(self.value(self.nlp.objective()), |sum, &(j, cost)| sum + cost * self.at_point.input(j))
     }
 
     /// The variables of an output, each with its slope at the point, made finite.

@@ -32,7 +32,7 @@ pub(super) fn solve(problem: &mut Subproblem<'_>, settings: LocalSettings, stop:
         return None;
     }
     // POUNCE must own what it calls.
-    let evaluator = Evaluator::new(problem.evaluator.nlp.clone());
+    let evaluator = Evaluator { tilt: problem.evaluator.tilt.clone(), ..Evaluator::new(problem.evaluator.nlp.clone()) };
     let adapter =
         Rc::new(RefCell::new(Adapter { evaluator, shape: shape.clone(), stop: stop.clone(), state: State::default() }));
     let run = || {

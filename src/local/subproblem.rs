@@ -35,20 +35,21 @@ pub(super) struct Shape {
 }
 
 /// The part of `range` that is clear of its ends.
-pub(super) fn interior(range: Interval) -> Interval {
-    let push = |end: f64| if end.is_finite() { BOUND_PUSH * end.abs().max(1.0).min(range.width()) } else { 0.0 };
+pub(super) fn interior(range: Interval, first_mu: f64) -> Interval {
+    let push =
+        |end: f64| if end.is_finite() { BOUND_PUSH.min(first_mu) * end.abs().max(1.0).min(range.width()) } else { 0.0 };
     Interval::new(range.lo + push(range.lo), range.hi - push(range.hi))
 }
 
 impl Shape {
-    pub fn new(evaluator: &mut Evaluator, reduction: &Reduction, start: &[f64]) -> Self {
+    pub fn new(evaluator: &mut Evaluator, reduction: &Reduction, start: &[f64], first_mu: f64) -> Self {
         let nlp = evaluator.nlp.clone();
         let free: Vec<usize> = (0..start.len()).filter(|&j| !reduction.bounds[j].is_point()).collect();
         let mut position = vec![None; start.len()];
         free.iter().zip(0..).for_each(|(&j, k)| position[j] = Some(k));
         let kept = |j: u32| position[j as usize];
 
-        let inner: Vec<Interval> = reduction.bounds.iter().copied().map(interior).collect();
+        let inner: Vec<Interval> = reduction.bounds.iter().map(|&range| interior(range, first_mu)).collect();
         let mut point: Vec<f64> = start.iter().zip(&inner).map(|(&x, range)| range.clamp(x)).collect();
         let is_defined = evaluator.leave_undefined(&inner, &mut point);
 
@@ -89,9 +90,11 @@ impl Subproblem<'_> {
     /// After [`Evaluator::differentiate`].
     pub fn gradient(&self, gradient: &mut [f64]) {
         gradient.fill(0.0);
-        for (j, slope) in self.evaluator.slopes(self.evaluator.nlp.objective()) {
+        for (j, slope) in
+            self.evaluator.slopes(self.evaluator.nlp.objective()).chain(self.evaluator.tilt.iter().copied())
+        {
             if let Some(k) = self.shape.position[j] {
-                gradient[k as usize] = slope;
+                gradient[k as usize] += slope;
             }
         }
     }

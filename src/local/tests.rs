@@ -87,7 +87,7 @@ fn both_methods_find_the_point_and_the_duals() {
 
     let evaluator = &mut model.solver().evaluator;
     let reduction = Reduction::new(evaluator, &(*model.bounds)[..4], 1e-6);
-    let shape = &mut Shape::new(evaluator, &reduction, &[1.0, 5.0, 5.0, 1.0]);
+    let shape = &mut Shape::new(evaluator, &reduction, &[1.0, 5.0, 5.0, 1.0], 0.1);
     let solution =
         pounce::solve(&mut Subproblem { evaluator, shape }, LocalSettings::default(), &Stop::default()).unwrap();
     assert!(solution.converged);
@@ -149,7 +149,10 @@ fn a_cancelled_solve_takes_no_step() {
     let model = hs71();
     let mut solver = model.solver();
     solver.stop.cancelled.store(true, std::sync::atomic::Ordering::Relaxed);
-    let result =
-        solver.solve(&model.bounds, &model.point(&[]), LocalSettings { thorough: true, ..LocalSettings::default() });
+    let result = solver.solve(
+        &model.bounds,
+        &model.point(&[]),
+        LocalSettings { methods: super::Methods::Both, ..LocalSettings::default() },
+    );
     assert_eq!((result.iterations, result.converged), (0, false));
 }

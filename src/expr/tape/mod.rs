@@ -87,6 +87,12 @@ pub(crate) struct TapeWork<S> {
     hessian: Vec<S>,
 }
 
+impl<S: Copy> TapeWork<S> {
+    pub fn input(&self, position: usize) -> S {
+        self.values[position]
+    }
+}
+
 impl<S> Default for TapeWork<S> {
     fn default() -> Self {
         let (values, partials, gradients, adjoints, hessian) = Default::default();

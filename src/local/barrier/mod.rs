@@ -8,6 +8,7 @@
 mod filter;
 mod state;
 mod step;
+mod watch;
 
 use super::LocalSettings;
 use super::kkt::max_norm;
@@ -17,6 +18,7 @@ use crate::stop::Stop;
 use filter::Filter;
 use state::State;
 use step::Stepper;
+use watch::Watch;
 
 /// A barrier problem counts as solved when its error is below this multiple of μ.
 const CENTRALITY: f64 = 10.0;
@@ -40,17 +42,25 @@ pub(super) fn solve(
     let Some(start) = problem.shape.start.clone().filter(|start| !start.is_empty()) else {
         return Some(problem.solution(&[], std::iter::empty(), problem.shape.start.is_some(), 0));
     };
-    let mut state = State::new(problem, start);
+    let mut state = State::new(problem, start, settings.first_mu, settings.first_penalty);
     let mut stepper = Stepper::new(problem, &state)?;
     let mut filter = Filter::new(state.merit().violation);
     let mut best_feasible: Option<(f64, Vec<f64>)> = None;
     let (mut iterations, mut final_iterations, mut failed_steps) = (0, 0, 0);
+    let mut watch = Watch::new(&state);
     let converged = loop {
         let is_feasible = state.violation <= settings.tolerance;
         if is_feasible && best_feasible.as_ref().is_none_or(|best| state.objective < best.0) {
             best_feasible = Some((state.objective, state.x().to_vec()));
         }
         let final_mu = state.final_mu(depth);
+        if watch.has_stalled(&state) {
+            if state.mu <= final_mu {
+                break state.error() <= ACCEPTABLE_ERROR;
+            }
+            state.mu = (0.1 * state.mu).max(final_mu);
+            filter.clear();
+        }
         let mut error = state.error();
         while state.mu > final_mu && error <= (CENTRALITY * state.mu).max(DUAL_TOLERANCE) && !state.has_open_rows() {
             state.mu = (0.2 * state.mu).min(state.mu.powf(1.5)).max(final_mu);
@@ -71,7 +81,8 @@ pub(super) fn solve(
         if (is_solved && state.violation <= 0.1 * settings.tolerance) || final_iterations > MAX_FINAL_ITERATIONS {
             break true;
         }
-        if iterations == settings.iterations || max_norm(state.x()) > DIVERGED || stop.is_due() {
+        let is_spent = iterations >= LocalSettings::SURE_ITERATIONS && problem.evaluator.work > settings.work;
+        if iterations == settings.iterations || is_spent || max_norm(state.x()) > DIVERGED || stop.is_due() {
             break is_acceptable;
         }
         iterations += 1;

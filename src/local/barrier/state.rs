@@ -5,8 +5,6 @@ use crate::interval::Interval;
 use crate::local::kkt::max_norm;
 use crate::local::subproblem::{Subproblem, interior};
 
-const FIRST_MU: f64 = 0.1;
-const FIRST_PENALTY: f64 = 1e4;
 const PENALTY_GROWTH: f64 = 100.0;
 /// Functions are scaled so that their largest slope at the start lies in this range.
 const SLOPES: Interval = Interval::new(1.0, 100.0);
@@ -58,7 +56,7 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(problem: &mut Subproblem<'_>, start: Vec<f64>) -> Self {
+    pub fn new(problem: &mut Subproblem<'_>, start: Vec<f64>, mu: f64, penalty: f64) -> Self {
         let (n, m) = (start.len(), problem.shape.sides.len());
         let (mut gradient, mut jacobian) = (vec![0.0; n], vec![0.0; problem.shape.jacobian.len()]);
         problem.move_to(&start);
@@ -74,12 +72,12 @@ impl State {
 
         let (mut unknowns, mut bounds) = (start, problem.shape.bounds.clone());
         let mut links: Vec<_> = (0..m).flat_map(|row| [(row, -1.0), (row, 1.0)]).collect();
-        unknowns.resize(n + 2 * m, FIRST_MU / FIRST_PENALTY);
+        unknowns.resize(n + 2 * m, mu / penalty);
         bounds.resize(n + 2 * m, Interval::NON_NEGATIVE);
         for (row, (value, sides)) in problem.row_values().zip(&problem.shape.sides).enumerate() {
             if !sides.is_point() {
                 let sides = *sides * row_scales[row];
-                unknowns.push(interior(sides).clamp(value * row_scales[row]));
+                unknowns.push(interior(sides, mu).clamp(value * row_scales[row]));
                 bounds.push(sides);
                 links.push((row, -1.0));
             }
@@ -87,15 +85,15 @@ impl State {
         let mut barriers = Vec::new();
         for (unknown, range) in bounds.iter().enumerate() {
             let damping = if range.is_bounded() { 0.0 } else { DAMPING };
-            let dual = if (n..n + 2 * m).contains(&unknown) { FIRST_PENALTY } else { 1.0 };
+            let dual = if (n..n + 2 * m).contains(&unknown) { penalty } else { 1.0 };
             let ends = [(1.0, range.lo), (-1.0, range.hi)].into_iter().filter(|end| end.1.is_finite());
             barriers.extend(ends.map(|(sign, bound)| Barrier { unknown, sign, bound, damping, dual }));
         }
         let mut state = Self {
             variables: n,
             duals: vec![0.0; m],
-            mu: FIRST_MU,
-            penalty: FIRST_PENALTY,
+            mu,
+            penalty,
             objective_scale: scale(max_norm(&gradient)),
             objective: 0.0,
             violation: 0.0,
