@@ -253,6 +253,13 @@ impl Bounder<'_> {
 
 /// The steps that are valid only at the root.
 impl Bounder<'_> {
+    /// Lets the LP take `work` from now on, or any amount. Returns whether it had used up the last allowance.
+    pub fn allow_lp_work(&mut self, work: Option<Work>) -> bool {
+        let was_out = self.relaxation.lp.is_out_of_work();
+        self.relaxation.lp.allow_work(work);
+        was_out
+    }
+
     /// Probes the binaries, sets up the families of cuts, and gives the LP its first cuts.
     pub fn prepare_root(&mut self) -> Result<(), Empty> {
         let (form, settings) = (self.form, self.task.settings);

@@ -12,6 +12,8 @@ use crate::number::{counted, percent, rounded, rounded_outward};
 
 /// Without a new solution, the progress table gets a row after this many seconds or a tenth of the time so far.
 const ROW_INTERVAL: f64 = 1.0;
+/// Without any row, a line names the phase after this many seconds or a fifth of the time so far.
+const PHASE_INTERVAL: f64 = 2.0;
 /// How many variables are printed unless `wantsol` asks for all.
 const SHORT_LISTING: usize = 40;
 const DIGITS: usize = 10;
@@ -31,13 +33,21 @@ pub(super) struct Log {
     samples_seen: usize,
     /// The time of the last row of the progress table.
     last_row: Option<f64>,
+    /// The time of the last line on the phase.
+    last_phase: f64,
 }
 
 impl Log {
     pub fn open(options: &Options, appends: bool) -> Result<Self, Failure> {
         let open = |path| File::options().create(true).write(true).append(appends).truncate(!appends).open(path);
         let file = options.log_file.as_ref().map(|path| open(path).map_err(|error| Failure::output(path, &error)));
-        Ok(Self { level: options.output_level, file: file.transpose()?, samples_seen: 0, last_row: None })
+        Ok(Self {
+            level: options.output_level,
+            file: file.transpose()?,
+            samples_seen: 0,
+            last_row: None,
+            last_phase: 0.0,
+        })
     }
 
     fn wants(&self, level: usize) -> bool {
@@ -82,6 +92,15 @@ impl Log {
         self.samples_seen = samples.len();
         if is_final && self.wants(1) {
             self.line("");
+        }
+    }
+
+    /// Says what the solver is busy with, if the log has been silent for long.
+    pub fn phase(&mut self, seconds: f64, phase: &str) {
+        let last = self.last_row.unwrap_or(0.0).max(self.last_phase);
+        if self.wants(1) && seconds >= last + PHASE_INTERVAL.max(0.2 * last) {
+            self.last_phase = seconds;
+            self.line(&format!("{seconds:9.2}  busy with {phase}"));
         }
     }
 

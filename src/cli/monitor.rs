@@ -22,12 +22,13 @@ pub(super) struct Monitor {
     best: Option<Solution>,
     latest: Progress,
     pub samples: Vec<Sample>,
+    pub phase: &'static str,
 }
 
 impl Monitor {
     pub fn new(started: Instant, sense: Sense) -> Self {
         let latest = Progress { nodes: 0, open_nodes: 0, best: None, bound: sense.trivial_bound() };
-        Self { started, sense, best: None, latest, samples: Vec::new() }
+        Self { started, sense, best: None, latest, samples: Vec::new(), phase: "reformulation" }
     }
 
     pub fn record(&mut self, event: Event<'_>) {
@@ -47,6 +48,7 @@ impl Monitor {
                 self.latest = progress;
                 false
             }
+            Event::Phase(phase) => return self.phase = phase,
         };
         self.latest.best = self.best.as_ref().map(Solution::objective);
         let seconds = self.started.elapsed().as_secs_f64();

@@ -152,6 +152,8 @@ impl<'a> Run<'a> {
         let result = self.supervisor.watch(&self.stop, work, || {
             samples.extend_from_slice(&lock(&monitor).samples[samples.len()..]);
             self.log.progress(&samples, false);
+            let phase = lock(&monitor).phase;
+            self.log.phase(self.started.elapsed().as_secs_f64(), phase);
         });
         let mut monitor = lock(&monitor);
         let outcome = result.unwrap_or_else(|status| monitor.rescue(status));

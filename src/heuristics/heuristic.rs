@@ -26,6 +26,11 @@ pub(super) trait Heuristic: DynClone + Send {
         false
     }
 
+    /// Whether its next run goes before any other extra run.
+    fn goes_first(&self) -> bool {
+        false
+    }
+
     /// Whether other threads should repeat it on the root's first LP, while the root's cuts are added.
     fn runs_concurrently(&self, _is_integral: bool, _primal: &Primal) -> bool {
         false
@@ -59,6 +64,8 @@ pub(super) struct Situation {
     pub is_root: bool,
     /// The search has gone on long enough for costly heuristics, and is not a heuristic's own.
     pub is_warm: bool,
+    /// The heuristics have work to spare, since the root is slow or a proof out of reach.
+    pub is_extra: bool,
 }
 
 impl Situation {

@@ -143,10 +143,10 @@ impl<'a> Incumbents<'a> {
         // A point that is much better than the form says has dodged a jump, by a violation or by rounding.
         let slack = 0.5 * self.allowed_gap(expected);
         let values = form.postsolve(&point);
-        let mut is_best = false;
+        let (has_objective, mut is_best) = (!form.objective.entries.is_empty(), false);
         for adjust in ADJUSTMENTS.iter().take(if self.has_jumps { ADJUSTMENTS.len() } else { 2 }) {
             let Some(found) = self.check(&values.map(|&value| adjust(value))) else { continue };
-            let excess = if self.has_jumps { self.value_of(&found) - expected } else { 0.0 };
+            let excess = if self.has_jumps && has_objective { self.value_of(&found) - expected } else { 0.0 };
             is_best |= excess >= -slack && self.admit(found);
             if excess.abs() <= slack {
                 break;

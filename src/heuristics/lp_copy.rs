@@ -5,7 +5,11 @@ use super::primal::Primal;
 use crate::expr::Point;
 use crate::propagate::Domain;
 use crate::relax::Relaxation;
-use crate::work::cost;
+use crate::work::{Work, cost};
+
+/// The LP is stopped at this multiple of a run's ordinary work, but not before this much.
+const OVERRUN: u64 = 6;
+const LEAST_WORK: Work = Work::millis(50);
 
 /// Runs `find` on a copy of the LP, takes the domain back to where it was, and makes a solution of the point.
 pub(super) fn search_on_copy(
@@ -15,6 +19,7 @@ pub(super) fn search_on_copy(
 ) {
     let (mut relaxation, domain) = (call.relaxation.clone(), call.domain);
     let (mark, lp_work, domain_work) = (domain.mark(), relaxation.work(), domain.work());
+    relaxation.lp.allow_work(Some((OVERRUN * call.work).max(LEAST_WORK)));
     let found = find(&mut relaxation, domain);
     domain.undo(mark);
     primal.charge(

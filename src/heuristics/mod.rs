@@ -1,14 +1,18 @@
 //! Ways to find solutions. None of them proves anything.
 
+mod as_written;
 mod dive;
 mod fix;
+mod guess;
 mod heuristic;
+mod incidence;
 mod incumbents;
 mod linkage;
 mod lp_copy;
 mod multistart;
 mod neighbourhood;
 mod nlp_solver;
+mod outlook;
 mod primal;
 mod pump;
 mod repair;
@@ -20,6 +24,7 @@ mod subnlp;
 mod tabu;
 mod vns;
 
+pub(crate) use as_written::solve_before_presolve;
 pub(crate) use incumbents::Incumbents;
 pub(crate) use linkage::Linkage;
 pub(crate) use nlp_solver::NlpSolver;
@@ -41,4 +46,6 @@ const HEURISTICS: &[Registration] = &[
     Registration { name: "the pump", technique: Technique::Pump, share: 0.03, new: pump::new },
     Registration { name: "multistart", technique: Technique::Multistart, share: 0.03, new: multistart::new },
     Registration { name: "LNS", technique: Technique::Neighbourhoods, share: 0.12, new: neighbourhood::new },
+    Registration { name: "a solve as written", technique: Technique::SubNlp, share: 0.15, new: as_written::new },
+    Registration { name: "guessing", technique: Technique::Diving, share: 0.05, new: guess::new },
 ];

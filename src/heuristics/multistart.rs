@@ -26,6 +26,7 @@ pub(super) fn new<'a>(_: &'a StandardForm, settings: &Settings) -> Boxed<'a> {
 impl Heuristic for Multistart {
     fn applies(&self, situation: &Situation, primal: &Primal) -> bool {
         primal.needs_local_solves()
+            && !situation.is_extra
             && (situation.is_warm || (situation.solved == Solved::Unbounded && situation.is_root))
     }
 

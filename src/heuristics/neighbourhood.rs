@@ -3,17 +3,15 @@
 
 use super::heuristic::{Boxed, Call, Heuristic, Situation};
 use super::primal::Primal;
+use super::subsearch::search_within;
 use crate::expr::{Bounds, Point};
 use crate::interval::Interval;
 use crate::reformulate::{Settings, StandardForm};
-use crate::technique::Technique;
-use crate::tree::{Budget, Ending, Purpose, Task};
+use crate::relax::Solved;
 use crate::work::cost;
 
 /// A neighbourhood must fix at least this share of the integers (SCIP asks for 0.5 in RENS and 0.3 in RINS).
 const MIN_FIXED: f64 = 0.4;
-/// Nodes for a sub-problem.
-const NEIGHBOURHOOD_NODES: u64 = 500;
 
 #[derive(Clone)]
 struct NeighbourhoodSearch {
@@ -26,8 +24,8 @@ pub(super) fn new<'a>(_: &'a StandardForm, _: &Settings) -> Boxed<'a> {
 }
 
 impl Heuristic for NeighbourhoodSearch {
-    fn applies(&self, situation: &Situation, _: &Primal) -> bool {
-        situation.is_warm && situation.has_integers
+    fn applies(&self, situation: &Situation, primal: &Primal) -> bool {
+        situation.is_warm && situation.has_integers && (situation.solved != Solved::Unfinished || primal.has_solution())
     }
 
     fn run(&mut self, call: Call, primal: &mut Primal) {
@@ -40,15 +38,9 @@ impl Heuristic for NeighbourhoodSearch {
         };
         primal.charge(cost::choose_neighbourhood(form.terms.len()));
         let Some(bounds) = confined else { return };
-        let task = primal.task();
-        let techniques =
-            task.settings.techniques.without(&[Technique::Components, Technique::Restarts, Technique::Probing]);
-        let settings = &Settings { techniques, known: None, seed, ..task.settings.clone() };
-        let budget = Budget { nodes: NEIGHBOURHOOD_NODES, work: call.work, purpose: Purpose::Improvement };
-        let part = StandardForm { bounds, ..form.clone() }.simplified();
-        let end = primal.search(Task { settings, budget, resumed: None, ..task }, part);
+        let is_exhausted = search_within(bounds, call.work, &call, primal);
         if is_random {
-            let step = if end.ending == Ending::Exhausted { -0.03 } else { 0.05 };
+            let step = if is_exhausted { -0.03 } else { 0.05 };
             self.fixing_share = (self.fixing_share + step).clamp(0.45, 0.95);
         }
     }

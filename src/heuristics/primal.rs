@@ -1,10 +1,13 @@
 //! What all heuristics share: the incumbents with their cutoff, the local solver, random numbers and a count of work.
 
+use std::sync::Arc;
+
+use super::incidence::Incidence;
 use super::incumbents::Incumbents;
 use super::nlp_solver::NlpSolver;
 use crate::bound::PrimalSide;
 use crate::expr::Point;
-use crate::propagate::Cutoffs;
+use crate::propagate::{Cutoffs, Domain};
 use crate::reformulate::{Lattice, StandardForm};
 use crate::tree::{End, Task};
 use crate::work::Work;
@@ -19,6 +22,8 @@ pub(crate) struct Primal<'a> {
     incumbents: Incumbents<'a>,
     lattice: Option<Lattice>,
     nlp_solver: NlpSolver<'a>,
+    domain: Option<Domain>,
+    incidence: Option<Arc<Incidence>>,
     sub_search: SubSearch,
     random: fastrand::Rng,
     needs_local_solves: bool,
@@ -43,6 +48,8 @@ impl<'a> Primal<'a> {
             incumbents,
             lattice,
             nlp_solver: NlpSolver::new(form, task.settings),
+            domain: None,
+            incidence: None,
             sub_search,
             random: fastrand::Rng::with_seed(task.settings.seed),
             needs_local_solves: form.variable_columns().any(|col| is_argument[col] && !form.is_integer(col)),
@@ -119,6 +126,34 @@ impl<'a> Primal<'a> {
         if result.converged && self.cutoff() < value {
             self.local_optimum = Some(result.point);
         }
+    }
+
+    /// Offers a point whose integers are whole, and then the optimum of its continuous variables.
+    pub fn complete(&mut self, point: &Point) {
+        self.offer(point);
+        if self.form.variable_columns().any(|col| !self.form.is_integer(col)) && self.nlp_solver.visit(point) {
+            self.solve_sub_nlp(point);
+        }
+    }
+
+    /// Lends `search` a domain on the whole box with no cutoff, and takes it back to that afterwards.
+    pub fn with_domain<T>(&mut self, search: impl FnOnce(&mut Self, &mut Domain) -> T) -> T {
+        let mut domain = self.domain.take().unwrap_or_else(|| {
+            let mut domain = self.form.domain(self.task.settings.tolerance, None);
+            _ = domain.propagate();
+            domain
+        });
+        let (mark, work) = (domain.mark(), domain.work());
+        let result = search(self, &mut domain);
+        domain.undo(mark);
+        self.side_work += domain.work() - work;
+        self.domain = Some(domain);
+        result
+    }
+
+    /// Which columns use which, made on first use.
+    pub(super) fn incidence(&mut self) -> Arc<Incidence> {
+        self.incidence.get_or_insert_with(|| Arc::new(Incidence::new(self.form))).clone()
     }
 
     /// The last local optimum that has lowered the cutoff, once.

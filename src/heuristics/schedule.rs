@@ -2,6 +2,8 @@
 
 use super::HEURISTICS;
 use super::heuristic::{Boxed, Call, Situation};
+use super::incumbents::Incumbents;
+use super::outlook::Outlook;
 use super::primal::Primal;
 use super::sample::start_point;
 use super::scripted::ScriptedSolves;
@@ -14,10 +16,14 @@ use crate::work::{Allowance, Work};
 
 /// Heuristics are paid as if the search had done this much more.
 const HEAD_START: Work = Work::millis(1);
+/// The work of an ordinary run grows with the search's, up to this.
+const LONGEST_RUN: Work = Work::millis(2000);
 /// Until a solution is known, their shares are this many times larger.
 const URGENCY: u64 = 3;
 /// Sub-problems and extra start points wait until the search has done this much, since an easy model is done by then.
 const WARM_UP: Work = Work::millis(5);
+/// A run counts as at least this much, so that one which gives up at once is not repeated without end.
+const LEAST_RUN: Work = Work::micros(2);
 /// The most runs beside the root, in case they take no work.
 const MAX_CONCURRENT_RUNS: usize = 100;
 
@@ -26,6 +32,7 @@ pub(crate) struct Schedule<'a> {
     /// Both in the order of [`HEURISTICS`].
     heuristics: Vec<Boxed<'a>>,
     allowances: Vec<Allowance>,
+    outlook: Outlook,
     scripted: ScriptedSolves,
     /// The longest heuristic that fits into the present job, and the longest that had to wait for a later one.
     room: Work,
@@ -39,6 +46,7 @@ impl<'a> Schedule<'a> {
         Self {
             heuristics: HEURISTICS.iter().map(|entry| (entry.new)(form, settings)).collect(),
             allowances: HEURISTICS.iter().map(|entry| Allowance::new(entry.share)).collect(),
+            outlook: Outlook::new(form.terms.len()),
             scripted: ScriptedSolves::default(),
             room: Work::UNLIMITED,
             postponed: Work::ZERO,
@@ -91,18 +99,62 @@ impl<'a> Schedule<'a> {
                 && self.has_room_for(index, bounder.tally().work / 16)
                 && self.heuristics[index].is_new_start(bounder.relaxation().point(), primal)
             {
-                let (start, before) = (total_work(bounder, primal), primal.incumbents().value());
-                self.run(index, node.depth(), bounder, primal);
-                let value = primal.incumbents().value();
-                let has_improved = value + primal.incumbents().allowed_gap(value) < before;
-                self.allowances[index].record(total_work(bounder, primal) - start, has_improved);
-                if has_improved {
-                    log::debug!("{} found {value} at node {}", entry.name, bounder.nodes());
-                }
+                self.run_and_record(index, node, bounder, primal);
             }
         }
         let optimum = primal.take_local_optimum().filter(|_| is_integral && node.bound <= primal.cutoff());
         optimum.is_some_and(|point| bounder.add_tangents(&point))
+    }
+
+    /// Takes note of the search's `work` and `bound`.
+    pub fn observe(&mut self, work: Work, bound: f64, incumbents: &Incumbents) {
+        self.outlook.observe(work, bound, incumbents);
+    }
+
+    pub fn credit(&mut self, work: Work, bound: f64, incumbents: &Incumbents) {
+        self.outlook.credit(work, bound, incumbents);
+    }
+
+    /// If work is owed to the heuristics, runs the one that is furthest behind its share. Returns whether it has.
+    pub fn run_extra(&mut self, node: &Node, solved: Solved, bounder: &mut Bounder, primal: &mut Primal) -> bool {
+        let task = primal.task();
+        if !self.outlook.is_owing() || task.is_heuristic() || !task.plan.relaxes() || node.bound > primal.cutoff() {
+            return false;
+        }
+        let situation =
+            Situation { is_warm: true, is_extra: true, ..situation(solved, bounder.is_integral(), bounder, primal) };
+        let is_ready = |&index: &usize| {
+            let heuristic = &self.heuristics[index];
+            !heuristic.needs_integral_point()
+                && task.settings.uses(HEURISTICS[index].technique)
+                && heuristic.applies(&situation, primal)
+        };
+        // One that has not run yet is taken to cost half of what the others do.
+        let means: Vec<Work> = self.allowances.iter().filter_map(Allowance::mean_work).collect();
+        let guess = means.iter().copied().sum::<Work>() / (2 * means.len() as u64 + 1);
+        let load = |index: usize| match &self.allowances[index] {
+            _ if self.heuristics[index].goes_first() => -1.0,
+            allowance => allowance.load(allowance.mean_work().unwrap_or(guess)),
+        };
+        let Some(index) = (0..HEURISTICS.len()).filter(is_ready).min_by(|&a, &b| load(a).total_cmp(&load(b))) else {
+            self.outlook.write_off();
+            return false;
+        };
+        let work = self.run_and_record(index, node, bounder, primal);
+        self.outlook.pay(work);
+        true
+    }
+
+    /// Returns the work that the run has taken.
+    fn run_and_record(&mut self, index: usize, node: &Node, bounder: &mut Bounder, primal: &mut Primal) -> Work {
+        let (start, before) = (total_work(bounder, primal), primal.incumbents().value());
+        self.run(index, node.depth(), bounder, primal);
+        let (work, value) = ((total_work(bounder, primal) - start).max(LEAST_RUN), primal.incumbents().value());
+        let has_improved = value + primal.incumbents().allowed_gap(value) < before;
+        self.allowances[index].record(work, has_improved);
+        let level = if has_improved { log::Level::Debug } else { log::Level::Trace };
+        log::log!(level, "{} took {work} and left {value} at node {}", HEURISTICS[index].name, bounder.nodes());
+        work
     }
 
     /// Runs the heuristics that need no tree in turn, for about `work`, on a copy of the root.
@@ -146,7 +198,7 @@ impl<'a> Schedule<'a> {
     fn run(&mut self, index: usize, depth: u32, bounder: &mut Bounder, primal: &mut Primal) {
         let (tally, is_root, seed) = (bounder.tally(), bounder.nodes() <= 1, primal.random().u64(..));
         let (domain, relaxation) = bounder.lend();
-        let work = tally.work / 8 + HEAD_START;
+        let work = (tally.work / 8 + HEAD_START).min(LONGEST_RUN);
         self.heuristics[index].run(Call { domain, relaxation, depth, is_root, nodes: tally.nodes, seed, work }, primal);
     }
 }
@@ -162,6 +214,7 @@ fn situation(solved: Solved, is_integral: bool, bounder: &Bounder, primal: &Prim
         is_integral,
         has_integers: !bounder.integers().is_empty(),
         is_root: bounder.nodes() <= 1,
+        is_extra: false,
         is_warm: tally.work > WARM_UP && tally.nodes > 10 && !primal.task().is_heuristic(),
     }
 }

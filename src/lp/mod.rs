@@ -82,6 +82,8 @@ pub(crate) struct Lp {
     scratch: Scratch,
     random: fastrand::Rng,
     stop: Stop,
+    /// Every solve ends as at a limit once the work has reached this.
+    deadline: Work,
     iterations: u64,
     work: Work,
 }
@@ -156,6 +158,7 @@ impl Lp {
             scratch: Scratch { by_col: vec![[0.0; 2]; cols], values: vec![0.0; cols], ..Scratch::default() },
             random: fastrand::Rng::with_seed(0),
             stop,
+            deadline: Work::UNLIMITED,
             iterations: 0,
             work: Work::ZERO,
         };
@@ -178,6 +181,15 @@ impl Lp {
         let radius = self.radii.get(row.index()).copied().unwrap_or_default();
         let size = || self.row(row).map(|(col, a)| a.abs() * reach(bounds[col], self.point[col])).sum();
         radius.at(if radius.relative == 0.0 { 0.0 } else { size() })
+    }
+
+    /// Lets the solves from now on take `work` in all, or any amount.
+    pub fn allow_work(&mut self, work: Option<Work>) {
+        self.deadline = work.map_or(Work::UNLIMITED, |work| self.work() + work);
+    }
+
+    pub fn is_out_of_work(&self) -> bool {
+        self.work() >= self.deadline
     }
 
     pub fn col_count(&self) -> usize {

@@ -234,7 +234,7 @@ impl Lp {
             return Err(Exit::Done(LpStatus::Limit));
         }
         if self.work() >= self.run.next_poll {
-            if self.stop.is_due() {
+            if self.stop.is_due() || self.is_out_of_work() {
                 return Err(Exit::Done(LpStatus::Limit));
             }
             self.run.next_poll = self.work() + POLL_INTERVAL;

@@ -182,6 +182,8 @@ pub enum Event<'a> {
     Solution(&'a Solution),
     /// The state of the search.
     Progress(Progress),
+    /// What the solver turns to, in a few words for people. They may change between releases.
+    Phase(&'static str),
 }
 
 /// The state of a search, in the objective's own sense.

@@ -331,6 +331,9 @@ impl Domain {
         // Its own changes do not queue it again.
         let was_queued = std::mem::replace(&mut self.state.queued[id], true);
         let result = match &self.constraints[id] {
+            Constraint::Inequality(inequality) if inequality.per_cutoff > 0.0 && self.state.cutoff == f64::INFINITY => {
+                Ok(())
+            }
             Constraint::Inequality(inequality) => {
                 self.work += cost::propagate_row(inequality.entries.len());
                 inequality.propagate(&mut self.state)

@@ -37,6 +37,7 @@ pub(crate) fn search(
         let is_first = restarts == 0 && !task.is_heuristic();
         let cutoff = if is_first { f64::INFINITY } else { cutoff(&task, incumbents) };
         work += cost::presolve(form.terms.len(), form.rows.len());
+        monitor.begin("presolve");
         let Ok((prepared, structure)) = Structure::prepare(form, task.settings, cutoff) else { break };
         monitor.end_phase("presolve");
         log::debug!("presolved to {} columns and {} rows", prepared.terms.len(), prepared.rows.len());

@@ -90,6 +90,11 @@ impl<'a> Monitor<'a> {
         }));
     }
 
+    /// Tells the observer what the search is busy with.
+    pub fn begin(&mut self, phase: &'static str) {
+        (self.observer)(Event::Phase(phase));
+    }
+
     pub fn record_root_bound(&mut self, bound: f64) {
         if !self.is_partial {
             self.statistics.root_bound = Some(self.sense.sign() * bound);

@@ -20,6 +20,12 @@ const OBBT_WORK: [Work; 2] = [Work::millis(10), Work::millis(300)];
 /// Further threads for the heuristics would mostly repeat the same dives.
 const MAX_HEURISTIC_THREADS: usize = 3;
 const MAX_PASSES: usize = 30;
+/// The LP's work before the first pause, which an easy model never reaches; before one during the cuts; and at most.
+const FIRST_SLICE: Work = Work::millis(60);
+const CUT_SLICE: Work = Work::millis(500);
+const LONGEST_SLICE: Work = Work::millis(1000);
+/// From this much work on, each pass of the root is matched by work for the heuristics.
+const SLOW_ROOT: Work = Work::millis(1000);
 /// The search starts over once this share of the variables is fixed.
 const RESTART_SHARE: f64 = 0.15;
 const MAX_RESTARTS: usize = 3;
@@ -46,6 +52,7 @@ pub(super) fn solve_root(
         return Ok(Root::Open);
     }
     worker.bounder_mut().count_nodes(u64::from(restarts == 0));
+    monitor.begin("probing");
     worker.begin_root()?;
     let solved = strengthen(worker, &mut node, restarts, monitor)?;
     if solved == Solved::Unbounded
@@ -64,6 +71,7 @@ pub(super) fn solve_root(
         worker.bounder_mut().keep_root_reduced_costs()?;
     }
     worker.bounder().domain().bound_objective(node.bound, "the root")?;
+    monitor.begin("branching");
     let decision = match worker.choose_branch(&node, solved)? {
         Decision::SolveAgain => worker.process(&mut node)?,
         decision => decision,
@@ -82,20 +90,23 @@ fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &m
             node.bound.max(worker.bounder().domain().bound_objective(worker.tree().global_bound(), "elimination")?);
         worker.tighten(node)?;
         worker.bounder_mut().bound_by_growth()?;
-        let solved =
-            if pass == 1 { relax_beside_heuristics(worker, node, monitor)? } else { worker.relax(node, pass)? };
+        let solved = relax_in_slices(worker, node, pass, monitor)?;
         log::debug!("root pass {pass}: {solved:?}, cutoff {}, work {}", worker.cutoff(), worker.total_work());
         monitor.publish(worker.incumbents(), node.bound.min(worker.cutoffs().cutoff), worker.nodes(), 1);
         if pass == MAX_PASSES || worker.reason_to_stop(u64::MAX).is_some() {
             return Ok(solved);
         }
         let mut again = worker.look_for_solutions(node, solved);
-        monitor.publish_solution(worker.incumbents());
+        if worker.bounder().work() > SLOW_ROOT {
+            worker.credit_heuristics(node.bound);
+        }
+        run_extra_heuristics(worker, node, solved, monitor);
         again |= worker.reduce_ranges(node, solved)?;
         again |=
             pass == 0 && !should_restart(worker.form(), worker.bounder().domain().bounds(), task.settings, restarts);
         if !again && worker.bounder().has_obbt() && !task.is_heuristic() {
             let (start, threads) = (worker.bounder().work(), worker.threads());
+            monitor.begin("bound tightening");
             let left = obbt_work.get_or_insert((OBBT_EFFORT * start).clamp(OBBT_WORK[0], OBBT_WORK[1]));
             again = worker.bounder_mut().obbt_at_root(*left, threads)?;
             *left = left.saturating_sub(worker.bounder().work() - start);
@@ -104,6 +115,33 @@ fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &m
             return Ok(solved);
         }
         pass += 1;
+    }
+}
+
+/// A long solve of the relaxation pauses for the heuristics, after ever longer slices of work.
+fn relax_in_slices(worker: &mut Worker, node: &mut Node, pass: usize, monitor: &mut Monitor) -> Result<Solved, Empty> {
+    let (mut pass, mut slice) = (pass, if pass == 0 { FIRST_SLICE } else { CUT_SLICE });
+    loop {
+        monitor.begin(if pass == 0 { "the first relaxation" } else { "cuts" });
+        worker.bounder_mut().allow_lp_work(Some(slice));
+        let solved = if pass == 1 { relax_beside_heuristics(worker, node, monitor) } else { worker.relax(node, pass) };
+        let is_paused = worker.bounder_mut().allow_lp_work(None) && solved == Ok(Solved::Unfinished);
+        if !is_paused || worker.reason_to_stop(u64::MAX).is_some() {
+            return solved;
+        }
+        monitor.publish(worker.incumbents(), node.bound.min(worker.cutoffs().cutoff), worker.nodes(), 1);
+        worker.credit_heuristics(node.bound);
+        run_extra_heuristics(worker, node, Solved::Unfinished, monitor);
+        worker.tighten(node)?;
+        (pass, slice) = (if pass == 0 { 0 } else { pass + 1 }, (2 * slice).min(LONGEST_SLICE));
+    }
+}
+
+fn run_extra_heuristics(worker: &mut Worker, node: &Node, solved: Solved, monitor: &mut Monitor) {
+    monitor.publish_solution(worker.incumbents());
+    monitor.begin("heuristics");
+    while worker.reason_to_stop(u64::MAX).is_none() && worker.run_extra_heuristic(node, solved) {
+        monitor.publish_solution(worker.incumbents());
     }
 }
 

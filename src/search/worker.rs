@@ -60,6 +60,7 @@ impl<'a> Worker<'a> {
     /// Processes nodes for about `work`. Returns why it cannot go on, if it cannot.
     pub fn advance(&mut self, work: Work, node_limit: u64) -> Option<Ending> {
         let end = self.total_work() + work;
+        self.schedule.observe(self.bounder.work(), self.bound(&[]), self.primal.incumbents());
         while self.total_work() < end {
             let cutoff = self.cutoff();
             if self.tree.is_exhausted(cutoff) {
@@ -93,6 +94,7 @@ impl<'a> Worker<'a> {
                 return Ok(Decision::Postpone);
             }
             let mut again = self.look_for_solutions(node, solved);
+            self.run_extra_heuristics(node, solved);
             again |= self.reduce_ranges(node, solved)?;
             pass += 1;
             if again && pass < MAX_PASSES {
@@ -106,6 +108,12 @@ impl<'a> Worker<'a> {
                 decision => return Ok(decision),
             }
         }
+    }
+
+    /// Until one improves the best solution, which should then be published.
+    fn run_extra_heuristics(&mut self, node: &Node, solved: Solved) {
+        let cutoff = self.cutoff();
+        while self.cutoff() == cutoff && !self.task.settings.stop.is_due() && self.run_extra_heuristic(node, solved) {}
     }
 
     fn load(&mut self, node: &Node) -> Result<(), Empty> {
@@ -137,6 +145,11 @@ impl<'a> Worker<'a> {
     /// Returns whether the node is worth solving again.
     pub(super) fn look_for_solutions(&mut self, node: &Node, solved: Solved) -> bool {
         self.schedule.run_at_node(node, solved, &mut self.bounder, &mut self.primal)
+    }
+
+    /// Runs one heuristic beyond its share, if work is owed to them. Returns whether it has.
+    pub(super) fn run_extra_heuristic(&mut self, node: &Node, solved: Solved) -> bool {
+        self.schedule.run_extra(node, solved, &mut self.bounder, &mut self.primal)
     }
 
     /// Returns whether the node is worth solving again.
@@ -298,6 +311,10 @@ impl<'a> Worker<'a> {
             self.elimination = PlannedElimination::new(&self.task, self.form, self.bounder.domain().bounds());
         }
         Ok(())
+    }
+
+    pub(super) fn credit_heuristics(&mut self, bound: f64) {
+        self.schedule.credit(self.bounder.work(), bound, self.primal.incumbents());
     }
 
     /// Runs the heuristics that need no tree, for about `work`.

@@ -1,7 +1,7 @@
 //! The solve of a model by our own methods, and the [`Outcome`] that follows from how it ended.
 
 use super::{audit, duals, enumerate, methods, rigorous, unbounded};
-use crate::heuristics::{Incumbents, NlpSolver, start_point};
+use crate::heuristics::{Incumbents, NlpSolver, solve_before_presolve, start_point};
 use crate::index::{IdVec, Var};
 use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason};
 use crate::parallel::search;
@@ -60,6 +60,14 @@ fn try_to_solve(
         budget: Budget::whole(options),
         resumed: resumed.as_ref(),
     };
+    if options.method == Method::Global && resumed.is_none() {
+        monitor.begin("a local solve");
+        solve_before_presolve(task, &form, &mut incumbents);
+        let bound = Some(form.objective.range(&form.bounds).lo).filter(|lo| lo.is_finite());
+        if incumbents.best().is_some() {
+            monitor.publish(&incumbents, bound.unwrap_or(f64::NEG_INFINITY), 0, 0);
+        }
+    }
     let mut end = match options.method {
         Method::Global => search_within_tolerance(task, searched, &mut incumbents, &mut monitor),
         _ => methods::search_locally(task, &form, &mut incumbents, &mut monitor),

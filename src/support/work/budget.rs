@@ -61,8 +61,13 @@ impl Allowance {
 
     /// Whether a run is affordable when the search proper has done `work`.
     pub fn permits(&self, work: Work) -> bool {
+        self.load(Work::ZERO) <= work.as_f64()
+    }
+
+    /// The work of the search that would just pay for the runs so far, and for `more`.
+    pub fn load(&self, more: Work) -> f64 {
         let merit = Self::PATIENCE * f64::from(1 + 2 * self.successes) / (Self::PATIENCE + f64::from(self.runs));
-        self.spent.as_f64() <= self.share * merit.clamp(0.15, 3.0) * work.as_f64()
+        (self.spent + more).as_f64() / (self.share * merit.clamp(0.15, 3.0))
     }
 
     /// The mean work of a run, once there has been one.

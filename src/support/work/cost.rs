@@ -104,11 +104,14 @@ costs! {
 
     // The search and its heuristics.
     presolve(cols, rows) = 2000 * (cols + rows);
+    simplify(cols, rows) = 500 * (cols + rows);
     /// Its bookkeeping.
     node(cols) = 2000 + 15 * cols;
     copy_lp(rows) = 100 * rows;
     choose_neighbourhood(cols) = 100 * cols;
     samples(count, cols, rows) = 60 * count * (cols + rows);
     distance(dimensions) = 2 * dimensions;
+    /// The terms and rows that one trial move changes.
+    trial_move(terms, rows) = 40 + 40 * terms + 10 * rows;
     tabu_step(variables, entries, factors) = 5 * (variables + entries) + 20 * factors / variables;
 }

@@ -1,0 +1,79 @@
+//! How much work the heuristics get beyond their shares: much, when the bound gives no hope of a proof.
+
+use super::incumbents::Incumbents;
+use crate::work::Work;
+
+/// No verdict is reached before the search has done this much.
+const FIRST_VERDICT: Work = Work::millis(300);
+/// A proof is out of reach if the work would have to double this often at the bound's present pace. Tuned on MINLPLib.
+const HOPELESS_DOUBLINGS: f64 = 8.0;
+/// The heuristics' extra work for each unit of the search's: then, and while there is no solution.
+const HOPELESS_RATE: f64 = 1.5;
+const URGENT_RATE: f64 = 3.0;
+/// A run that overdraws the balance by more than this does not hold up the others for longer.
+const MAX_ADVANCE: Work = Work::millis(1000);
+/// An LP of this many columns misses the cache so often that it takes twice its work, and a huge one thrice.
+const CACHED_COLUMNS: f64 = 50_000.0;
+const MAX_SLOWNESS: f64 = 3.0;
+/// Below this relative gap there is little left to find, and the rate shrinks with it.
+const SMALL_GAP: f64 = 0.02;
+
+#[derive(Clone, Debug)]
+pub(super) struct Outlook {
+    /// The search's work and its bound, at steps of √2 in the work.
+    history: Vec<(Work, f64)>,
+    rate: f64,
+    /// How much longer the LP's work takes than it counts for.
+    slowness: f64,
+    /// The work up to which the rate has been applied.
+    counted: Work,
+    /// What is owed to the heuristics.
+    balance: f64,
+}
+
+impl Outlook {
+    pub fn new(cols: usize) -> Self {
+        let slowness = (1.0 + cols as f64 / CACHED_COLUMNS).min(MAX_SLOWNESS);
+        Self { history: Vec::new(), rate: 0.0, slowness, counted: Work::ZERO, balance: 0.0 }
+    }
+
+    pub fn observe(&mut self, work: Work, bound: f64, incumbents: &Incumbents) {
+        if self.history.last().is_none_or(|&(last, _)| work.as_f64() >= std::f64::consts::SQRT_2 * last.as_f64()) {
+            self.history.push((work, bound));
+        }
+        let earlier = self.history.iter().rfind(|&&(then, _)| 2 * then <= work).or(self.history.first());
+        let gain = earlier.map_or(0.0, |&(_, then)| bound - then);
+        let is_promising = incumbents.value() - bound <= HOPELESS_DOUBLINGS * gain;
+        self.accrue(work, self.rate);
+        self.rate = if work < FIRST_VERDICT || is_promising { 0.0 } else { rate(bound, incumbents) };
+    }
+
+    /// Matches the root's `work` so far, which has left the heuristics waiting.
+    pub fn credit(&mut self, work: Work, bound: f64, incumbents: &Incumbents) {
+        self.accrue(work, rate(bound, incumbents));
+    }
+
+    fn accrue(&mut self, work: Work, rate: f64) {
+        self.balance += rate * self.slowness * work.saturating_sub(self.counted).as_f64();
+        self.counted = work;
+    }
+
+    pub fn is_owing(&self) -> bool {
+        self.balance > 0.0
+    }
+
+    pub fn pay(&mut self, work: Work) {
+        self.balance = (self.balance - work.as_f64()).max(-MAX_ADVANCE.as_f64());
+    }
+
+    pub fn write_off(&mut self) {
+        self.balance = 0.0;
+    }
+}
+
+fn rate(bound: f64, incumbents: &Incumbents) -> f64 {
+    match incumbents.value() {
+        f64::INFINITY => URGENT_RATE,
+        value => HOPELESS_RATE * ((value - bound) / (SMALL_GAP * value.abs())).clamp(0.0, 1.0).max(0.0),
+    }
+}
