@@ -7,6 +7,7 @@ mod guess;
 mod heuristic;
 mod incidence;
 mod incumbents;
+mod jump;
 mod linkage;
 mod lp_copy;
 mod multistart;
@@ -20,9 +21,11 @@ mod rounding;
 mod sample;
 mod schedule;
 mod scripted;
+mod starts;
 mod subnlp;
 mod tabu;
 mod vns;
+mod walk;
 
 pub(crate) use as_written::solve_before_presolve;
 pub(crate) use incumbents::Incumbents;
@@ -48,4 +51,5 @@ const HEURISTICS: &[Registration] = &[
     Registration { name: "LNS", technique: Technique::Neighbourhoods, share: 0.12, new: neighbourhood::new },
     Registration { name: "a solve as written", technique: Technique::SubNlp, share: 0.15, new: as_written::new },
     Registration { name: "guessing", technique: Technique::Diving, share: 0.05, new: guess::new },
+    Registration { name: "jumping", technique: Technique::TabuSearch, share: 0.04, new: jump::new },
 ];
