@@ -2,6 +2,7 @@
 
 mod as_written;
 mod dive;
+mod feasibility;
 mod fix;
 mod guess;
 mod heuristic;
@@ -16,6 +17,7 @@ mod nlp_solver;
 mod outlook;
 mod primal;
 mod pump;
+mod region;
 mod repair;
 mod rounding;
 mod sample;
@@ -23,7 +25,9 @@ mod schedule;
 mod scripted;
 mod starts;
 mod subnlp;
+mod subsearch;
 mod tabu;
+mod undercover;
 mod vns;
 mod walk;
 
@@ -52,4 +56,7 @@ const HEURISTICS: &[Registration] = &[
     Registration { name: "a solve as written", technique: Technique::SubNlp, share: 0.15, new: as_written::new },
     Registration { name: "guessing", technique: Technique::Diving, share: 0.05, new: guess::new },
     Registration { name: "jumping", technique: Technique::TabuSearch, share: 0.04, new: jump::new },
+    Registration { name: "undercover", technique: Technique::Neighbourhoods, share: 0.04, new: undercover::new },
+    Registration { name: "a region", technique: Technique::Neighbourhoods, share: 0.08, new: region::new },
+    Registration { name: "no objective", technique: Technique::Neighbourhoods, share: 0.05, new: feasibility::new },
 ];

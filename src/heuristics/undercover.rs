@@ -1,0 +1,91 @@
+//! Undercover (Berthold and Gleixner 2014): fix enough variables to make every term linear, and search the rest.
+//! With a new cover at each run and the best solution's values, the runs alternate between the factors of products.
+
+use fastrand::Rng;
+
+use super::fix::confine;
+use super::heuristic::{Boxed, Call, Heuristic, Situation};
+use super::primal::Primal;
+use super::starts::Starts;
+use super::subsearch::search_within;
+use crate::expr::Term;
+use crate::expr::ops::Binary;
+use crate::index::{Col, IdVec};
+use crate::interval::Interval;
+use crate::local::LocalSettings;
+use crate::reformulate::{Settings, StandardForm};
+use crate::work::cost;
+
+/// The least work of a run, in presolves of the whole form. It has to cover a first LP.
+const WORK_PER_PRESOLVE: u64 = 30;
+
+#[derive(Clone)]
+struct Undercover {
+    starts: Starts,
+    /// Whether a cover has left any variable free.
+    leaves_room: bool,
+    /// The first run spares the local solve, and takes the LP's point.
+    is_first: bool,
+}
+
+pub(super) fn new<'a>(_: &'a StandardForm, settings: &Settings) -> Boxed<'a> {
+    Box::new(Undercover { starts: Starts::new(settings.seed ^ 2), leaves_room: true, is_first: true })
+}
+
+impl Heuristic for Undercover {
+    fn applies(&self, situation: &Situation, primal: &Primal) -> bool {
+        situation.is_extra && self.leaves_room && primal.needs_local_solves()
+    }
+
+    fn run(&mut self, call: Call, primal: &mut Primal) {
+        let (form, mut random) = (primal.form(), Rng::with_seed(call.seed));
+        let cover = cover(form, &mut random);
+        self.leaves_room = 10 * cover.len() < 9 * form.variable_columns().count();
+        let reference = primal.best_point().filter(|_| random.u8(..3) > 0).or_else(|| {
+            if std::mem::take(&mut self.is_first) {
+                return Some(call.relaxation.point().clone());
+            }
+            let start = self.starts.next(&call, primal);
+            Some(primal.nlp_solver().solve_with(&form.bounds, &start, &[], LocalSettings::default())?.point)
+        });
+        let Some(reference) = reference.filter(|_| self.leaves_room).map(|point| form.completed(point)) else { return };
+        let mut bounds = form.bounds.clone();
+        primal.with_domain(|_, domain| {
+            for &col in &cover {
+                let value = Interval::point(domain.bounds()[col].clamp(reference[col]));
+                bounds[col] = if confine(domain, col, value) { value } else { bounds[col] };
+            }
+        });
+        let work = call.work.max(WORK_PER_PRESOLVE * cost::presolve(form.terms.len(), form.rows.len()));
+        let before = primal.incumbents().value();
+        search_within(bounds, work, &call, primal);
+        if let Some(best) = primal.best_point().filter(|_| primal.incumbents().value() < before) {
+            primal.solve_sub_nlp(&best);
+        }
+    }
+
+    fn reseed(&mut self, seed: u64) {
+        self.starts = Starts::new(seed ^ 2);
+    }
+}
+
+/// Variables whose values leave no nonlinear term but products with a binary. Of two factors it takes the one with
+/// more products, or for a change the other.
+fn cover(form: &StandardForm, random: &mut Rng) -> Vec<Col> {
+    let mut degrees = IdVec::filled(form.terms.len(), 0.0);
+    form.nonlinear_columns().flat_map(|col| form.terms[col].arguments()).for_each(|col| degrees[col] += 1.0);
+    let taste = if random.u8(..3) > 0 { 1.0 } else { -1.0 };
+    degrees.iter_mut().for_each(|degree| *degree = taste * *degree * (1.0 + 0.5 * random.f64()));
+    let mut is_fixed = form.terms.map(|_| false);
+    for (col, term) in form.terms.enumerate().rev() {
+        match *term {
+            _ if is_fixed[col] => term.arguments().for_each(|argument| is_fixed[argument] = true),
+            Term::Variable(_) | Term::Linear(_) | Term::Select { .. } => {}
+            Term::Binary(Binary::Product, x, y) if [x, y].iter().any(|&x| is_fixed[x] || form.is_binary(x)) => {}
+            Term::Binary(Binary::Product, x, y) => is_fixed[if degrees[x] > degrees[y] { x } else { y }] = true,
+            Term::Binary(Binary::Quotient, _, divisor) => is_fixed[divisor] = true,
+            _ => term.arguments().for_each(|argument| is_fixed[argument] = true),
+        }
+    }
+    form.variable_columns().filter(|&col| is_fixed[col]).collect()
+}
