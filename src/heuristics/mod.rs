@@ -6,6 +6,7 @@ mod feasibility;
 mod fix;
 mod guess;
 mod heuristic;
+mod hopping;
 mod incidence;
 mod incumbents;
 mod jump;
@@ -13,8 +14,10 @@ mod linkage;
 mod lp_copy;
 mod multistart;
 mod neighbourhood;
+mod nlp_dive;
 mod nlp_solver;
 mod outlook;
+mod penalty;
 mod primal;
 mod pump;
 mod region;
@@ -57,6 +60,9 @@ const HEURISTICS: &[Registration] = &[
     Registration { name: "guessing", technique: Technique::Diving, share: 0.05, new: guess::new },
     Registration { name: "jumping", technique: Technique::TabuSearch, share: 0.04, new: jump::new },
     Registration { name: "undercover", technique: Technique::Neighbourhoods, share: 0.04, new: undercover::new },
+    Registration { name: "NLP diving", technique: Technique::Diving, share: 0.09, new: nlp_dive::new },
     Registration { name: "a region", technique: Technique::Neighbourhoods, share: 0.08, new: region::new },
+    Registration { name: "basin hopping", technique: Technique::Multistart, share: 0.08, new: hopping::new },
     Registration { name: "no objective", technique: Technique::Neighbourhoods, share: 0.05, new: feasibility::new },
+    Registration { name: "the penalty method", technique: Technique::Pump, share: 0.05, new: penalty::new },
 ];
