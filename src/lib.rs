@@ -26,6 +26,8 @@ mod interval;
 
 mod support;
 
+mod kkt;
+
 mod lp;
 
 mod expr;

@@ -11,10 +11,18 @@ use crate::technique::Technique;
 use crate::tree::Task;
 use crate::work::{Work, cost};
 
-/// From this many columns and rows on, the first solve comes before presolve, which then takes about as long.
-const LARGE: usize = 10_000;
+/// From this many columns and rows on, the first solve comes before presolve, since a proof will take longer.
+const LARGE: usize = 2500;
+/// The work for that solve, which holds up everything else.
+const FIRST_WORK: Work = Work::millis(1200);
+/// Factors that take more work than this, and than this for each column and row, are dense through redundant rows as a
+/// rule. The presolved form then does better.
+const DENSE_FACTORS: (Work, Work) = (Work::millis(12), Work::micros(1));
 /// So many variants of the barrier method have a run, and POUNCE the next one.
 const VARIANTS: usize = 5;
+/// This one runs on the presolved form. That helps about as often as it hurts, and a failure of one form says little
+/// of the other.
+const PRESOLVED: usize = 1;
 /// POUNCE gets no more iterations than take about this much work.
 const MAX_WORK: Work = Work::millis(3000);
 
@@ -34,13 +42,13 @@ impl Heuristic for AsWritten {
 
     fn run(&mut self, _: Call, primal: &mut Primal) {
         let task = primal.task();
-        // Presolve helps about as often as it hurts, and a failure of one form says little of the other.
-        if self.attempts == 2 {
+        let written = translate(task.problem, task.options).ok();
+        self.attempts = self.attempts.max(usize::from(written.as_ref().is_some_and(is_large)));
+        if self.attempts == PRESOLVED {
             let form = primal.form();
             let work = solve(task, form, self.attempts, primal.incumbents_mut());
             primal.charge(work);
-        } else if let Ok(form) = translate(task.problem, task.options) {
-            self.attempts = self.attempts.max(usize::from(is_large(&form)));
+        } else if let Some(form) = written {
             let work = solve(task, &form, self.attempts, primal.incumbents_mut());
             primal.charge(work + cost::presolve(form.terms.len(), form.rows.len()) / 4);
         }
@@ -65,7 +73,12 @@ fn is_large(form: &StandardForm) -> bool {
 }
 
 fn solve(task: Task, form: &StandardForm, attempt: usize, incumbents: &mut Incumbents) -> Work {
-    let mut settings = LocalSettings::variant(attempt);
+    let factor_work = DENSE_FACTORS.0.max((form.terms.len() + form.rows.len()) as u64 * DENSE_FACTORS.1);
+    let mut settings = match LocalSettings::variant(attempt) {
+        settings if attempt == 0 => LocalSettings { work: FIRST_WORK, factor_work, ..settings },
+        settings if attempt == PRESOLVED => settings,
+        settings => LocalSettings { factor_work, ..settings },
+    };
     if attempt == VARIANTS {
         let entries = form.terms.len() + form.rows.iter().map(|row| row.body.entries.len()).sum::<usize>();
         let iterations = MAX_WORK / (cost::pounce_solve(1, entries) - cost::pounce_solve(0, entries));

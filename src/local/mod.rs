@@ -1,7 +1,6 @@
 //! Local solves in the space of the variables. They find points and prove nothing.
 
 mod barrier;
-mod kkt;
 mod nlp;
 mod pounce;
 mod reduce;

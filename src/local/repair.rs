@@ -1,8 +1,8 @@
 //! Gauss-Newton projection of a point onto the rows, within the bounds.
 
-use super::kkt::Kkt;
 use super::nlp::Evaluator;
 use crate::interval::Interval;
+use crate::kkt::Kkt;
 use crate::stop::Stop;
 
 const MAX_STEPS: usize = 15;

@@ -22,6 +22,8 @@ pub(crate) struct LocalSettings {
     pub first_penalty: f64,
     /// After [`Self::SURE_ITERATIONS`], the barrier method ends once it has done this much.
     pub work: Work,
+    /// The barrier method does not start if one factorisation would take more.
+    pub factor_work: Work,
 }
 
 impl LocalSettings {
@@ -44,6 +46,7 @@ impl Default for LocalSettings {
             first_mu: 0.1,
             first_penalty: 1e4,
             work: Work::millis(2500),
+            factor_work: Work::UNLIMITED,
         }
     }
 }

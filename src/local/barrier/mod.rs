@@ -11,9 +11,9 @@ mod step;
 mod watch;
 
 use super::LocalSettings;
-use super::kkt::max_norm;
 use super::solution::Solution;
 use super::subproblem::Subproblem;
+use crate::kkt::max_norm;
 use crate::stop::Stop;
 use filter::Filter;
 use state::State;
@@ -43,7 +43,7 @@ pub(super) fn solve(
         return Some(problem.solution(&[], std::iter::empty(), problem.shape.start.is_some(), 0));
     };
     let mut state = State::new(problem, start, settings.first_mu, settings.first_penalty);
-    let mut stepper = Stepper::new(problem, &state)?;
+    let mut stepper = Stepper::new(problem, &state, settings.factor_work)?;
     let mut filter = Filter::new(state.merit().violation);
     let mut best_feasible: Option<(f64, Vec<f64>)> = None;
     let (mut iterations, mut final_iterations, mut failed_steps) = (0, 0, 0);

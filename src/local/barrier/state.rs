@@ -2,7 +2,7 @@
 
 use super::filter::Merit;
 use crate::interval::Interval;
-use crate::local::kkt::max_norm;
+use crate::kkt::max_norm;
 use crate::local::subproblem::{Subproblem, interior};
 
 const PENALTY_GROWTH: f64 = 100.0;

@@ -2,9 +2,9 @@
 
 use super::filter::{Filter, Merit};
 use super::state::{Barrier, State};
-use crate::local::kkt::Kkt;
+use crate::kkt::Kkt;
 use crate::local::subproblem::Subproblem;
-use crate::work::cost;
+use crate::work::{Work, cost};
 
 /// Always on the diagonal, since the factorisation does not pivot. As proximal terms, they leave
 /// the solution where it is.
@@ -34,9 +34,9 @@ pub(super) struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(problem: &mut Subproblem<'_>, state: &State) -> Option<Self> {
+    pub fn new(problem: &mut Subproblem<'_>, state: &State, factor_work: Work) -> Option<Self> {
         let (n, m, pattern) = (state.variables, state.duals.len(), problem.shape.hessian.as_ref()?);
-        let kkt = Kkt::new(n, m, pattern, &problem.shape.jacobian)?;
+        let kkt = Kkt::new(n, m, pattern, &problem.shape.jacobian).filter(|kkt| kkt.cost <= factor_work)?;
         problem.evaluator.work += 5 * kkt.cost;
         let [curvatures, descent, step, origin] = [(); 4].map(|()| vec![0.0; state.unknowns.len()]);
         let (hessian, diagonal, solution, residuals) =

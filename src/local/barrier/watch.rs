@@ -1,7 +1,7 @@
 //! Notices a barrier problem that goes nowhere. At a kink or on a flat ridge its error never becomes small.
 
 use super::state::State;
-use crate::local::kkt::max_norm;
+use crate::kkt::max_norm;
 
 /// Progress is judged over this many iterations at one μ.
 const WINDOW: usize = 6;

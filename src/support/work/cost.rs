@@ -64,6 +64,8 @@ costs! {
     add_tables(entries, tables) = 2 * entries * (2 + tables.isqrt());
 
     // The relaxation and its cuts.
+    /// Apart from its factorisation.
+    interior_iteration(variables, entries) = 250 * variables + 60 * entries;
     set_bounds(cols) = 2 * cols;
     warm_start(variables) = 5 * variables;
     add_cuts(cuts) = 150 * cuts;
@@ -95,6 +97,7 @@ costs! {
     enclosures(steps) = 20 * steps;
     reduce_nlp(steps) = 2 * steps;
     kkt_factorise(products, entries, size) = products / 2 + 20 * entries + 40 * size;
+    supernodal_factorise(products, stored, entries, size) = products / 16 + 6 * stored + 25 * entries + 200 * size;
     barrier_iteration(unknowns) = 100 * unknowns;
     pounce_solve(iterations, entries) = 1_500_000 + iterations * (100_000 + 800 * entries);
     basis_row_operation(entries) = entries;

@@ -1,26 +1,29 @@
 //! The symmetric system `[H + diag(a), Jᵀ; J, −diag(b)]` of a Newton step.
 //!
-//! It is factored as LDLᵀ in a fixed minimum-degree order with no pivoting, which is what makes an
-//! iteration cheap. Callers keep `a` and `b` away from zero, and refinement restores the accuracy.
+//! It is factored with no pivoting, which is what makes an iteration cheap. Callers keep `a` and `b` away from zero,
+//! and refinement restores the accuracy.
 
-use clarabel::algebra::CscMatrix;
-use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
+mod ldl;
+#[cfg(test)]
+mod tests;
 
-use crate::work::{Work, cost};
+use faer::sparse::{SparseColMat, SymbolicSparseColMat};
+
+use crate::work::Work;
+use ldl::{Analysis, Ldl};
 
 /// A factorisation of more work than this cannot be interrupted soon enough.
 const MAX_FACTOR_WORK: Work = Work::millis(400);
 const MAX_REFINEMENTS: usize = 3;
 
 #[derive(Debug)]
-pub(super) struct Kkt {
+pub(crate) struct Kkt {
     variables: usize,
     /// The upper triangle.
-    matrix: CscMatrix<f64>,
+    matrix: SparseColMat<usize, f64>,
     /// Where the diagonal, then H, then J lie in the matrix.
     slots: Vec<usize>,
-    all_slots: Vec<usize>,
-    factors: QDLDLFactorisation<f64>,
+    factors: Ldl,
     right_side: Vec<f64>,
     residual: Vec<f64>,
     /// Of a factorisation with its solves.
@@ -43,20 +46,16 @@ impl Kkt {
             starts[column as usize + 1] = indices.len();
         }
         let count = indices.len();
-        let matrix = CscMatrix::new(size, size, starts, indices, vec![1.0; count]);
-        let settings = QDLDLSettings { logical: true, regularize_enable: false, ..QDLDLSettings::default() };
-        let factors = (size > 0).then(|| QDLDLFactorisation::new(&matrix, Some(settings)))?.ok()?;
-        let products: usize = factors.L.colptr.windows(2).map(|ends| (ends[1] - ends[0]).pow(2)).sum();
-        let cost = cost::kkt_factorise(products, factors.nnzL() + count, size);
-        let (all_slots, right_side, residual) = ((0..count).collect(), vec![0.0; size], vec![0.0; size]);
-        (cost <= MAX_FACTOR_WORK).then_some(Self {
+        let pattern = (size > 0).then(|| SymbolicSparseColMat::new_checked(size, size, starts, None, indices))?;
+        let analysis = Analysis::new(pattern.as_ref())?;
+        let cost = analysis.cost(count);
+        (cost <= MAX_FACTOR_WORK).then(|| Self {
             variables,
-            matrix,
+            matrix: SparseColMat::new(pattern, vec![0.0; count]),
             slots,
-            all_slots,
-            factors,
-            right_side,
-            residual,
+            factors: Ldl::new(analysis),
+            right_side: vec![0.0; size],
+            residual: vec![0.0; size],
             cost,
         })
     }
@@ -64,14 +63,12 @@ impl Kkt {
     /// Whether the system has as many positive eigenvalues as variables, and no zero one. Then
     /// `H + diag(a) + Jᵀ diag(b)⁻¹ J` is positive definite.
     pub fn factor(&mut self, diagonal: &[f64], hessian: &[f64], jacobian: &[f64]) -> bool {
-        self.matrix.nzval.fill(0.0);
+        let values = self.matrix.val_mut();
+        values.fill(0.0);
         for (&slot, value) in self.slots.iter().zip(diagonal.iter().chain(hessian).chain(jacobian)) {
-            self.matrix.nzval[slot] += value;
+            values[slot] += value;
         }
-        self.factors.update_values(&self.all_slots, &self.matrix.nzval);
-        self.factors.refactor().is_ok()
-            && self.factors.positive_inertia() == self.variables
-            && self.factors.D.iter().all(|pivot| pivot.is_finite())
+        self.factors.factor(self.matrix.as_ref()) == Some(self.variables)
     }
 
     /// Replaces the right side by the solution. Returns the residual relative to the right side.
@@ -96,11 +93,12 @@ impl Kkt {
 
     fn set_residual(&mut self, x: &[f64]) -> f64 {
         self.residual.copy_from_slice(&self.right_side);
-        for (column, ends) in self.matrix.colptr.windows(2).enumerate() {
+        let (rows, values) = (self.matrix.row_idx(), self.matrix.val());
+        for (column, ends) in self.matrix.col_ptr().windows(2).enumerate() {
             // The diagonal entry is the last of its column.
-            let (above, diagonal) = (ends[0]..ends[1] - 1, self.matrix.nzval[ends[1] - 1]);
+            let (above, diagonal) = (ends[0]..ends[1] - 1, values[ends[1] - 1]);
             let mut sum = diagonal * x[column];
-            for (&row, &value) in self.matrix.rowval[above.clone()].iter().zip(&self.matrix.nzval[above]) {
+            for (&row, &value) in rows[above.clone()].iter().zip(&values[above]) {
                 sum += value * x[row];
                 self.residual[row] -= value * x[column];
             }
@@ -110,6 +108,6 @@ impl Kkt {
     }
 }
 
-pub(super) fn max_norm(vector: &[f64]) -> f64 {
+pub(crate) fn max_norm(vector: &[f64]) -> f64 {
     vector.iter().fold(0.0, |norm, x| if x.abs() > norm { x.abs() } else { norm })
 }
