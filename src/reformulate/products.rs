@@ -152,12 +152,11 @@ impl Builder {
         self.inexact?;
         let (leading, its_leading) = (above.coefficients().next()?.1, below.coefficients().next()?.1);
         let k = leading / its_leading;
-        let is_multiple = |(position, ((x, a), (y, b))): (usize, ((Col, Ball), (Col, Ball)))| {
-            let is_equal = |a: Ball, b: Ball| a == b && a.is_exact();
-            x == y && (position == 0 || is_equal(a, k * b) || (is_equal(a, leading) && is_equal(b, its_leading)))
-        };
+        let is_equal = |a: Ball, b: Ball| a == b && a.is_exact();
+        let is_multiple = |a: Ball, b: Ball| is_equal(a, k * b) || (is_equal(a, leading) && is_equal(b, its_leading));
+        let mut pairs = above.coefficients().zip(below.coefficients()).enumerate();
         let is_parallel = above.entries.len() == below.entries.len()
-            && above.coefficients().zip(below.coefficients()).enumerate().all(is_multiple);
+            && pairs.all(|(position, ((x, a), (y, b)))| x == y && (position == 0 || is_multiple(a, b)));
         if !is_parallel || k.mid.abs() > CANCELLATION * (self.range(above) / self.range(below)).magnitude() {
             return None;
         }
