@@ -260,6 +260,16 @@ impl Bounder<'_> {
         was_out
     }
 
+    /// Raises the node's bound by the interior-point method, as [`Relaxation::solve_interior`] says.
+    pub fn solve_interior(&mut self, node: &mut Node, optimum: Option<&Point>, work: Work) -> Result<bool, Empty> {
+        self.relaxation.sync(&self.domain);
+        let has_run = self.relaxation.solve_interior(&self.domain, optimum, work);
+        if has_run {
+            self.prove(node, Solved::Unfinished)?;
+        }
+        Ok(has_run)
+    }
+
     /// Probes the binaries, sets up the families of cuts, and gives the LP its first cuts.
     pub fn prepare_root(&mut self) -> Result<(), Empty> {
         let (form, settings) = (self.form, self.task.settings);
@@ -269,13 +279,21 @@ impl Bounder<'_> {
         let probed = probe(&mut self.domain, binaries, work, &settings.stop)?;
         self.relaxation.add_families(settings, &probed.implications);
         self.relaxation.seed(&self.domain);
-        if settings.uses(Technique::Convexity)
-            && !self.task.is_heuristic()
-            && let Some(optimum) = self.relaxation.conic_optimum(self.domain.bounds(), &settings.stop)
-        {
-            self.relaxation.support_at(&optimum, &self.domain);
-        }
         Ok(())
+    }
+
+    /// The optimum of a relaxation that is mostly cones. The LP gets its tangents.
+    pub fn solve_cones(&mut self) -> Option<Point> {
+        let settings = self.task.settings;
+        (settings.uses(Technique::Convexity) && !self.task.is_heuristic()).then_some(())?;
+        let optimum = self.relaxation.conic_optimum(self.domain.bounds(), &settings.stop)?;
+        self.relaxation.support_at(&optimum, &self.domain);
+        Some(optimum)
+    }
+
+    /// Whether the model is continuous and tangents are all that its terms need.
+    pub fn is_convex(&self) -> bool {
+        self.integers().is_empty() && self.relaxation.has_only_tangents(self.domain.bounds())
     }
 
     pub fn bound_by_growth(&mut self) -> Result<(), Empty> {

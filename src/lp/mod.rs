@@ -5,6 +5,7 @@
 //! that is factorised. Rows that are basic have no part in it, so they come and go for free.
 
 mod basis;
+mod crash;
 mod dual;
 mod factor;
 mod interior;
@@ -14,6 +15,7 @@ mod primal;
 mod proof;
 mod ratio;
 mod run;
+mod second_opinion;
 mod snapshot;
 mod solve;
 mod sparse;

@@ -71,7 +71,7 @@ impl Model {
         for &(col, cost) in &self.costs {
             costs[col.index()] = cost;
         }
-        let answer = interior::solve(&costs, rows.chain(bounds))?;
+        let answer = second_opinion::solve(&costs, rows.chain(bounds))?;
         match answer.status {
             SolverStatus::Solved => Some(value(&self.costs, &answer.point)),
             SolverStatus::PrimalInfeasible => Some(f64::INFINITY),
@@ -326,4 +326,28 @@ fn rigorous_proofs_cope_with_one_infinite_bound() {
         proved += usize::from(lp.prove_bound(Rigour::Rigorous) >= optimum - 1e-6);
     }
     assert!(proved >= solved * 98 / 100, "{proved} of {solved}");
+}
+
+#[test]
+fn the_interior_point_method_proves_no_more_than_the_optimum_and_leaves_a_basis_that_solves() {
+    let (mut optimal, mut proved) = (0, 0);
+    for seed in 0..600 {
+        let model = Model::random(&mut Rng::with_seed(seed), 30);
+        let (reference, mut lp) = (model.reference(), model.lp());
+        let Some(solve) = lp.plan_interior_solve() else { continue };
+        lp.solve_interior(solve, f64::INFINITY);
+        let bound = lp.prove_bound(Rigour::Tolerant);
+        match model.check(&mut lp, reference) {
+            LpStatus::Optimal => {
+                let tolerance = 1e-6 * (1.0 + lp.objective().abs());
+                assert!(bound <= lp.objective() + tolerance, "seed {seed}");
+                if model.bounds.iter().all(|range| range.is_bounded()) {
+                    (optimal, proved) = (optimal + 1, proved + usize::from(bound >= lp.objective() - tolerance));
+                }
+            }
+            LpStatus::Unbounded => assert_eq!(bound, f64::NEG_INFINITY, "seed {seed}"),
+            _ => {}
+        }
+    }
+    assert!(optimal > 50 && 100 * proved >= 95 * optimal, "{proved} of {optimal}");
 }

@@ -9,14 +9,17 @@ use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, Id};
 use crate::interval::Interval;
+use crate::kkt::Kkt;
 use crate::reformulate::{Locks, halves};
 use crate::stop::Stop;
-use crate::work::cost;
+use crate::work::{Work, cost};
 
 /// With fewer cones, rounds of cuts are faster.
 const MIN_CONES: usize = 30;
-/// With more nonzeros, one factorisation could overrun a time limit.
-const MAX_ENTRIES: usize = 50_000;
+/// With more work, one iteration could overrun a time limit.
+const MAX_ITERATION_WORK: Work = Work::millis(60);
+/// A program with no more nonzeros than this is taken to be within that.
+const FEW_ENTRIES: usize = 50_000;
 const MAX_ITERATIONS: u32 = 50;
 
 /// `b − Ax` lies in the cones.
@@ -38,6 +41,12 @@ impl Program {
             self.values.push(-a);
         }
         self.b.push(constant);
+    }
+
+    /// An estimate, which leaves out the small blocks of the cones.
+    fn factor_work(&self, cols: usize) -> Option<Work> {
+        let pattern: Vec<_> = self.rows.iter().zip(&self.cols).map(|(&row, &col)| (row as u32, col as u32)).collect();
+        Kkt::new(cols, self.b.len(), &[], &pattern).map(|kkt| kkt.cost)
     }
 
     fn confine(&mut self, entries: impl Iterator<Item = (Col, f64)> + Clone, sides: Interval) {
@@ -81,7 +90,7 @@ impl Relaxation<'_> {
         self.lp.rows().take(self.model_rows).for_each(|row| program.confine(self.lp.row(row), self.lp.sides(row)));
         form.variable_columns().for_each(|col| program.confine([(col, 1.0)].into_iter(), bounds[col]));
         let (n, entries) = (bounds.len(), program.values.len());
-        (entries <= MAX_ENTRIES).then_some(())?;
+        (entries <= FEW_ENTRIES || program.factor_work(n)? <= MAX_ITERATION_WORK).then_some(())?;
 
         let mut costs = vec![0.0; n];
         form.objective.entries.iter().for_each(|&(col, cost)| costs[col.index()] = cost);

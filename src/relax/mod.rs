@@ -24,7 +24,7 @@ use std::sync::Arc;
 pub(crate) use estimators::Gap;
 pub(crate) use warm::WarmStart;
 
-use crate::expr::ops::{Binary, Curvature, Side};
+use crate::expr::ops::{Binary, Curvature, Side, Unary};
 use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, Id};
 use crate::interval::round::add_down;
@@ -195,6 +195,18 @@ impl<'a> Relaxation<'a> {
         })
     }
 
+    /// Solves by the interior-point method, if that is expected to take no more than `work`. The tangents at `optimum`
+    /// enter first, which on a convex model prove it. Returns whether it has run.
+    pub fn solve_interior(&mut self, domain: &Domain, optimum: Option<&Point>, work: Work) -> bool {
+        let is_affordable = self.lp.plan_interior_solve().is_some_and(|solve| solve.expected_work() <= work);
+        if is_affordable {
+            optimum.inspect(|point| self.support_at(point, domain));
+            let cutoff = domain.cutoff() - self.form.objective.constant;
+            self.lp.plan_interior_solve().into_iter().for_each(|solve| self.lp.solve_interior(solve, cutoff));
+        }
+        is_affordable
+    }
+
     /// Models with rounded data often miss feasibility by far less than the tolerance. If that is all the LP's
     /// certificate shows, its rows get a share of the tolerance. Returns whether any has changed.
     fn loosen_marginal_rows(&mut self, domain: &Domain) -> bool {
@@ -297,6 +309,19 @@ impl<'a> Relaxation<'a> {
             whole::separate_convex(whole, &mut store, scratch, true);
         }
         self.flush();
+    }
+
+    /// Whether tangents are all that the terms need. Those of its cone serve for a norm.
+    pub fn has_only_tangents(&self, bounds: &Bounds) -> bool {
+        let form = self.form;
+        let mut has_cone = form.terms.map(|_| false);
+        for term in form.terms.iter() {
+            if let Term::Binary(Binary::SquareOver, _, divisor) = *term {
+                has_cone[divisor] = matches!(form.terms[divisor], Term::Unary(Unary::Power(0.5), _));
+            }
+        }
+        let is_convex = |col: Col| self.structure.needs[col].sides().all(|side| has_tangents(form, col, side, bounds));
+        form.nonlinear_columns().all(|col| has_cone[col] || is_convex(col))
     }
 
     /// Adds the estimators and pooled cuts that the LP's point violates, and returns their number.

@@ -24,6 +24,10 @@ const MAX_PASSES: usize = 30;
 const FIRST_SLICE: Work = Work::millis(60);
 const CUT_SLICE: Work = Work::millis(500);
 const LONGEST_SLICE: Work = Work::millis(1000);
+/// The simplex has at least this much work to itself. What it has spent counts this many times, since a simplex that
+/// has taken long is likely to take longer still.
+const MIN_SIMPLEX_WORK: Work = Work::millis(150);
+const INTERIOR_HEAD_START: u64 = 3;
 /// From this much work on, each pass of the root is matched by work for the heuristics.
 const SLOW_ROOT: Work = Work::millis(1000);
 /// The search starts over once this share of the variables is fixed.
@@ -118,9 +122,11 @@ fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &m
     }
 }
 
-/// A long solve of the relaxation pauses for the heuristics, after ever longer slices of work.
+/// A long solve of the relaxation pauses for the heuristics, after ever longer slices of work. The interior-point method
+/// takes over once the simplex has spent a good part of what that would take, and at once where it may prove the best point.
 fn relax_in_slices(worker: &mut Worker, node: &mut Node, pass: usize, monitor: &mut Monitor) -> Result<Solved, Empty> {
     let (mut pass, mut slice) = (pass, if pass == 0 { FIRST_SLICE } else { CUT_SLICE });
+    let (mut spent, mut has_crashed) = (Work::ZERO, worker.task().is_heuristic());
     loop {
         monitor.begin(if pass == 0 { "the first relaxation" } else { "cuts" });
         worker.bounder_mut().allow_lp_work(Some(slice));
@@ -130,9 +136,18 @@ fn relax_in_slices(worker: &mut Worker, node: &mut Node, pass: usize, monitor: &
             return solved;
         }
         monitor.publish(worker.incumbents(), node.bound.min(worker.cutoffs().cutoff), worker.nodes(), 1);
-        worker.credit_heuristics(node.bound);
-        run_extra_heuristics(worker, node, Solved::Unfinished, monitor);
-        worker.tighten(node)?;
+        let may_be_proved = |worker: &Worker| worker.incumbents().best().is_some() && worker.bounder().is_convex();
+        if has_crashed || !may_be_proved(worker) {
+            worker.credit_heuristics(node.bound);
+            run_extra_heuristics(worker, node, Solved::Unfinished, monitor);
+            worker.tighten(node)?;
+        }
+        spent += slice;
+        if !has_crashed && (spent >= MIN_SIMPLEX_WORK || may_be_proved(worker)) {
+            monitor.begin("the interior-point method");
+            let work = if may_be_proved(worker) { Work::UNLIMITED } else { INTERIOR_HEAD_START * spent };
+            has_crashed = worker.relax_by_interior_point(node, work)?;
+        }
         (pass, slice) = (if pass == 0 { 0 } else { pass + 1 }, (2 * slice).min(LONGEST_SLICE));
     }
 }

@@ -17,6 +17,8 @@ use crate::work::Work;
 
 /// A node is solved again at most this often after its box has shrunk.
 const MAX_PASSES: usize = 20;
+/// A solution that took this much work is published before its node goes on, since that may take long too.
+const PUBLISH_WORK: Work = Work::millis(30);
 
 pub(crate) struct Worker<'a> {
     task: Task<'a>,
@@ -93,8 +95,12 @@ impl<'a> Worker<'a> {
             if self.task.settings.stop.is_due() {
                 return Ok(Decision::Postpone);
             }
+            let (value, start) = (self.incumbents().value(), self.total_work());
             let mut again = self.look_for_solutions(node, solved);
             self.run_extra_heuristics(node, solved);
+            if self.incumbents().value() < value && self.total_work() - start > PUBLISH_WORK {
+                return Ok(Decision::Postpone);
+            }
             again |= self.reduce_ranges(node, solved)?;
             pass += 1;
             if again && pass < MAX_PASSES {
@@ -306,11 +312,25 @@ impl<'a> Worker<'a> {
 
     pub(super) fn begin_root(&mut self) -> Result<(), Empty> {
         self.bounder.prepare_root()?;
+        let is_convex = self.bounder.is_convex();
+        if !(is_convex && self.primal.has_solution())
+            && let Some(optimum) = self.bounder.solve_cones()
+            && is_convex
+            && !self.primal.offer(&optimum)
+        {
+            self.primal.project(&optimum);
+        }
         self.schedule.run_before_root(&self.bounder, &mut self.primal);
         if self.incumbents().solution_list.is_none() {
             self.elimination = PlannedElimination::new(&self.task, self.form, self.bounder.domain().bounds());
         }
         Ok(())
+    }
+
+    /// Returns whether the interior-point method has run, which it does if it should take no more than `work`.
+    pub(super) fn relax_by_interior_point(&mut self, node: &mut Node, work: Work) -> Result<bool, Empty> {
+        let best = self.primal.best_point().filter(|_| self.bounder.is_convex());
+        self.bounder.solve_interior(node, best.map(|point| self.form.completed(point)).as_ref(), work)
     }
 
     pub(super) fn credit_heuristics(&mut self, bound: f64) {
