@@ -182,3 +182,38 @@ impl<'a> Walk<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::index::Id;
+    use crate::model::{Options, Problem};
+    use crate::reformulate::translate;
+
+    #[test]
+    fn moves_keep_terms_and_violations_as_a_fresh_walk_finds_them() {
+        let mut problem = Problem::new();
+        let [x, y, z] = ["x", "y", "z"].map(|name| problem.continuous(name, -2.0..=2.0));
+        problem.constrain("wave", (x * y + z).sin() + x, ..=0.5);
+        problem.constrain("ring", (x + 2.0 * y).powi(2) + z * z, 1.0..=4.0);
+        problem.constrain("plane", x - y + z, 0.0..);
+        problem.minimize((x + z).exp() * y);
+        let form = translate(&problem, &Options::default()).unwrap();
+        let (incidence, mut random) = (Incidence::new(&form), fastrand::Rng::with_seed(0));
+        let mut walk = Walk::new(&form, &incidence, form.completed(form.bounds.map(|_| 0.0))).unwrap();
+        for _ in 0..300 {
+            let (col, value, row) = (Col::new(random.usize(..3)), 4.0 * random.f64() - 2.0, random.usize(..3));
+            let (before, activity) = (walk.point().clone(), walk.rows[row].activity);
+            let (_, effect) = walk.try_move(col, value, row).unwrap();
+            assert_eq!(walk.point().to_vec(), before.to_vec());
+            walk.make_move(col, value);
+
+            let fresh = Walk::new(&form, &incidence, form.completed(walk.point().clone())).unwrap();
+            assert!((fresh.rows[row].activity - activity - effect).abs() < 1e-9);
+            assert!(walk.point().iter().zip(fresh.point().iter()).all(|(a, b)| (a - b).abs() < 1e-9));
+            let mut violated = walk.violated().to_vec();
+            violated.sort_unstable();
+            assert_eq!(violated, fresh.violated());
+        }
+    }
+}
