@@ -12,7 +12,7 @@ use crate::number::{counted, percent, rounded, rounded_outward};
 
 /// Without a new solution, the progress table gets a row after this many seconds or a tenth of the time so far.
 const ROW_INTERVAL: f64 = 1.0;
-/// Without any row, a line names the phase after this many seconds or a fifth of the time so far.
+/// Without any row, a line names the phase after this many seconds. Past the root, it waits for a fifth of the time so far.
 const PHASE_INTERVAL: f64 = 2.0;
 /// How many variables are printed unless `wantsol` asks for all.
 const SHORT_LISTING: usize = 40;
@@ -35,6 +35,7 @@ pub(super) struct Log {
     last_row: Option<f64>,
     /// The time of the last line on the phase.
     last_phase: f64,
+    is_past_root: bool,
 }
 
 impl Log {
@@ -47,6 +48,7 @@ impl Log {
             samples_seen: 0,
             last_row: None,
             last_phase: 0.0,
+            is_past_root: false,
         })
     }
 
@@ -90,6 +92,7 @@ impl Log {
             }
         }
         self.samples_seen = samples.len();
+        self.is_past_root = samples.last().is_some_and(|sample| sample.progress.nodes > 1);
         if is_final && self.wants(1) {
             self.line("");
         }
@@ -98,7 +101,8 @@ impl Log {
     /// Says what the solver is busy with, if the log has been silent for long.
     pub fn phase(&mut self, seconds: f64, phase: &str) {
         let last = self.last_row.unwrap_or(0.0).max(self.last_phase);
-        if self.wants(1) && seconds >= last + PHASE_INTERVAL.max(0.2 * last) {
+        let interval = if self.is_past_root { PHASE_INTERVAL.max(0.2 * last) } else { PHASE_INTERVAL };
+        if self.wants(1) && seconds >= last + interval {
             self.last_phase = seconds;
             self.line(&format!("{seconds:9.2}  busy with {phase}"));
         }
@@ -194,4 +198,19 @@ fn row(mark: char, [time, nodes, open, best, bound, gap]: [String; 6]) -> String
 fn table(rows: &[(String, String)]) -> String {
     let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(40);
     rows.iter().map(|(name, value)| format!("\n{:width$}  {value}", plain(name))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_silent_root_names_its_phase_every_two_seconds() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let options = Options { log_file: Some(file.path().into()), output_level: 0, ..Options::default() };
+        let Ok(mut log) = Log::open(&options, false) else { panic!("the log does not open") };
+        (1..=600).for_each(|second| log.phase(f64::from(second), "cuts"));
+        let text = std::fs::read_to_string(file.path()).unwrap();
+        assert_eq!((text.lines().count(), text.lines().next()), (300, Some("     2.00  busy with cuts")));
+    }
 }
