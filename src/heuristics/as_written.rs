@@ -84,6 +84,7 @@ fn solve(task: Task, form: &StandardForm, attempt: usize, incumbents: &mut Incum
         let iterations = MAX_WORK / (cost::pounce_solve(1, entries) - cost::pounce_solve(0, entries));
         settings = LocalSettings {
             methods: Methods::Pounce,
+            factor_work: Work::UNLIMITED,
             iterations: iterations.clamp(LocalSettings::SURE_ITERATIONS, 3000),
             ..settings
         };

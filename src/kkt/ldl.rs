@@ -3,6 +3,7 @@
 use std::fmt;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 use faer::sparse::linalg::cholesky::{
     LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
@@ -12,10 +13,10 @@ use faer::{Conj, MatMut, Par, Side};
 use crate::work::{Work, cost};
 
 /// The analysis of a pattern, which takes little memory even if the factors would take too much.
-pub(super) struct Analysis(SymbolicCholesky<usize>);
+pub(super) struct Analysis(SymbolicCholesky<u32>);
 
 impl Analysis {
-    pub fn new(upper_triangle: SymbolicSparseColMatRef<'_, usize>) -> Option<Self> {
+    pub fn new(upper_triangle: SymbolicSparseColMatRef<'_, u32>) -> Option<Self> {
         let order = SymmetricOrdering::Amd;
         factorize_symbolic_cholesky(upper_triangle, Side::Upper, order, Default::default()).ok().map(Self)
     }
@@ -25,16 +26,13 @@ impl Analysis {
         let (size, stored) = (self.0.nrows(), self.0.len_val());
         match self.0.raw() {
             SymbolicCholeskyRaw::Simplicial(factor) => {
-                let products = factor.col_ptr().windows(2).map(|ends| (ends[1] - ends[0] - 1).pow(2)).sum();
+                let products = factor.col_ptr().windows(2).map(|ends| ((ends[1] - ends[0] - 1) as usize).pow(2)).sum();
                 cost::kkt_factorise(products, stored - size + entries, size)
             }
             SymbolicCholeskyRaw::Supernodal(factor) => {
                 let heights = (0..factor.n_supernodes()).flat_map(|node| {
-                    let (width, below) = (
-                        factor.supernode_end()[node] - factor.supernode_begin()[node],
-                        factor.supernode(node).pattern(),
-                    );
-                    below.len()..below.len() + width
+                    let (width, below) = shape(factor, node);
+                    below..below + width
                 });
                 cost::supernodal_factorise(heights.map(|height| height.pow(2)).sum(), stored, entries, size)
             }
@@ -42,8 +40,14 @@ impl Analysis {
     }
 }
 
+/// The number of a supernode's columns, and of its rows below their square.
+fn shape(factor: &SymbolicSupernodalCholesky<u32>, node: usize) -> (usize, usize) {
+    let width = factor.supernode_end()[node] - factor.supernode_begin()[node];
+    (width as usize, factor.supernode(node).pattern().len())
+}
+
 pub(super) struct Ldl {
-    symbolic: SymbolicCholesky<usize>,
+    symbolic: SymbolicCholesky<u32>,
     values: Vec<f64>,
     scratch: MemBuffer,
 }
@@ -62,7 +66,7 @@ impl Ldl {
     }
 
     /// Returns the number of positive pivots, unless one is zero or not finite.
-    pub fn factor(&mut self, upper_triangle: SparseColMatRef<'_, usize, f64>) -> Option<usize> {
+    pub fn factor(&mut self, upper_triangle: SparseColMatRef<'_, u32, f64>) -> Option<usize> {
         let (stack, unregularised, tuning) = (MemStack::new(&mut self.scratch), Default::default(), Default::default());
         self.symbolic
             .factorize_numeric_ldlt(
@@ -81,14 +85,13 @@ impl Ldl {
         };
         match self.symbolic.raw() {
             SymbolicCholeskyRaw::Simplicial(factor) => {
-                factor.col_ptr()[..self.symbolic.nrows()].iter().copied().try_fold(0, count)
+                factor.col_ptr()[..self.symbolic.nrows()].iter().map(|&place| place as usize).try_fold(0, count)
             }
             // A supernode is a dense matrix by columns, whose top square has the pivots on its diagonal.
             SymbolicCholeskyRaw::Supernodal(factor) => (0..factor.n_supernodes())
                 .flat_map(|node| {
-                    let width = factor.supernode_end()[node] - factor.supernode_begin()[node];
-                    let height = width + factor.supernode(node).pattern().len();
-                    (factor.col_ptr_for_val()[node]..).step_by(height + 1).take(width)
+                    let (width, below) = shape(factor, node);
+                    (factor.col_ptr_for_val()[node] as usize..).step_by(width + below + 1).take(width)
                 })
                 .try_fold(0, count),
         }

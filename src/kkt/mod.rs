@@ -20,9 +20,9 @@ const MAX_REFINEMENTS: usize = 3;
 pub(crate) struct Kkt {
     variables: usize,
     /// The upper triangle.
-    matrix: SparseColMat<usize, f64>,
+    matrix: SparseColMat<u32, f64>,
     /// Where the diagonal, then H, then J lie in the matrix.
-    slots: Vec<usize>,
+    slots: Vec<u32>,
     factors: Ldl,
     right_side: Vec<f64>,
     residual: Vec<f64>,
@@ -36,15 +36,16 @@ impl Kkt {
         let size = variables + rows;
         let below = jacobian.iter().map(|&(row, j)| (variables as u32 + row, j));
         let entries = (0..size as u32).map(|k| (k, k)).chain(hessian.iter().copied()).chain(below);
-        let mut order: Vec<((u32, u32), usize)> = entries.zip(0..).collect();
+        let mut order: Vec<((u32, u32), u32)> = entries.zip(0..).collect();
         order.sort_unstable();
         let (mut starts, mut indices, mut slots) = (vec![0; size + 1], Vec::new(), vec![0; order.len()]);
         for same in order.chunk_by(|a, b| a.0 == b.0) {
             let (column, row) = same[0].0;
-            same.iter().for_each(|&(_, entry)| slots[entry] = indices.len());
-            indices.push(row as usize);
-            starts[column as usize + 1] = indices.len();
+            same.iter().for_each(|&(_, entry)| slots[entry as usize] = indices.len() as u32);
+            indices.push(row);
+            starts[column as usize + 1] = indices.len() as u32;
         }
+        drop(order);
         let count = indices.len();
         let pattern = (size > 0).then(|| SymbolicSparseColMat::new_checked(size, size, starts, None, indices))?;
         let analysis = Analysis::new(pattern.as_ref())?;
@@ -66,7 +67,7 @@ impl Kkt {
         let values = self.matrix.val_mut();
         values.fill(0.0);
         for (&slot, value) in self.slots.iter().zip(diagonal.iter().chain(hessian).chain(jacobian)) {
-            values[slot] += value;
+            values[slot as usize] += value;
         }
         self.factors.factor(self.matrix.as_ref()) == Some(self.variables)
     }
@@ -96,11 +97,11 @@ impl Kkt {
         let (rows, values) = (self.matrix.row_idx(), self.matrix.val());
         for (column, ends) in self.matrix.col_ptr().windows(2).enumerate() {
             // The diagonal entry is the last of its column.
-            let (above, diagonal) = (ends[0]..ends[1] - 1, values[ends[1] - 1]);
-            let mut sum = diagonal * x[column];
+            let above = ends[0] as usize..ends[1] as usize - 1;
+            let mut sum = values[above.end] * x[column];
             for (&row, &value) in rows[above.clone()].iter().zip(&values[above]) {
-                sum += value * x[row];
-                self.residual[row] -= value * x[column];
+                sum += value * x[row as usize];
+                self.residual[row as usize] -= value * x[column];
             }
             self.residual[column] -= sum;
         }

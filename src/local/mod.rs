@@ -123,8 +123,10 @@ impl LocalSolver {
         let first = (settings.methods != Methods::Pounce)
             .then(|| attempt(&|problem| barrier::solve(problem, settings, depth, &self.stop)))
             .flatten();
-        let is_settled =
-            first.as_ref().is_some_and(|(_, solution)| solution.converged || settings.methods == Methods::Barrier);
+        // Factors that are too dense for the caller's limit would be so for POUNCE as well.
+        let is_settled = first.as_ref().map_or(settings.factor_work < Work::UNLIMITED, |(_, solution)| {
+            solution.converged || settings.methods == Methods::Barrier
+        });
         let second = if is_settled { None } else { attempt(&|problem| pounce::solve(problem, settings, &self.stop)) };
         let iterations = first.iter().chain(&second).map(|(_, solution)| solution.iterations).sum();
         let best =

@@ -22,7 +22,7 @@ pub(crate) struct LocalSettings {
     pub first_penalty: f64,
     /// After [`Self::SURE_ITERATIONS`], the barrier method ends once it has done this much.
     pub work: Work,
-    /// The barrier method does not start if one factorisation would take more.
+    /// No method starts if one factorisation would take more.
     pub factor_work: Work,
 }
 

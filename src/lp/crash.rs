@@ -3,7 +3,7 @@
 use super::interior::InteriorPoint;
 use super::{Lp, LpStatus, Position};
 use crate::interval::Rigour;
-use crate::work::Work;
+use crate::work::{Work, cost};
 
 const MAX_ITERATIONS: usize = 80;
 /// A column with one infinite bound is this much cheaper that way, so that its true reduced cost has the safe sign.
@@ -14,22 +14,21 @@ const USUAL_ITERATIONS: u64 = 30;
 /// An interior-point solve that is set up for the LP as it is.
 pub(crate) struct InteriorSolve(InteriorPoint);
 
-impl InteriorSolve {
-    pub fn expected_work(&self) -> Work {
-        USUAL_ITERATIONS * self.0.iteration_cost()
-    }
-}
-
 impl Lp {
-    /// None if the factors would be too dense.
-    pub fn plan_interior_solve(&mut self) -> Option<InteriorSolve> {
-        (self.state.empty_ranges == 0).then_some(())?;
+    /// None if the solve is expected to take more than `work`, or the factors would be too dense.
+    pub fn plan_interior_solve(&self, work: Work) -> Option<InteriorSolve> {
+        // The plan takes much memory, so what an iteration would cost without any fill is looked at first.
+        let (size, entries) =
+            (self.variables.len(), (0..self.row_count()).map(|row| self.matrix.rows.get(row).len()).sum());
+        let least = cost::kkt_factorise(0, entries, size) + cost::interior_iteration(size, entries);
+        (self.state.empty_ranges == 0 && USUAL_ITERATIONS * least <= work).then_some(())?;
         let mut costs = vec![0.0; self.col_count()];
         self.costs.iter().for_each(|cost| costs[cost.index()] += cost.value);
         for (cost, column) in costs.iter_mut().zip(&self.variables) {
             *cost -= MARGIN * (f64::from(column.lower.is_finite()) - f64::from(column.upper.is_finite()));
         }
-        InteriorPoint::new(&self.matrix, &self.variables, costs).map(InteriorSolve)
+        let method = InteriorPoint::new(&self.matrix, &self.variables, costs)?;
+        (USUAL_ITERATIONS * method.iteration_cost() <= work).then_some(InteriorSolve(method))
     }
 
     /// Ends early once a bound of `cutoff` is proved. Until the next solve, [`Self::prove_bound`] gives the best bound

@@ -198,13 +198,15 @@ impl<'a> Relaxation<'a> {
     /// Solves by the interior-point method, if that is expected to take no more than `work`. The tangents at `optimum`
     /// enter first, which on a convex model prove it. Returns whether it has run.
     pub fn solve_interior(&mut self, domain: &Domain, optimum: Option<&Point>, work: Work) -> bool {
-        let is_affordable = self.lp.plan_interior_solve().is_some_and(|solve| solve.expected_work() <= work);
-        if is_affordable {
-            optimum.inspect(|point| self.support_at(point, domain));
-            let cutoff = domain.cutoff() - self.form.objective.constant;
-            self.lp.plan_interior_solve().into_iter().for_each(|solve| self.lp.solve_interior(solve, cutoff));
+        let Some(mut solve) = self.lp.plan_interior_solve(work) else { return false };
+        if let Some(point) = optimum {
+            drop(solve);
+            self.support_at(point, domain);
+            let Some(with_tangents) = self.lp.plan_interior_solve(Work::UNLIMITED) else { return true };
+            solve = with_tangents;
         }
-        is_affordable
+        self.lp.solve_interior(solve, domain.cutoff() - self.form.objective.constant);
+        true
     }
 
     /// Models with rounded data often miss feasibility by far less than the tolerance. If that is all the LP's
