@@ -84,14 +84,19 @@ impl<'a> Primal<'a> {
 
     pub fn cutoff(&self) -> f64 {
         let cutoff = self.task.cutoff(self.incumbents.cutoff());
-        self.lattice.map_or(cutoff, |lattice| lattice.lower_cutoff(cutoff))
+        self.lattice().map_or(cutoff, |lattice| lattice.lower_cutoff(cutoff))
     }
 
     /// Given the least bound of the boxes that this worker has `closed`. A heuristic's search reports no bound.
     pub fn cutoffs(&self, closed: f64) -> Cutoffs {
         let (target, proved) = (self.cutoff(), self.incumbents.best_bound().min(closed));
-        let cutoff = self.lattice.map_or(proved, |lattice| lattice.below(proved));
+        let cutoff = self.lattice().map_or(proved, |lattice| lattice.below(proved));
         Cutoffs { cutoff: if self.task.is_heuristic() { target } else { cutoff.max(target) }, target }
+    }
+
+    /// The objective's values, unless a box that they close would keep a bound outside the gap.
+    fn lattice(&self) -> Option<Lattice> {
+        self.lattice.filter(|lattice| lattice.resolves(self.incumbents.allowed_gap(self.incumbents.value())))
     }
 
     pub fn has_solution(&self) -> bool {

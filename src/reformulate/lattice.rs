@@ -36,6 +36,11 @@ impl Lattice {
         (error <= 0.5 * SLACK * step).then_some(Self { offset: form.objective.constant, step, error })
     }
 
+    /// Whether its error leaves room for a proof within `gap`.
+    pub fn resolves(self, gap: f64) -> bool {
+        self.error <= 0.5 * gap
+    }
+
     /// The number of steps to `value`, unless there are too many to count reliably.
     fn steps_to(self, value: f64) -> Option<f64> {
         (value.abs().max(self.offset.abs()) < 1e9 * self.step).then(|| (value - self.offset) / self.step)

@@ -1,5 +1,6 @@
-# expect: -27
+# expect: -26.999988
 # x1 at its upper bound forces x2 = 0 and gives -18. One below it, the infimum is -27 with x2 just above 0.
+# The strip beside the jump of ceil(x2/2) ends at x2 = 4e-6, which costs 1.2e-5.
 var x0 >= -554390.0 <= -554388.0;
 var x1 integer >= 991714.0 <= 991716.0;
 var x2 >= 0.0 <= 1.0;

@@ -15,6 +15,7 @@ use super::presolve::presolve;
 use crate::expr::ops::{Binary, Side, Unary};
 use crate::expr::{Affine, Tape, Term};
 use crate::index::{Col, IdVec};
+use crate::interval::Interval;
 use crate::model::Relaxation;
 use crate::propagate::Empty;
 use crate::technique::{Inexact, Technique};
@@ -122,7 +123,11 @@ impl Structure {
                 }
             }
             let locks = structure.needs[col];
-            lock_arguments(&mut structure.needs, term, locks, &form.bounds);
+            match *term {
+                // The divisor of a cone is a norm or made of a row's factors, and the model says what those need.
+                Term::Binary(Binary::SquareOver, base, _) => structure.needs[base].add(locks.through(Interval::ALL)),
+                _ => lock_arguments(&mut structure.needs, term, locks, &form.bounds),
+            }
         }
         structure.add_rows_whole(form, settings);
         structure
