@@ -6,6 +6,7 @@
 //! so no restoration phase is needed. The rest follows Wächter and Biegler's Ipopt.
 
 mod filter;
+mod jam;
 mod state;
 mod step;
 mod watch;
@@ -16,6 +17,7 @@ use super::subproblem::Subproblem;
 use crate::kkt::max_norm;
 use crate::stop::Stop;
 use filter::Filter;
+use jam::Jam;
 use state::State;
 use step::Stepper;
 use watch::Watch;
@@ -47,7 +49,7 @@ pub(super) fn solve(
     let mut filter = Filter::new(state.merit().violation);
     let mut best_feasible: Option<(f64, Vec<f64>)> = None;
     let (mut iterations, mut final_iterations, mut failed_steps) = (0, 0, 0);
-    let mut watch = Watch::new(&state);
+    let (mut watch, mut jam) = (Watch::new(&state), Jam::new(&state));
     let converged = loop {
         let is_feasible = state.violation <= settings.tolerance;
         if is_feasible && best_feasible.as_ref().is_none_or(|best| state.objective < best.0) {
@@ -86,13 +88,19 @@ pub(super) fn solve(
             break is_acceptable;
         }
         iterations += 1;
-        if !stepper.advance(problem, &mut state, &mut filter) {
+        let length = stepper.advance(problem, &mut state, &mut filter);
+        if length.is_none() {
             failed_steps += 1;
             if is_acceptable || failed_steps > MAX_FAILED_STEPS {
                 break is_acceptable;
             }
             // Lowering the ceiling keeps the iterates from returning to the same trouble.
             filter.max_violation = (0.1 * filter.max_violation).min(state.merit().violation.max(1e-4));
+            filter.clear();
+            state.absorb_violation();
+        }
+        if let Some(mu) = jam.way_out(&state, length.unwrap_or(0.0)) {
+            state.mu = mu;
             filter.clear();
             state.absorb_violation();
         }

@@ -44,13 +44,11 @@ impl Stepper {
         Some(Self { kkt, hessian, last_shift: 0.0, curvatures, descent, diagonal, solution, step, origin, residuals })
     }
 
-    /// False, with the state unchanged, if no acceptable step was found.
-    pub fn advance(&mut self, problem: &mut Subproblem<'_>, state: &mut State, filter: &mut Filter) -> bool {
+    /// Returns the length of the step. None, with the state unchanged, if no acceptable one was found.
+    pub fn advance(&mut self, problem: &mut Subproblem<'_>, state: &mut State, filter: &mut Filter) -> Option<f64> {
         problem.evaluator.work += cost::barrier_iteration(self.step.len());
         self.origin.copy_from_slice(&state.unknowns);
-        if !self.find_direction(problem, state) {
-            return false;
-        }
+        self.find_direction(problem, state).then_some(())?;
         let length = self.search_line(problem, state, filter);
         match length {
             Some(length) => self.update_duals(state, length),
@@ -60,7 +58,7 @@ impl Stepper {
             }
         }
         state.differentiate(problem);
-        length.is_some()
+        length
     }
 
     fn find_direction(&mut self, problem: &mut Subproblem<'_>, state: &State) -> bool {
