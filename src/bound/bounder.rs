@@ -12,7 +12,7 @@ use crate::interval::Interval;
 use crate::lp::Snapshot;
 use crate::propagate::{Cutoffs, Domain, Empty, probe};
 use crate::reformulate::{StandardForm, Structure};
-use crate::relax::{Relaxation, Solved};
+use crate::relax::{Projection, Relaxation, Solved};
 use crate::technique::{Inexact, Technique};
 use crate::tighten::{
     Contractor, Obbt, Reducer, bound_by_growth, contractors, keep_reduced_costs, tighten_by_reduced_costs,
@@ -43,6 +43,9 @@ pub(crate) struct Bounder<'a> {
     form: &'a StandardForm,
     domain: Domain,
     relaxation: Relaxation<'a>,
+    /// Stands in for the LP wherever it gives a bound, as it has at the present node if `is_projected`.
+    projection: Option<Projection<'a>>,
+    is_projected: bool,
     integers: Integers,
     reducer: Reducer,
     contractors: Vec<Box<dyn Contractor>>,
@@ -61,8 +64,12 @@ impl<'a> Bounder<'a> {
         let settings = task.settings;
         let mut domain = settings.domain(form, cutoffs.cutoff);
         domain.lower_to(cutoffs);
+        let relaxation = Relaxation::new(form, structure, settings, domain.bounds());
+        let is_convex = || relaxation.has_only_tangents(domain.bounds());
         Self {
-            relaxation: Relaxation::new(form, structure, settings, domain.bounds()),
+            projection: Projection::new(form, structure, settings).filter(|_| !is_convex()),
+            is_projected: false,
+            relaxation,
             integers: Integers::of(form),
             reducer: Reducer::new(settings.stop.clone()),
             contractors: contractors(form, settings),
@@ -109,6 +116,11 @@ impl<'a> Bounder<'a> {
         gap_above(&self.domain, value)
     }
 
+    /// What each term costs the node's bound, if that is from the projection.
+    pub fn projected_losses(&self) -> Option<&[(Col, f64)]> {
+        self.projection.as_ref().filter(|_| self.is_projected).map(Projection::losses)
+    }
+
     /// For each column, its share in the widths of the equations. None without equations.
     pub fn smears(&mut self) -> Option<Point> {
         self.reducer.smears(self.form, self.domain.bounds())
@@ -153,6 +165,18 @@ impl Bounder<'_> {
         let least = self.form.objective.range(self.domain.bounds()).lo;
         node.bound = self.domain.bound_objective(node.bound.max(least), "propagation")?;
         Ok(())
+    }
+
+    /// Raises the node's bound without the LP, if the model suits a [`Projection`]. Returns whether it has.
+    pub fn project(&mut self, node: &mut Node) -> Result<bool, Empty> {
+        let Some(projection) = &mut self.projection else { return Ok(false) };
+        let bound = projection.bound(&mut self.domain)?;
+        self.is_projected = bound.is_some();
+        if let Some(bound) = bound {
+            node.bound = node.bound.max(bound);
+            self.relaxation.lp.set_point(projection.point());
+        }
+        Ok(self.is_projected)
     }
 
     /// Solves the node's relaxation, with the rounds of cuts that suit the `pass`.
@@ -224,7 +248,7 @@ impl Bounder<'_> {
     }
 
     pub fn has_obbt(&self) -> bool {
-        !self.obbt.is_idle()
+        !(self.obbt.is_idle() || self.is_projected)
     }
 
     /// Call before the first [`Self::try_child`] on an LP.
@@ -261,13 +285,20 @@ impl Bounder<'_> {
     }
 
     /// Raises the node's bound by the interior-point method, as [`Relaxation::solve_interior`] says.
-    pub fn solve_interior(&mut self, node: &mut Node, optimum: Option<&Point>, work: Work) -> Result<bool, Empty> {
+    pub fn solve_interior(&mut self, node: &mut Node, work: Work) -> Result<bool, Empty> {
         self.relaxation.sync(&self.domain);
-        let has_run = self.relaxation.solve_interior(&self.domain, optimum, work);
+        let has_run = self.relaxation.solve_interior(&self.domain, work);
         if has_run {
             self.prove(node, Solved::Unfinished)?;
         }
         Ok(has_run)
+    }
+
+    /// Raises the node's bound to what a local optimum proves with its `duals`.
+    pub fn prove_optimum(&mut self, node: &mut Node, optimum: &Point, duals: &[f64]) -> Result<(), Empty> {
+        self.relaxation.sync(&self.domain);
+        self.relaxation.adopt_optimum(optimum, duals, &self.domain);
+        self.prove(node, Solved::Unfinished)
     }
 
     /// Probes the binaries, sets up the families of cuts, and gives the LP its first cuts.

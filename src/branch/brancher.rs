@@ -7,7 +7,7 @@ use super::point::split_near;
 use super::pseudocost::Pseudocosts;
 use super::violation::ViolationScores;
 use crate::bound::{Bounder, INTEGRAL};
-use crate::expr::{Bounds, Term};
+use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, IdVec, Var};
 use crate::propagate::Empty;
 use crate::reformulate::StandardForm;
@@ -67,7 +67,7 @@ impl<'a> Brancher<'a> {
                 (BranchRule::Pseudocost | BranchRule::Violation, Solved::Optimal(value)) => {
                     self.on_lp_point(bounder, value, rule == BranchRule::Pseudocost, aim)?
                 }
-                (BranchRule::Pseudocost | BranchRule::Violation, _) => None,
+                (BranchRule::Pseudocost | BranchRule::Violation, _) => self.on_losses(bounder),
                 _ => self.bisect(bounder, node, rule, aim),
             };
             if let Some(decision) = decision {
@@ -130,7 +130,14 @@ impl<'a> Brancher<'a> {
     /// Splits a variable of the terms that grow along the ray of an unbounded LP.
     fn on_ray(&mut self, bounder: &Bounder) -> Option<Decision> {
         let scores = self.violations.along_ray(bounder.relaxation(), bounder.domain().bounds());
-        let col = scores.ids().filter(|&col| scores[col] > 0.0).max_by(|&a, &b| scores[a].total_cmp(&scores[b]))?;
+        let col = highest(scores)?;
+        Some(self.split(bounder, col, bounder.relaxation().point()[col], None))
+    }
+
+    /// Splits a variable of the terms that cost a projected bound most.
+    fn on_losses(&mut self, bounder: &Bounder) -> Option<Decision> {
+        let col =
+            highest(self.violations.of_losses(self.form, bounder.projected_losses()?, bounder.domain().bounds()))?;
         Some(self.split(bounder, col, bounder.relaxation().point()[col], None))
     }
 
@@ -198,4 +205,8 @@ impl<'a> Brancher<'a> {
     pub fn pseudocosts(&mut self) -> &mut [Pseudocosts; 2] {
         &mut self.pseudocosts
     }
+}
+
+fn highest(scores: &Point) -> Option<Col> {
+    scores.ids().filter(|&col| scores[col] > 0.0).max_by(|&a, &b| scores[a].total_cmp(&scores[b]))
 }

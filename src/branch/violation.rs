@@ -83,6 +83,13 @@ impl ViolationScores {
         self.pass_down(form, bounds)
     }
 
+    /// Each term counts by what it costs the bound.
+    pub fn of_losses(&mut self, form: &StandardForm, losses: &[(Col, f64)], bounds: &Bounds) -> &Point {
+        self.clear();
+        losses.iter().for_each(|&(col, loss)| self.share(form, col, loss, bounds, false));
+        self.pass_down(form, bounds)
+    }
+
     fn clear(&mut self) {
         self.passing.fill(0.0);
         self.scores.fill(0.0);

@@ -55,7 +55,7 @@ impl Heuristic for AsWritten {
         self.attempts += 1;
     }
 
-    fn goes_first(&self) -> bool {
+    fn goes_first(&self, _: &Primal) -> bool {
         self.attempts == 0
     }
 }

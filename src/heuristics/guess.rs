@@ -43,7 +43,7 @@ impl Heuristic for Guess {
         }
     }
 
-    fn goes_first(&self) -> bool {
+    fn goes_first(&self, _: &Primal) -> bool {
         true
     }
 }

@@ -27,7 +27,7 @@ pub(super) trait Heuristic: DynClone + Send {
     }
 
     /// Whether its next run goes before any other extra run.
-    fn goes_first(&self) -> bool {
+    fn goes_first(&self, _: &Primal) -> bool {
         false
     }
 

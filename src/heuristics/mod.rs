@@ -16,6 +16,7 @@ mod multistart;
 mod neighbourhood;
 mod nlp_dive;
 mod nlp_solver;
+mod optimum;
 mod outlook;
 mod penalty;
 mod primal;
@@ -38,6 +39,7 @@ pub(crate) use as_written::solve_before_presolve;
 pub(crate) use incumbents::Incumbents;
 pub(crate) use linkage::Linkage;
 pub(crate) use nlp_solver::NlpSolver;
+pub(crate) use optimum::tilted_optimum;
 pub(crate) use primal::{Primal, SubSearch};
 pub(crate) use sample::start_point;
 pub(crate) use schedule::Schedule;
@@ -56,10 +58,10 @@ const HEURISTICS: &[Registration] = &[
     Registration { name: "the pump", technique: Technique::Pump, share: 0.03, new: pump::new },
     Registration { name: "multistart", technique: Technique::Multistart, share: 0.03, new: multistart::new },
     Registration { name: "LNS", technique: Technique::Neighbourhoods, share: 0.12, new: neighbourhood::new },
+    Registration { name: "undercover", technique: Technique::Neighbourhoods, share: 0.04, new: undercover::new },
     Registration { name: "a solve as written", technique: Technique::SubNlp, share: 0.15, new: as_written::new },
     Registration { name: "guessing", technique: Technique::Diving, share: 0.05, new: guess::new },
     Registration { name: "jumping", technique: Technique::TabuSearch, share: 0.04, new: jump::new },
-    Registration { name: "undercover", technique: Technique::Neighbourhoods, share: 0.04, new: undercover::new },
     Registration { name: "NLP diving", technique: Technique::Diving, share: 0.09, new: nlp_dive::new },
     Registration { name: "a region", technique: Technique::Neighbourhoods, share: 0.08, new: region::new },
     Registration { name: "basin hopping", technique: Technique::Multistart, share: 0.08, new: hopping::new },

@@ -133,7 +133,7 @@ impl<'a> Schedule<'a> {
         let means: Vec<Work> = self.allowances.iter().filter_map(Allowance::mean_work).collect();
         let guess = means.iter().copied().sum::<Work>() / (2 * means.len() as u64 + 1);
         let load = |index: usize| match &self.allowances[index] {
-            _ if self.heuristics[index].goes_first() => -1.0,
+            _ if self.heuristics[index].goes_first(primal) => -1.0,
             allowance => allowance.load(allowance.mean_work().unwrap_or(guess)),
         };
         let Some(index) = (0..HEURISTICS.len()).filter(is_ready).min_by(|&a, &b| load(a).total_cmp(&load(b))) else {

@@ -55,7 +55,7 @@ impl Lp {
         self.prove_from(&best.1);
     }
 
-    fn prove_from(&mut self, multipliers: &[f64]) -> f64 {
+    pub(super) fn prove_from(&mut self, multipliers: &[f64]) -> f64 {
         let cols = self.col_count();
         self.variables[cols..].iter_mut().zip(multipliers).for_each(|(row, &dual)| row.dual = dual);
         self.prove_from_duals(Rigour::Tolerant)

@@ -5,6 +5,7 @@
 //! that is factorised. Rows that are basic have no part in it, so they come and go for free.
 
 mod basis;
+mod complete;
 mod crash;
 mod dual;
 mod factor;
@@ -326,6 +327,11 @@ impl Lp {
     /// The point of the last solve. It is feasible after `Optimal` and `Unbounded`.
     pub fn point(&self) -> &IdVec<Col, f64> {
         &self.point
+    }
+
+    /// Stands in for the point of a solve, until the next one.
+    pub fn set_point(&mut self, point: IdVec<Col, f64>) {
+        self.point = point;
     }
 
     /// The objective at the point. It is an estimate: see [`Self::prove_bound`].

@@ -12,6 +12,7 @@ mod families;
 mod integer;
 mod pool;
 mod products;
+mod projection;
 mod rlt;
 mod semidefinite;
 mod separator;
@@ -22,6 +23,7 @@ mod whole;
 use std::sync::Arc;
 
 pub(crate) use estimators::Gap;
+pub(crate) use projection::Projection;
 pub(crate) use warm::WarmStart;
 
 use crate::expr::ops::{Binary, Curvature, Side, Unary};
@@ -32,7 +34,8 @@ use crate::interval::{Interval, Rigour};
 use crate::lp::{Limits, Lp, LpStatus, Position, Row, Snapshot};
 use crate::model;
 use crate::propagate::{Domain, Empty};
-use crate::reformulate::{Settings, StandardForm, Structure};
+use crate::reformulate::{Settings, StandardForm, Structure, Whole};
+use crate::technique::Inexact;
 use crate::work::{Work, cost};
 use cut::{Cut, CutStore, select};
 use estimators::Estimators;
@@ -195,18 +198,22 @@ impl<'a> Relaxation<'a> {
         })
     }
 
-    /// Solves by the interior-point method, if that is expected to take no more than `work`. The tangents at `optimum`
-    /// enter first, which on a convex model prove it. Returns whether it has run.
-    pub fn solve_interior(&mut self, domain: &Domain, optimum: Option<&Point>, work: Work) -> bool {
-        let Some(mut solve) = self.lp.plan_interior_solve(work) else { return false };
-        if let Some(point) = optimum {
-            drop(solve);
-            self.support_at(point, domain);
-            let Some(with_tangents) = self.lp.plan_interior_solve(Work::UNLIMITED) else { return true };
-            solve = with_tangents;
+    /// Solves by the interior-point method, if that is expected to take no more than `work`. Returns whether it has.
+    pub fn solve_interior(&mut self, domain: &Domain, work: Work) -> bool {
+        let cutoff = domain.cutoff() - self.form.objective.constant;
+        self.lp.plan_interior_solve(work).map(|solve| self.lp.solve_interior(solve, cutoff)).is_some()
+    }
+
+    /// Adds the tangents at a local optimum, and takes its `duals` for the model's rows. They prove a convex model.
+    pub fn adopt_optimum(&mut self, optimum: &Point, duals: &[f64], domain: &Domain) {
+        self.support_at(optimum, domain);
+        // The rows of a norm's cone use the norm on both sides, so the chain rule needs its own tangent.
+        let (form, (mut store, scratch)) = (self.form, self.scratch.store(domain));
+        for norm in form.terms.ids().filter_map(|col| Whole::norm(form, col, Inexact::under(form.rigour)?)) {
+            whole::separate_convex(&norm, &mut store, scratch, true);
         }
-        self.lp.solve_interior(solve, domain.cutoff() - self.form.objective.constant);
-        true
+        self.flush();
+        self.lp.complete_duals(optimum, duals, self.form.variable_columns().count());
     }
 
     /// Models with rounded data often miss feasibility by far less than the tolerance. If that is all the LP's

@@ -6,7 +6,7 @@ use super::limits::reason_to_stop;
 use super::listing::{aim_at, list_solutions};
 use crate::bound::{Bounder, PrimalSide};
 use crate::branch::{Brancher, Decision};
-use crate::heuristics::{Incumbents, Primal, Schedule, SubSearch};
+use crate::heuristics::{Incumbents, Primal, Schedule, SubSearch, tilted_optimum};
 use crate::model::{Statistics, StopReason};
 use crate::propagate::{Cutoffs, Empty};
 use crate::reformulate::{Lattice, StandardForm, Structure};
@@ -137,7 +137,7 @@ impl<'a> Worker<'a> {
 
     /// Solves the node's relaxation and raises its bound.
     pub(super) fn relax(&mut self, node: &mut Node, pass: usize) -> Result<Solved, Empty> {
-        if !self.task.plan.relaxes() {
+        if !self.task.plan.relaxes() || self.bounder.project(node)? {
             return Ok(Solved::Unfinished);
         }
         let solved = self.bounder.solve(node, pass, &mut self.primal)?;
@@ -327,10 +327,18 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    /// Returns whether the interior-point method has run, which it does if it should take no more than `work`.
-    pub(super) fn relax_by_interior_point(&mut self, node: &mut Node, work: Work) -> Result<bool, Empty> {
-        let best = self.primal.best_point().filter(|_| self.bounder.is_convex());
-        self.bounder.solve_interior(node, best.map(|point| self.form.completed(point)).as_ref(), work)
+    /// Tries to prove a convex model by the duals of its optimum.
+    pub(super) fn prove_by_local_solve(&mut self, node: &mut Node) -> Result<(), Empty> {
+        if let Some(optimum) = tilted_optimum(&mut self.primal, self.bounder.domain().bounds()) {
+            self.primal.offer(&optimum.point);
+            let cutoffs = self.cutoffs();
+            self.bounder.domain_mut().lower_to(cutoffs);
+            self.bounder.prove_optimum(node, &optimum.point, &optimum.duals)?;
+            log::debug!("the duals of the optimum leave the bound {}", node.bound);
+        } else if let Some(best) = self.primal.best_point() {
+            self.bounder.add_tangents(&self.form.completed(best));
+        }
+        Ok(())
     }
 
     pub(super) fn credit_heuristics(&mut self, bound: f64) {

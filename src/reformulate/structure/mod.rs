@@ -40,6 +40,22 @@ impl Whole {
         let tape = Tape::new(&form.terms, std::slice::from_ref(&value), |col| inputs.contains(&col))?;
         Some(Self { value, side, tape })
     }
+
+    /// The column as a convex function of the t, if it is `√(Σ a·t² + c)` with a > 0 and c ≥ 0.
+    pub fn norm(form: &StandardForm, col: Col, _: Inexact) -> Option<Self> {
+        let Term::Unary(Unary::Power(0.5), inner) = form.terms[col] else { return None };
+        let Term::Linear(sum) = &form.terms[inner] else { return None };
+        let base = |&(square, a): &(Col, f64)| match form.terms[square] {
+            Term::Unary(Unary::Power(2.0), t) if a > 0.0 => Some(t),
+            _ => None,
+        };
+        let bases: Vec<Col> = sum.entries.iter().map(base).collect::<Option<_>>()?;
+        // A square that is also a base would enter the sum as an input, and so not squared.
+        let is_norm = sum.is_precise()
+            && sum.offset().enclosure().lo >= 0.0
+            && sum.entries.iter().all(|(square, _)| !bases.contains(square));
+        is_norm.then(|| Self::new(form, col.into(), Side::Under, &bases))?
+    }
 }
 
 #[derive(Clone, Debug)]

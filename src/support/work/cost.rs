@@ -71,6 +71,7 @@ costs! {
     add_cuts(cuts) = 150 * cuts;
     scan_pool(entries) = 3 * entries;
     check_estimators(terms) = 60 * terms;
+    projected_plane(cols) = 200 * cols;
     function_error(steps) = 10 * steps;
     alphabb_tangent(steps) = 60 * steps;
     alphabb_hessian(steps, hessian_steps) = 60 * steps + 30 * hessian_steps;
