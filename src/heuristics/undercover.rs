@@ -6,6 +6,7 @@ use fastrand::Rng;
 use super::fix::confine;
 use super::heuristic::{Boxed, Call, Heuristic, Situation};
 use super::primal::Primal;
+use super::sample::start_point;
 use super::starts::Starts;
 use super::subsearch::search_within;
 use crate::expr::ops::Binary;
@@ -39,10 +40,8 @@ impl Heuristic for Undercover {
 
     fn run(&mut self, call: Call, primal: &mut Primal) {
         let (form, mut random) = (primal.form(), Rng::with_seed(call.seed));
-        let prefers_busy = random.u8(..3) > 0;
-        let covers = [prefers_busy, !prefers_busy].map(|prefers_busy| cover(form, prefers_busy, &mut random));
-        let leaves_room = |cover: &Vec<Col>| 10 * cover.len() < 9 * form.variable_columns().count();
-        self.leaves_room = leaves_room(&covers[0]);
+        let cover = cover(form, &mut random);
+        self.leaves_room = 10 * cover.len() < 9 * form.variable_columns().count();
         let is_first = std::mem::take(&mut self.is_first);
         let reference = primal.best_point().filter(|_| random.u8(..3) > 0).or_else(|| {
             if is_first {
@@ -52,12 +51,10 @@ impl Heuristic for Undercover {
             Some(primal.nlp_solver().solve_with(&form.bounds, &start, &[], LocalSettings::default())?.point)
         });
         let Some(reference) = reference.filter(|_| self.leaves_room).map(|point| form.completed(point)) else { return };
-        // Often only one kind of factor can be fixed at will, so without a solution the other cover has a try as well.
-        for cover in covers.iter().filter(|cover| leaves_room(cover)) {
-            search_with_fixed(cover, &reference, &call, primal);
-            if primal.has_solution() {
-                break;
-            }
+        search_with_fixed(&cover, &reference, &call, primal);
+        // In a network, the flows of the LP may overload what doing nothing would leave feasible.
+        if is_first && !primal.has_solution() {
+            search_with_fixed(&cover, &form.lift(&start_point(primal.task().problem)), &call, primal);
         }
     }
 
@@ -88,11 +85,11 @@ fn search_with_fixed(cover: &[Col], reference: &Point, call: &Call, primal: &mut
 }
 
 /// Variables whose values leave no nonlinear term but products with a binary. Of two factors it takes the one with
-/// more products if it `prefers_busy` ones, and else the other.
-fn cover(form: &StandardForm, prefers_busy: bool, random: &mut Rng) -> Vec<Col> {
+/// more products, or for a change the other.
+fn cover(form: &StandardForm, random: &mut Rng) -> Vec<Col> {
     let mut degrees = IdVec::filled(form.terms.len(), 0.0);
     form.nonlinear_columns().flat_map(|col| form.terms[col].arguments()).for_each(|col| degrees[col] += 1.0);
-    let taste = if prefers_busy { 1.0 } else { -1.0 };
+    let taste = if random.u8(..3) > 0 { 1.0 } else { -1.0 };
     degrees.iter_mut().for_each(|degree| *degree = taste * *degree * (1.0 + 0.5 * random.f64()));
     let mut is_fixed = form.terms.map(|_| false);
     for (col, term) in form.terms.enumerate().rev() {

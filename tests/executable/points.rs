@@ -40,3 +40,15 @@ fn a_hopeless_bound_still_leads_to_the_best_point() {
     let sol = solve(model, &["nodelim=20"]);
     assert!(is_close(sol.objective(), 49.165_253), "{}", sol.message);
 }
+
+/// The data are exact for a = 3, k = 0.8 and c = 1, and the last term costs 1 there and more anywhere else.
+#[test]
+fn a_fit_to_many_points_is_proved_without_a_row_for_each() {
+    let model = "param n := 200; param t {i in 1..n} := 6 * i / n;
+                 var a in [0, 10]; var k in [0, 4]; var c in [-5, 5];
+                 minimize error: sum {i in 1..n} (a * exp(-k * t[i]) + c - 3 * exp(-0.8 * t[i]) - 1)^2 + exp((k - 0.8)^2);
+                 s.t. start: a + c <= 8;";
+    let sol = solve(model, &["nodelim=2000"]);
+    assert!(sol.code == 0 && is_close(sol.objective(), 1.0) && sol.bound() <= 1.0 + 1e-9, "{}", sol.message);
+    assert!(sol.message.contains(" 0 simplex iterations"), "{}", sol.message);
+}
