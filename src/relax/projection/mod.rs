@@ -23,6 +23,8 @@ const MIN_TERMS_PER_VARIABLE: usize = 60;
 const ROUNDS_PER_VARIABLE: usize = 5;
 /// They end once further ones could close no more than this share of the gap.
 const MIN_PROGRESS: f64 = 0.1;
+/// A box of this relative width can soon be split no further. Its best point needs the precision of the whole LP.
+const TINY: f64 = 1e-10;
 /// A plane is taken this share of the way from the best point so far to the LP's, which would zigzag.
 const STEP: f64 = 0.5;
 
@@ -68,7 +70,7 @@ impl<'a> Projection<'a> {
     }
 
     /// Proves a bound on the box, and shrinks that to where the planes stay below the cutoff. None if there is no
-    /// plane, as on an infinite box.
+    /// plane, and on a box that is infinite or tiny.
     pub fn bound(&mut self, domain: &mut Domain) -> Result<Option<f64>, Empty> {
         let mut lp = self.master(domain.bounds());
         let Some(bound) = self.minimise(&mut lp, domain)? else { return Ok(None) };
@@ -93,7 +95,8 @@ impl<'a> Projection<'a> {
 
     fn minimise(&mut self, lp: &mut Lp, domain: &mut Domain) -> Result<Option<f64>, Empty> {
         let form = self.form;
-        if !form.variable_columns().all(|col| domain.bounds()[col].is_bounded()) {
+        let mut ranges = form.variable_columns().map(|col| domain.bounds()[col]);
+        if !ranges.clone().all(Interval::is_bounded) || ranges.all(|range| range.width() <= TINY * range.magnitude()) {
             return Ok(None);
         }
         let mut at: Vec<f64> =
