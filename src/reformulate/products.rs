@@ -117,7 +117,10 @@ impl Builder {
         if !is_sum || a == b || a.entries.is_empty() || b.entries.is_empty() {
             return None;
         }
-        if self.cancellation(a).max(self.cancellation(b)).powi(2) > CANCELLATION {
+        // Left as a product, a parabola would lose its curvature, which is worth more digits.
+        let is_parabola = matches!((&a.entries[..], &b.entries[..]), ([(x, _)], [(y, _)]) if x == y);
+        let (of_a, of_b) = (self.cancellation(a), self.cancellation(b));
+        if (if is_parabola { of_a * of_b } else { of_a.max(of_b).powi(2) }) > CANCELLATION {
             return None;
         }
         let of_variables = |value: &Affine| value.entries.iter().all(|&(col, _)| self.is_variable(col));

@@ -64,7 +64,7 @@ impl<'a> Residual<'a> {
                 _ if magnitude > FAR || (weight > COEFFICIENT_ERROR * n * size && n * error > SIDE_ERROR) => {
                     return None;
                 }
-                Some(sign) if n * error > SIDE_ERROR => squares.push((-sign * weight, col.into())),
+                Some(sign) if n * error > FACTORISATION_ERROR => squares.push((-sign * weight, col.into())),
                 _ => total += error,
             }
         }
