@@ -8,12 +8,14 @@ use super::node::{Ancestor, Node};
 use super::queue::Queue;
 use crate::reformulate::StandardForm;
 
-/// What an open node should take on average. Nodes share warm starts as far as that needs.
+/// What an open node of a large tree should take on average. Nodes share warm starts as far as that needs.
 const BYTES_PER_NODE: f64 = 400.0;
 /// Warm starts get this much of it however large the nodes' own changes are.
 const MIN_WARM_BYTES: f64 = 60.0;
-/// A tree below this size shares none. Sharing cost 20% more pivots on MINLPLib.
-const FREE_BYTES: f64 = 1.5e5;
+/// A tree shares none until it has this size, or this share of what the limit leaves it. Sharing cost 20% more pivots
+/// on MINLPLib.
+const FREE_BYTES: f64 = 2.5e8;
+const FREE_SHARE: f64 = 0.25;
 /// What a solve takes at the least, and each worker for each column, row and nonzero.
 const BASE_BYTES: f64 = 8e6;
 const BYTES_PER_ENTRY: f64 = 600.0;
@@ -50,10 +52,11 @@ impl Memory {
 
         let room = (BYTES_PER_NODE - usage.own_bytes as f64 / nodes).max(MIN_WARM_BYTES);
         let one_warm_start = usage.warm_bytes as f64 / usage.warm_starts.max(1) as f64;
-        let is_ample = tree < FREE_BYTES.max(BYTES_PER_NODE * nodes);
+        let fixed = BASE_BYTES + queues.len() as f64 * worker_bytes(form);
+        let is_ample = tree < FREE_BYTES.min(FREE_SHARE * (limit - fixed)).max(BYTES_PER_NODE * nodes);
         self.shared_levels = if is_ample { self.shared_levels / 2 } else { (one_warm_start / room) as u32 };
 
-        let total = tree + BASE_BYTES + queues.len() as f64 * worker_bytes(form);
+        let total = tree + fixed;
         self.is_short = total > SHORT * limit;
         total <= limit
     }
