@@ -10,6 +10,9 @@ use crate::relax::{Relaxation, Solved};
 use crate::technique::Technique;
 use crate::work::Work;
 
+/// The most work of a run of many local solves.
+const LONG_WORK: Work = Work::millis(2500);
+
 pub(super) trait Heuristic: DynClone + Send {
     fn applies(&self, situation: &Situation, primal: &Primal) -> bool;
 
@@ -88,4 +91,11 @@ pub(super) struct Call<'c, 'a> {
     pub seed: u64,
     /// The work that a run of ordinary length may take.
     pub work: Work,
+}
+
+impl Call<'_, '_> {
+    /// For a run of many local solves. Once there is a solution, it is about half of what the search has done so far.
+    pub fn long_work(&self, primal: &Primal) -> Work {
+        if primal.has_solution() { LONG_WORK.min(4 * self.work) } else { LONG_WORK }
+    }
 }

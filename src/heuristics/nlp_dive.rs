@@ -10,15 +10,12 @@ use crate::interval::Interval;
 use crate::local::LocalSettings;
 use crate::propagate::Domain;
 use crate::reformulate::{Settings, StandardForm};
-use crate::work::Work;
 
 /// An interior point this near a whole number counts as on it.
 const INTEGRAL: f64 = 1e-3;
 /// The share of the fractional integers that a step rounds, in turn from run to run. The first run is the quickest.
 const SHARES: [f64; 4] = [1.0, 0.4, 0.15, 0.05];
 const MAX_STEPS: usize = 60;
-/// After this much work the rest is rounded at once.
-const MAX_WORK: Work = Work::millis(2500);
 /// A dive ends after this many steps that have left no feasible point.
 const MAX_FAILURES: usize = 4;
 /// The violation at which a relaxed point still counts as feasible.
@@ -42,7 +39,7 @@ impl Heuristic for NlpDive {
     fn run(&mut self, call: Call, primal: &mut Primal) {
         let (start, share) = (self.starts.next(&call, primal), SHARES[self.runs % SHARES.len()]);
         let rounds_up = self.runs % 3 != 2;
-        let variant = LocalSettings::variant(self.runs / 2);
+        let variant = LocalSettings { work: call.long_work(primal), ..LocalSettings::variant(self.runs / 2) };
         self.runs += 1;
         if let Some(point) =
             primal.with_domain(|primal, domain| dive(primal, domain, start, (share, rounds_up), variant))
@@ -56,7 +53,7 @@ impl Heuristic for NlpDive {
     }
 }
 
-/// A point with whole integers.
+/// A point with whole integers. After the `variant`'s work, the rest is rounded at once.
 fn dive(
     primal: &mut Primal,
     domain: &mut Domain,
@@ -65,9 +62,9 @@ fn dive(
     variant: LocalSettings,
 ) -> Option<Point> {
     let form = primal.form();
-    let end = primal.nlp_solver().work() + MAX_WORK;
+    let end = primal.nlp_solver().work() + variant.work;
     let (mut point, mut failures) = (primal.nlp_solver().solve_with(domain.bounds(), &start, &[], variant)?.point, 0);
-    let settings = LocalSettings { first_mu: 1e-2, ..LocalSettings::default() };
+    let settings = LocalSettings { first_mu: 1e-2, work: variant.work, ..LocalSettings::default() };
     for _ in 0..MAX_STEPS {
         let distance =
             |col: Col| if rounds_up { point[col].ceil() - point[col] } else { (point[col] - point[col].round()).abs() };

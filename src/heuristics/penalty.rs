@@ -14,7 +14,6 @@ use crate::reformulate::{Settings, StandardForm};
 use crate::work::Work;
 
 const MAX_ROUNDS: usize = 25;
-const MAX_WORK: Work = Work::millis(2500);
 /// An interior point this near its rounding counts as on it.
 const INTEGRAL: f64 = 1e-3;
 /// The first penalties add up to this share of the objective's size, and each grows by this factor while it is paid.
@@ -37,7 +36,9 @@ impl Heuristic for Penalty {
 
     fn run(&mut self, call: Call, primal: &mut Primal) {
         let start = self.0.next(&call, primal);
-        if let Some(point) = primal.with_domain(|primal, domain| alternate(primal, domain, start)) {
+        if let Some(point) =
+            primal.with_domain(|primal, domain| alternate(primal, domain, start, call.long_work(primal)))
+        {
             primal.complete(&point);
         }
     }
@@ -48,12 +49,13 @@ impl Heuristic for Penalty {
 }
 
 /// A point with whole integers.
-fn alternate(primal: &mut Primal, domain: &mut Domain, start: Point) -> Option<Point> {
+fn alternate(primal: &mut Primal, domain: &mut Domain, start: Point, work: Work) -> Option<Point> {
     let form = primal.form();
     let integers: Vec<Col> = form.required_integers().filter(|&col| form.is_variable(col)).collect();
-    let end = primal.nlp_solver().work() + MAX_WORK;
+    let end = primal.nlp_solver().work() + work;
     let mut bounds = domain.bounds().clone();
-    let mut point = primal.nlp_solver().solve_with(&bounds, &start, &[], LocalSettings::default())?.point;
+    let mut point =
+        primal.nlp_solver().solve_with(&bounds, &start, &[], LocalSettings { work, ..LocalSettings::default() })?.point;
     let first = FIRST_SHARE * form.objective.value(&point).abs().max(1e-3) / integers.len() as f64;
     // For each integer its penalty, and for how many rounds in a row it has paid that.
     let mut penalties = vec![(first, 0); integers.len()];
@@ -81,7 +83,7 @@ fn alternate(primal: &mut Primal, domain: &mut Domain, start: Point) -> Option<P
             });
             costs.push((col, if is_above { *penalty } else { -*penalty }));
         }
-        let settings = LocalSettings { first_mu: 1e-2, ..LocalSettings::default() };
+        let settings = LocalSettings { first_mu: 1e-2, work, ..LocalSettings::default() };
         point = primal.nlp_solver().solve_with(&bounds, &point, &costs, settings)?.point;
     }
     Some(round_to_point(form, domain, point))

@@ -1,5 +1,5 @@
 //! Undercover (Berthold and Gleixner 2014): fix enough variables to make every term linear, and search the rest.
-//! With a new cover at each run and the best solution's values, the runs alternate between the factors of products.
+//! From a better solution it goes on with the other factors of the products fixed, and ends with a local solve.
 
 use fastrand::Rng;
 
@@ -19,6 +19,8 @@ use crate::work::cost;
 
 /// The least work of a run, in presolves of the whole form. It has to cover a first LP.
 const WORK_PER_PRESOLVE: u64 = 30;
+/// A run fixes the other factors next for as long as that gains, up to this often.
+const MAX_TURNS: usize = 8;
 
 #[derive(Clone)]
 struct Undercover {
@@ -40,7 +42,8 @@ impl Heuristic for Undercover {
 
     fn run(&mut self, call: Call, primal: &mut Primal) {
         let (form, mut random) = (primal.form(), Rng::with_seed(call.seed));
-        let cover = cover(form, &mut random);
+        let mut prefers_busy = random.u8(..3) > 0;
+        let mut cover = find_cover(form, prefers_busy, &mut random);
         self.leaves_room = 10 * cover.len() < 9 * form.variable_columns().count();
         let is_first = std::mem::take(&mut self.is_first);
         let reference = primal.best_point().filter(|_| random.u8(..3) > 0).or_else(|| {
@@ -51,10 +54,19 @@ impl Heuristic for Undercover {
             Some(primal.nlp_solver().solve_with(&form.bounds, &start, &[], LocalSettings::default())?.point)
         });
         let Some(reference) = reference.filter(|_| self.leaves_room).map(|point| form.completed(point)) else { return };
-        search_with_fixed(&cover, &reference, &call, primal);
+        let mut has_improved = search_with_fixed(&cover, &reference, &call, primal);
         // In a network, the flows of the LP may overload what doing nothing would leave feasible.
         if is_first && !primal.has_solution() {
-            search_with_fixed(&cover, &form.lift(&start_point(primal.task().problem)), &call, primal);
+            has_improved = search_with_fixed(&cover, &form.lift(&start_point(primal.task().problem)), &call, primal);
+        }
+        for turn in 1..=MAX_TURNS {
+            let Some(best) = primal.best_point().filter(|_| has_improved) else { break };
+            prefers_busy = !prefers_busy;
+            cover = find_cover(form, prefers_busy, &mut random);
+            has_improved = turn < MAX_TURNS && search_with_fixed(&cover, &best, &call, primal);
+            if !has_improved {
+                primal.solve_sub_nlp(&best);
+            }
         }
     }
 
@@ -67,7 +79,8 @@ impl Heuristic for Undercover {
     }
 }
 
-fn search_with_fixed(cover: &[Col], reference: &Point, call: &Call, primal: &mut Primal) {
+/// Returns whether it has found a better solution.
+fn search_with_fixed(cover: &[Col], reference: &Point, call: &Call, primal: &mut Primal) -> bool {
     let form = primal.form();
     let mut bounds = form.bounds.clone();
     primal.with_domain(|_, domain| {
@@ -77,19 +90,17 @@ fn search_with_fixed(cover: &[Col], reference: &Point, call: &Call, primal: &mut
         }
     });
     let work = call.work.max(WORK_PER_PRESOLVE * cost::presolve(form.terms.len(), form.rows.len()));
-    let before = primal.incumbents().value();
+    let before = primal.incumbents().cutoff();
     search_within(bounds, work, call, primal);
-    if let Some(best) = primal.best_point().filter(|_| primal.incumbents().value() < before) {
-        primal.solve_sub_nlp(&best);
-    }
+    primal.incumbents().value() < before
 }
 
 /// Variables whose values leave no nonlinear term but products with a binary. Of two factors it takes the one with
-/// more products, or for a change the other.
-fn cover(form: &StandardForm, random: &mut Rng) -> Vec<Col> {
+/// more products if it `prefers_busy` ones, and else the other.
+fn find_cover(form: &StandardForm, prefers_busy: bool, random: &mut Rng) -> Vec<Col> {
     let mut degrees = IdVec::filled(form.terms.len(), 0.0);
     form.nonlinear_columns().flat_map(|col| form.terms[col].arguments()).for_each(|col| degrees[col] += 1.0);
-    let taste = if random.u8(..3) > 0 { 1.0 } else { -1.0 };
+    let taste = if prefers_busy { 1.0 } else { -1.0 };
     degrees.iter_mut().for_each(|degree| *degree = taste * *degree * (1.0 + 0.5 * random.f64()));
     let mut is_fixed = form.terms.map(|_| false);
     for (col, term) in form.terms.enumerate().rev() {
