@@ -7,6 +7,8 @@ use crate::work::Work;
 const FIRST_VERDICT: Work = Work::millis(300);
 /// A proof is out of reach if the work would have to double this often at the bound's present pace. Tuned on MINLPLib.
 const HOPELESS_DOUBLINGS: f64 = 8.0;
+/// It is not if the open nodes are fewer than this share of those processed. Such a tree may end on a flat bound.
+const CLOSING_SHARE: f64 = 0.05;
 /// The heuristics' extra work for each unit of the search's: then, and while there is no solution.
 const HOPELESS_RATE: f64 = 1.5;
 const URGENT_RATE: f64 = 3.0;
@@ -37,13 +39,15 @@ impl Outlook {
         Self { history: Vec::new(), rate: 0.0, slowness, counted: Work::ZERO, balance: 0.0 }
     }
 
-    pub fn observe(&mut self, work: Work, bound: f64, incumbents: &Incumbents) {
+    /// `tree` has the numbers of nodes that were processed and that are open.
+    pub fn observe(&mut self, work: Work, bound: f64, (nodes, open): (u64, usize), incumbents: &Incumbents) {
         if self.history.last().is_none_or(|&(last, _)| work.as_f64() >= std::f64::consts::SQRT_2 * last.as_f64()) {
             self.history.push((work, bound));
         }
         let earlier = self.history.iter().rfind(|&&(then, _)| 2 * then <= work).or(self.history.first());
         let gain = earlier.map_or(0.0, |&(_, then)| bound - then);
-        let is_promising = incumbents.value() - bound <= HOPELESS_DOUBLINGS * gain;
+        let is_closing = incumbents.best().is_some() && (open as f64) < CLOSING_SHARE * nodes as f64;
+        let is_promising = is_closing || incumbents.value() - bound <= HOPELESS_DOUBLINGS * gain;
         self.accrue(work, self.rate);
         self.rate = if work < FIRST_VERDICT || is_promising { 0.0 } else { rate(bound, incumbents) };
     }

@@ -106,9 +106,9 @@ impl<'a> Schedule<'a> {
         optimum.is_some_and(|point| bounder.add_tangents(&point))
     }
 
-    /// Takes note of the search's `work` and `bound`.
-    pub fn observe(&mut self, work: Work, bound: f64, incumbents: &Incumbents) {
-        self.outlook.observe(work, bound, incumbents);
+    /// Takes note of the search's progress, with so many nodes `open`.
+    pub fn observe(&mut self, bounder: &Bounder, bound: f64, open: usize, incumbents: &Incumbents) {
+        self.outlook.observe(bounder.work(), bound, (bounder.tally().nodes, open), incumbents);
     }
 
     pub fn credit(&mut self, work: Work, bound: f64, incumbents: &Incumbents) {

@@ -62,7 +62,7 @@ impl<'a> Worker<'a> {
     /// Processes nodes for about `work`. Returns why it cannot go on, if it cannot.
     pub fn advance(&mut self, work: Work, node_limit: u64) -> Option<Ending> {
         let end = self.total_work() + work;
-        self.schedule.observe(self.bounder.work(), self.bound(&[]), self.primal.incumbents());
+        self.schedule.observe(&self.bounder, self.bound(&[]), self.tree.open_nodes(), self.primal.incumbents());
         while self.total_work() < end {
             let cutoff = self.cutoff();
             if self.tree.is_exhausted(cutoff) {

@@ -24,6 +24,8 @@ pub(crate) struct Tree {
     /// The nodes of the present plunge, and the most that one may have.
     plunged: u64,
     max_plunge: u64,
+    /// The nodes that its lender has kept.
+    elsewhere: usize,
 }
 
 impl Tree {
@@ -36,6 +38,7 @@ impl Tree {
             unresolved: f64::INFINITY,
             plunged: 0,
             max_plunge: PLUNGE_NODES + integers as u64,
+            elsewhere: 0,
         }
     }
 
@@ -46,6 +49,11 @@ impl Tree {
 
     pub fn queue(&self) -> &Queue {
         &self.queue
+    }
+
+    /// Of the whole search, roughly.
+    pub fn open_nodes(&self) -> usize {
+        self.queue.len() + self.elsewhere
     }
 
     /// A bound on the form, as far as these nodes and those `lent` to others go.
@@ -150,6 +158,7 @@ impl Tree {
 
     /// Moves the best `count` nodes to `helper`.
     pub fn lend(&mut self, helper: &mut Self, count: usize) {
+        helper.elsewhere = self.queue.len().saturating_sub(count);
         self.queue.end_plunge();
         let nodes: Vec<_> = std::iter::from_fn(|| self.queue.pop_best()).take(count).collect();
         // Backwards, since of equal bounds the one pushed last comes out first.
