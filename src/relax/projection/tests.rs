@@ -3,13 +3,13 @@
 use fastrand::Rng;
 
 use super::sweep::Sweep;
-use crate::expr::Point;
+use crate::expr::{Affine, Point};
 use crate::interval::Interval;
-use crate::library::Expr;
+use crate::library::{Expr, Variable};
 use crate::model::{Options, Problem};
 use crate::reformulate::{Locks, translate};
 
-fn random_term(variables: &[Expr], depth: u32, rng: &mut Rng) -> Expr {
+fn random_term(variables: &[Variable], depth: u32, rng: &mut Rng) -> Expr {
     if depth == 0 {
         return variables[rng.usize(..variables.len())] * (rng.f64() - 0.3) + rng.f64();
     }
@@ -38,7 +38,7 @@ fn a_plane_stays_below_the_objective_and_nears_it_on_a_small_box() {
         let form = translate(&problem, &Options::default()).unwrap();
         let (needs, bounds) = (form.terms.map(|_| Locks::BOTH), form.forward_ranges());
         let mut sample = || ranges.map(|range| range.clamp(range.lo + (1.4 * rng.f64() - 0.2) * range.width()));
-        let excess = |plane: &crate::expr::Affine, values: [f64; 3]| {
+        let excess = |plane: &Affine, values: [f64; 3]| {
             let point: Point = form.lift(&values.into_iter().collect());
             let value = form.objective.value(&point);
             (plane.value(&point) - value) / (1.0 + value.abs())
