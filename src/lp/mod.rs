@@ -320,7 +320,9 @@ impl Lp {
         self.suspects.retain(|index| index < len);
         self.matrix.retain_from(first, |row| renumbered[row - first] != NONE);
         self.work += cost::remove_rows(renumbered.len());
+        // These name rows by their old numbers, and a proof may still go on with the last solve.
         self.certificate.clear();
+        self.run.excused.clear();
         self.proof.forget();
     }
 

@@ -37,3 +37,9 @@ fn check(seed: u64) -> Result<bool, String> {
 fn random_models_get_answers_that_rigorous_mode_confirms() {
     check_seeds(0.4, check);
 }
+
+/// On this model a proof solves again after old cuts have left the LP, one of which had been excused.
+#[test]
+fn a_proof_goes_on_after_an_excused_row_has_left() {
+    check(2_005_958).unwrap();
+}
