@@ -11,15 +11,11 @@ const MARGIN: f64 = 1e-9;
 /// What a solve is expected to take, with the analysis of its system.
 const USUAL_ITERATIONS: u64 = 30;
 
-/// An interior-point solve that is set up for the LP as it is.
-pub(crate) struct InteriorSolve(InteriorPoint);
-
 impl Lp {
     /// None if the solve is expected to take more than `work`, or the factors would be too dense.
-    pub fn plan_interior_solve(&self, work: Work) -> Option<InteriorSolve> {
+    fn plan_interior_solve(&self, work: Work) -> Option<InteriorPoint> {
         // The plan takes much memory, so what an iteration would cost without any fill is looked at first.
-        let (size, entries) =
-            (self.variables.len(), (0..self.row_count()).map(|row| self.matrix.rows.get(row).len()).sum());
+        let (size, entries) = (self.variables.len(), self.matrix.rows.entries.len());
         let least = cost::kkt_factorise(0, entries, size) + cost::interior_iteration(size, entries);
         (self.state.empty_ranges == 0 && USUAL_ITERATIONS * least <= work).then_some(())?;
         let mut costs = vec![0.0; self.col_count()];
@@ -28,12 +24,14 @@ impl Lp {
             *cost -= MARGIN * (f64::from(column.lower.is_finite()) - f64::from(column.upper.is_finite()));
         }
         let method = InteriorPoint::new(&self.matrix, &self.variables, costs)?;
-        (USUAL_ITERATIONS * method.iteration_cost() <= work).then_some(InteriorSolve(method))
+        (USUAL_ITERATIONS * method.iteration_cost() <= work).then_some(method)
     }
 
     /// Ends early once a bound of `cutoff` is proved. Until the next solve, [`Self::prove_bound`] gives the best bound
     /// of any iterate and [`Self::point`] the last iterate. The basis changes only if the method has converged.
-    pub fn solve_interior(&mut self, InteriorSolve(mut method): InteriorSolve, cutoff: f64) {
+    /// Returns whether it has run, which it does if that is expected to take no more than `work`.
+    pub fn solve_interior(&mut self, work: Work, cutoff: f64) -> bool {
+        let Some(mut method) = self.plan_interior_solve(work) else { return false };
         (self.state.status, self.state.factorised) = (LpStatus::Limit, false);
         let mut best = (f64::NEG_INFINITY, method.multipliers.clone());
         let mut is_running = method.start().is_some();
@@ -53,6 +51,7 @@ impl Lp {
             self.crash(&method);
         }
         self.prove_from(&best.1);
+        true
     }
 
     pub(super) fn prove_from(&mut self, multipliers: &[f64]) -> f64 {

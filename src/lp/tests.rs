@@ -334,8 +334,9 @@ fn the_interior_point_method_proves_no_more_than_the_optimum_and_leaves_a_basis_
     for seed in 0..600 {
         let model = Model::random(&mut Rng::with_seed(seed), 30);
         let (reference, mut lp) = (model.reference(), model.lp());
-        let Some(solve) = lp.plan_interior_solve(crate::work::Work::UNLIMITED) else { continue };
-        lp.solve_interior(solve, f64::INFINITY);
+        if !lp.solve_interior(Work::UNLIMITED, f64::INFINITY) {
+            continue;
+        }
         let bound = lp.prove_bound(Rigour::Tolerant);
         match model.check(&mut lp, reference) {
             LpStatus::Optimal => {

@@ -200,8 +200,7 @@ impl<'a> Relaxation<'a> {
 
     /// Solves by the interior-point method, if that is expected to take no more than `work`. Returns whether it has.
     pub fn solve_interior(&mut self, domain: &Domain, work: Work) -> bool {
-        let cutoff = domain.cutoff() - self.form.objective.constant;
-        self.lp.plan_interior_solve(work).map(|solve| self.lp.solve_interior(solve, cutoff)).is_some()
+        self.lp.solve_interior(work, domain.cutoff() - self.form.objective.constant)
     }
 
     /// Adds the tangents at a local optimum, and takes its `duals` for the model's rows. They prove a convex model.

@@ -143,13 +143,14 @@ fn relax_in_slices(worker: &mut Worker, node: &mut Node, pass: usize, monitor: &
             worker.tighten(node)?;
         }
         spent += slice;
-        if !has_crashed && (spent >= MIN_SIMPLEX_WORK || may_be_proved(worker)) {
-            if may_be_proved(worker) {
+        let seeks_proof = !has_crashed && may_be_proved(worker);
+        if seeks_proof || (!has_crashed && spent >= MIN_SIMPLEX_WORK) {
+            if seeks_proof {
                 monitor.begin("a local solve");
                 worker.prove_by_local_solve(node)?;
             }
             monitor.begin("the interior-point method");
-            let work = if may_be_proved(worker) { Work::UNLIMITED } else { INTERIOR_HEAD_START * spent };
+            let work = if seeks_proof { Work::UNLIMITED } else { INTERIOR_HEAD_START * spent };
             has_crashed = worker.bounder_mut().solve_interior(node, work)?;
         }
         (pass, slice) = (if pass == 0 { 0 } else { pass + 1 }, (2 * slice).min(LONGEST_SLICE));

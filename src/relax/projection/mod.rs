@@ -72,6 +72,10 @@ impl<'a> Projection<'a> {
     /// Proves a bound on the box, and shrinks that to where the planes stay below the cutoff. None if there is no
     /// plane, and on a box that is infinite or tiny.
     pub fn bound(&mut self, domain: &mut Domain) -> Result<Option<f64>, Empty> {
+        let ranges = || self.form.variable_columns().map(|col| domain.bounds()[col]);
+        if !ranges().all(Interval::is_bounded) || ranges().all(|range| range.width() <= TINY * range.magnitude()) {
+            return Ok(None);
+        }
         let mut lp = self.master(domain.bounds());
         let Some(bound) = self.minimise(&mut lp, domain)? else { return Ok(None) };
         self.shrink(&mut lp, domain)?;
@@ -95,10 +99,6 @@ impl<'a> Projection<'a> {
 
     fn minimise(&mut self, lp: &mut Lp, domain: &mut Domain) -> Result<Option<f64>, Empty> {
         let form = self.form;
-        let mut ranges = form.variable_columns().map(|col| domain.bounds()[col]);
-        if !ranges.clone().all(Interval::is_bounded) || ranges.all(|range| range.width() <= TINY * range.magnitude()) {
-            return Ok(None);
-        }
         let mut at: Vec<f64> =
             self.centre.iter().zip(domain.bounds().iter()).map(|(&x, range)| range.clamp(x)).collect();
         let (mut least, mut bound) = (f64::INFINITY, f64::NEG_INFINITY);
