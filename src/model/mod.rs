@@ -15,7 +15,7 @@ pub use enclosure::Proof;
 pub use keyword::OptionError;
 pub use options::Options;
 pub(crate) use options::{KEYWORDS, Keyword};
-pub(crate) use outcome::Conflict;
+pub(crate) use outcome::{Conflict, Duals};
 pub use outcome::{Event, Outcome, Progress, Statistics, Status, StopReason};
 pub(crate) use problem::{Complementarity, Constraint, Function, Sos, Variable};
 pub use problem::{Problem, Sense};

@@ -84,6 +84,15 @@ impl Conflict {
     }
 }
 
+/// Rates of change of the objective, with AMPL's sign.
+#[derive(Clone, Debug)]
+pub(crate) struct Duals {
+    /// One for each algebraic constraint.
+    pub constraints: Vec<f64>,
+    /// One for each variable.
+    pub reduced_costs: Option<Vec<f64>>,
+}
+
 /// The result of a solve.
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -92,8 +101,7 @@ pub struct Outcome {
     pub(crate) solutions: Vec<Solution>,
     /// In the objective's own sense.
     pub(crate) bound: f64,
-    /// One for each algebraic constraint, with AMPL's sign.
-    pub(crate) duals: Option<Vec<f64>>,
+    pub(crate) duals: Option<Duals>,
     /// Further lines for the message.
     pub(crate) notes: Vec<String>,
     pub(crate) iis: Option<Conflict>,
@@ -160,7 +168,13 @@ impl Outcome {
 
     /// For each constraint, the objective's rate of change at the best solution as the active side rises.
     pub fn duals(&self) -> Option<&[f64]> {
-        self.duals.as_deref()
+        Some(&self.duals.as_ref()?.constraints)
+    }
+
+    /// For each variable, the objective's rate of change at the best solution as its active bound rises, and 0 if none
+    /// is active. An integer variable counts as fixed at its value.
+    pub fn reduced_costs(&self) -> Option<&[f64]> {
+        self.duals.as_ref()?.reduced_costs.as_deref()
     }
 
     /// Remarks for the user, such as the assumptions that a proof rests on.

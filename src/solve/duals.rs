@@ -1,8 +1,9 @@
 //! The duals at the optimum, from a local solve on the model before presolve with the integers fixed.
 
+use super::reduced_costs::reduced_costs;
 use crate::heuristics::{Incumbents, NlpSolver};
 use crate::interval::Interval;
-use crate::model::{Status, StopReason};
+use crate::model::{Duals, Status, StopReason};
 use crate::reformulate::StandardForm;
 use crate::search::Monitor;
 use crate::tree::Task;
@@ -15,7 +16,7 @@ pub(super) fn polish(
     status: &Status,
     incumbents: &mut Incumbents,
     monitor: &mut Monitor,
-) -> Option<Vec<f64>> {
+) -> Option<Duals> {
     if task.options.all_solutions || !matches!(status, Status::Optimal | Status::Stopped(StopReason::Heuristic)) {
         return None;
     }
@@ -34,10 +35,9 @@ pub(super) fn polish(
     monitor.end_phase("duals");
     let duals = result?.duals;
     let duals = &duals[duals.len() - task.problem.constraints.len()..];
-    duals
-        .iter()
-        .all(|dual| dual.is_finite())
-        .then(|| duals.iter().map(|dual| task.problem.sense.sign() * dual + 0.0).collect())
+    let constraints: Vec<_> = duals.iter().map(|dual| task.problem.sense.sign() * dual + 0.0).collect();
+    let values = incumbents.best().filter(|_| constraints.iter().all(|dual| dual.is_finite()))?.values();
+    Some(Duals { reduced_costs: reduced_costs(task.problem, task.options, values, &constraints), constraints })
 }
 
 fn surroundings(value: f64) -> Interval {

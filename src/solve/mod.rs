@@ -9,6 +9,7 @@ mod exact_ray;
 mod iis;
 mod methods;
 mod optimum;
+mod reduced_costs;
 mod rigorous;
 #[cfg(test)]
 mod tests;
