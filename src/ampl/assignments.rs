@@ -1,6 +1,6 @@
 //! Solver options as AMPL, Pyomo and JuMP spell them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::error::{Place, ReadError};
 use super::quote;
@@ -17,12 +17,13 @@ pub(crate) struct Assignments {
     pub echo: Vec<String>,
     /// The answers to `name=?` and `version`.
     pub answers: Vec<String>,
-    files: usize,
+    /// The option files that were read.
+    pub files: Vec<PathBuf>,
 }
 
 impl Assignments {
     pub fn new(options: Options) -> Self {
-        Self { options, echo: Vec::new(), answers: Vec::new(), files: 0 }
+        Self { options, echo: Vec::new(), answers: Vec::new(), files: Vec::new() }
     }
 
     /// Reads `name=value`, `name = value` and `name value`, with values in quotes if need be.
@@ -79,13 +80,13 @@ impl Assignments {
     }
 
     fn read_file(&mut self, path: &Path) -> Result<(), OptionError> {
-        self.files += 1;
-        if self.files > MAX_FILES {
+        self.files.push(path.into());
+        if self.files.len() > MAX_FILES {
             return Err(OptionError(format!("more than {MAX_FILES} option files; does one name itself?")));
         }
         let text = text::read(path).map_err(|error| OptionError(error.to_string()))?;
         (1..).zip(text.lines()).try_for_each(|(number, line)| match self.read_text(line) {
-            Err(error) if self.files <= MAX_FILES => {
+            Err(error) if self.files.len() <= MAX_FILES => {
                 Err(OptionError(ReadError::new(Place::Line(number), error).in_file(path).to_string()))
             }
             result => result,

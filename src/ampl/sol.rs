@@ -25,6 +25,8 @@ pub(crate) struct Sol<'a> {
     pub rank: usize,
     /// False if the run ended before the objective's sense was read, when no bound can be stated.
     pub knows_sense: bool,
+    /// AMPL computes the suffix `rc` itself, and keeps that name from solvers.
+    pub may_write_rc: bool,
 }
 
 impl Sol<'_> {
@@ -41,15 +43,34 @@ impl Sol<'_> {
 
         let primals = self.outcome.solutions.get(self.rank).map_or(&[][..], |solution| solution.point());
         let usable = |duals: &&[f64]| duals.len() == header.constraints && duals.iter().all(|dual| dual.is_finite());
-        let duals = self.outcome.duals().filter(|duals| is_best && usable(duals)).unwrap_or_default();
+        // CasADi counts lines from the end of the file, and would take the sizes for duals if there were none.
+        let zeros = vec![0.0; if header.wants_suffixes || primals.is_empty() { 0 } else { header.constraints }];
+        let duals = self.outcome.duals().filter(|duals| is_best && usable(duals)).unwrap_or(&zeros);
         writeln!(out, "{}\n{}\n{}\n{}", header.constraints, duals.len(), header.variables, primals.len())?;
         let mut numbers = header.bound_tolerance.iter().chain(duals).chain(primals);
         numbers.try_for_each(|&value| writeln!(out, "{}", exact(value)))?;
+        if !header.wants_suffixes {
+            return Ok(());
+        }
         writeln!(out, "objno {} {}", self.objective_index(), result::code(self.outcome))?;
         if is_best {
             self.write_suffixes(out)?;
+            self.write_reduced_costs(out)?;
         }
         self.outcome.solutions.get(self.rank).map_or(Ok(()), |solution| self.write_proof(out, solution))
+    }
+
+    /// Pyomo reads them whole, and JuMP by the bound that they belong to.
+    fn write_reduced_costs(&self, out: &mut dyn Write) -> io::Result<()> {
+        let costs: Vec<_> = self.outcome.reduced_costs().unwrap_or_default().iter().copied().enumerate().collect();
+        if self.may_write_rc {
+            write_suffix(out, "rc", Owner::Variable as u8 + REAL, &costs)?;
+        }
+        for (name, side) in [("lower_bound_duals", 1.0), ("upper_bound_duals", -1.0)] {
+            let held = costs.iter().copied().filter(|(_, cost)| side * self.outcome.sense.sign() * cost > 0.0);
+            write_suffix(out, name, Owner::Variable as u8 + REAL, &Vec::from_iter(held))?;
+        }
+        Ok(())
     }
 
     fn write_proof(&self, out: &mut dyn Write, solution: &Solution) -> io::Result<()> {

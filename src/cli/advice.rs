@@ -1,8 +1,8 @@
-//! What would most likely help a run that ended without a proof.
+//! What would most likely help a run that ended without a proof, and why it has no duals.
 
 use crate::ampl::result::Gap;
 use crate::index::Var;
-use crate::model::{Options, Outcome, Problem, Status, StopReason};
+use crate::model::{MilpSolver, Options, Outcome, Problem, Status, StopReason};
 use crate::number::exact;
 
 /// How many variables a line names.
@@ -37,6 +37,18 @@ pub(super) fn advice(problem: &Problem, options: &Options, outcome: &Outcome) ->
         // The search has named them itself, and nothing else will help.
         (.., StopReason::Unresolved) => Vec::new(),
         _ => vec![about_bounds(problem, "Finite", &unbounded), second],
+    }
+}
+
+/// Why the solution has no duals, if they were asked for or would be expected.
+pub(super) fn missing_duals(problem: &Problem, options: &Options, outcome: &Outcome, asked: bool) -> Option<String> {
+    outcome.best().filter(|_| outcome.duals().is_none() && !problem.constraints.is_empty())?;
+    let has_ended = matches!(outcome.status, Status::Optimal | Status::Stopped(StopReason::Heuristic));
+    if has_ended && !options.all_solutions && options.milp_solver == MilpSolver::Internal {
+        let cause = "a local solve found none at this solution, as happens at a kink";
+        (asked || problem.has_objective).then(|| format!("There are no duals: {cause}."))
+    } else {
+        asked.then(|| "There are no duals: they come only with a single optimum of rsglob's own search.".into())
     }
 }
 

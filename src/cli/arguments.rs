@@ -26,16 +26,20 @@ pub(super) struct Arguments {
     pub for_client: bool,
     /// `-s`.
     pub writes_sol: bool,
+    /// `-oFILE`.
+    pub sol_file: Option<PathBuf>,
+    /// The model was named without its ending, as AMPL names it.
+    pub is_stub: bool,
     pub echoes_options: bool,
     words: Vec<String>,
 }
 
 impl Arguments {
     /// Switches may come anywhere before `--`.
-    pub fn parse(command_line: impl Iterator<Item = OsString>) -> Result<Request, Failure> {
+    pub fn parse(mut command_line: impl Iterator<Item = OsString>) -> Result<Request, Failure> {
         let echoes_options = env::var_os("solver_msg").is_none_or(|value| value != "0");
         let (mut arguments, mut switches_ended) = (Self { echoes_options, ..Self::default() }, false);
-        for raw in command_line {
+        while let Some(raw) = command_line.next() {
             let word = raw.to_string_lossy();
             match word.strip_prefix('-').filter(|_| !switches_ended && word.parse::<f64>().is_err()) {
                 None => arguments.add(raw),
@@ -45,6 +49,13 @@ impl Arguments {
                 Some("!") => return Ok(Request::ResultCodes),
                 Some(switch) if switch.starts_with('=') => return Ok(Request::Keywords(switch[1..].into())),
                 Some("s") => arguments.writes_sol = true,
+                Some("o") => {
+                    let path = command_line.next().ok_or_else(|| Failure::input("-o needs the name of a file"))?;
+                    arguments.sol_file = Some(path.into());
+                }
+                Some(switch) if switch.starts_with('o') && !is_assignment(switch) => {
+                    arguments.sol_file = Some(switch[1..].into());
+                }
                 Some("e") => arguments.echoes_options = false,
                 Some(switch) if switch.starts_with("AMPL") => {
                     arguments.for_client = true;
@@ -61,16 +72,15 @@ impl Arguments {
         let is_nl_file = stub.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("nl"));
         // A client's stub may end in anything, .mod included.
         if !is_nl_file && (!language::is_source(stub) || (arguments.for_client && nl_file.exists())) {
-            *stub = nl_file;
+            (*stub, arguments.is_stub) = (nl_file, true);
         }
         Ok(Request::Solve(arguments))
     }
 
     fn add(&mut self, raw: OsString) {
         let word = raw.to_string_lossy();
-        let is_assignment = word.split_once('=').is_some_and(|(name, _)| Keyword::find(name).is_ok());
         let continues_program = |first: &PathBuf| language::is_source(first) && language::is_source(Path::new(&raw));
-        if !is_assignment && self.files.first().is_none_or(continues_program) {
+        if !is_assignment(&word) && self.files.first().is_none_or(continues_program) {
             self.files.push(raw.into());
         } else {
             self.words.push(word.into());
@@ -86,4 +96,8 @@ impl Arguments {
         assignments.read_words(&self.words)?;
         Ok(assignments)
     }
+}
+
+fn is_assignment(word: &str) -> bool {
+    word.split_once('=').is_some_and(|(name, _)| Keyword::find(name).is_ok())
 }

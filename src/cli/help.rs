@@ -13,6 +13,7 @@ Options are also read from the environment variable rsglob_options.
 
   -AMPL    write MODEL.sol and leave the message to the calling program
   -s       write MODEL.sol
+  -oFILE   write the .sol file under this name
   -e       do not echo the options
   -=       list the options; -=TEXT lists those with TEXT in a name
   -!       list the result codes

@@ -6,12 +6,12 @@ mod failure;
 mod help;
 mod log;
 mod monitor;
+mod outputs;
 mod report;
 mod run;
 mod supervisor;
 
 use std::mem::ManuallyDrop;
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
@@ -24,7 +24,7 @@ use supervisor::Supervisor;
 use crate::ampl::assignments;
 use crate::ampl::language::{self, Script};
 use crate::ampl::nl::{Header, NlFile};
-use crate::model::Status;
+use crate::model::{Problem, Status};
 
 /// The body of the `rsglob` executable. It is not part of the library's interface.
 #[doc(hidden)]
@@ -51,17 +51,19 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn solve(arguments: Arguments, started: Instant) -> Result<(), Failure> {
-    let mut invocation =
-        Invocation { arguments, supervisor: Supervisor::catching_signals(), started, has_solved: false };
+    let (inputs, supervisor) = (arguments.files.clone(), Supervisor::catching_signals());
+    let mut invocation = Invocation { arguments, inputs, supervisor, started, has_solved: false };
     if language::is_source(&invocation.arguments.files[0]) {
         run_script(&mut invocation)
     } else {
-        solve_nl_file(&invocation.arguments.files[0], Run::new(&invocation, "")?)
+        let path = &invocation.arguments.files[0];
+        invocation.inputs.extend(["col", "row"].map(|ending| path.with_extension(ending)));
+        let file = NlFile::open(path)?;
+        solve_nl_file(file, Run::new(&invocation, "")?)
     }
 }
 
-fn solve_nl_file(path: &Path, run: Run<'_>) -> Result<(), Failure> {
-    let file = NlFile::open(path)?;
+fn solve_nl_file(file: NlFile, run: Run<'_>) -> Result<(), Failure> {
     let (header, objective_number) = (file.header.clone(), run.options.objective_number);
     match run.supervise(move || file.read(objective_number)) {
         // The problem is never dropped: the operating system frees its memory faster.
@@ -75,11 +77,13 @@ fn solve_nl_file(path: &Path, run: Run<'_>) -> Result<(), Failure> {
 /// Runs the statements of .mod, .dat and .run files. Each `solve` has its own options and its own time limit.
 fn run_script(invocation: &mut Invocation) -> Result<(), Failure> {
     let (files, limit) = (invocation.arguments.files.clone(), invocation.arguments.options("")?.options.time_limit);
-    let end_unread = |invocation: &Invocation, status| Run::new(invocation, "")?.end_unread(status, &Header::default());
+    let unread = Header::describing(&Problem::default());
+    let end_unread = |invocation: &Invocation, status| Run::new(invocation, "")?.end_unread(status, &unread);
     let mut script = match invocation.supervisor.run(&invocation.stop(limit), move || Script::open(&files)) {
         Ok(script) => script?,
         Err(status) => return end_unread(invocation, status),
     };
+    invocation.inputs = script.files().into();
     loop {
         let reached_solve;
         (reached_solve, script) =
@@ -96,7 +100,7 @@ fn run_script(invocation: &mut Invocation) -> Result<(), Failure> {
         let problem;
         (problem, script) = match run.supervise(move || (script.problem(objective_number), script)) {
             Ok(expanded) => expanded,
-            Err(status) => return run.end_unread(status, &Header::default()),
+            Err(status) => return run.end_unread(status, &unread),
         };
         let problem = Arc::new(problem?);
         match run.solve(&problem, &Header::describing(&problem), !script.has_more_displays())? {

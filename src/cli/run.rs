@@ -1,16 +1,15 @@
 //! One solve, from its options to its files.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::Failure;
-use super::advice::advice;
+use super::advice::{advice, missing_duals};
 use super::arguments::Arguments;
 use super::log::{self, Log};
 use super::monitor::{Monitor, Sample};
+use super::outputs::{self, pool_file, write_atomically};
 use super::report::Report;
 use super::supervisor::Supervisor;
 use crate::ampl::nl::Header;
@@ -33,6 +32,8 @@ const LISTED_SOLUTIONS: usize = 50;
 /// What the solves of one command line share.
 pub(super) struct Invocation {
     pub arguments: Arguments,
+    /// The files of the model, which no output may replace.
+    pub inputs: Vec<PathBuf>,
     pub supervisor: Supervisor,
     /// The start of the process, or the end of the last solve.
     pub started: Instant,
@@ -49,6 +50,7 @@ pub(super) struct Run<'a> {
     pub options: Options,
     arguments: &'a Arguments,
     supervisor: &'a Supervisor,
+    sol_file: Option<PathBuf>,
     started: Instant,
     stop: Stop,
     log: Log,
@@ -65,9 +67,12 @@ struct Ending<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(invocation: &'a Invocation, from_model: &str) -> Result<Self, Failure> {
-        let &Invocation { ref arguments, ref supervisor, started, has_solved } = invocation;
+        let &Invocation { ref arguments, ref inputs, ref supervisor, started, has_solved } = invocation;
         let mut assignments = arguments.options(from_model)?;
         let options = assignments.options;
+        let asks_for_sol = arguments.for_client || arguments.writes_sol || options.want_solution & WRITE_SOL != 0;
+        let sol_file = arguments.sol_file.clone().or(asks_for_sol.then(|| arguments.files[0].with_extension("sol")));
+        outputs::check(&options, sol_file.as_deref(), &[&inputs[..], &assignments.files].concat())?;
         let mut log = Log::open(&options, has_solved)?;
         // Pyomo passes every option twice.
         let mut seen = rustc_hash::FxHashSet::default();
@@ -77,12 +82,7 @@ impl<'a> Run<'a> {
         let echoes = arguments.echoes_options && options.show != Show::Strategy;
         assignments.echo.iter().rev().for_each(|assignment| log.write(echoes, &plain(assignment)));
         assignments.answers.iter().for_each(|answer| log.write(true, answer));
-        // Better to find out now than after a long solve.
-        for path in [&options.report, &options.solution_stub].into_iter().flatten() {
-            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-            fs::metadata(folder).map_err(|error| Failure::output(path, &error))?;
-        }
-        Ok(Self { stop: invocation.stop(options.time_limit), options, arguments, supervisor, started, log })
+        Ok(Self { stop: invocation.stop(options.time_limit), options, arguments, supervisor, sol_file, started, log })
     }
 
     pub fn supervise<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Status> {
@@ -118,6 +118,12 @@ impl<'a> Run<'a> {
         let (mut outcome, samples) = self.search(problem);
         outcome.statistics.seconds.insert(0, ("reading", reading_seconds));
         outcome.notes.extend(advice(problem, &self.options, &outcome));
+        outcome.notes.extend(missing_duals(
+            problem,
+            &self.options,
+            &outcome,
+            self.options.want_solution & PRINT_DUALS != 0,
+        ));
         self.log.progress(&samples, true);
         let ended = self.end(&Ending { problem: Some(problem), header, outcome: &outcome, samples: &samples });
 
@@ -167,32 +173,34 @@ impl<'a> Run<'a> {
         let digits = std::env::var("objective_precision").ok().and_then(|digits| digits.parse().ok()).unwrap_or(10);
         let message =
             result::message(ending.outcome, ending.problem.is_some_and(|problem| problem.has_objective), digits);
-        let writes_sol = arguments.for_client || arguments.writes_sol || wanted & WRITE_SOL != 0;
-        let written = self.write_files(ending, &message, writes_sol);
+        let written = self.write_files(ending, &message);
 
         let lines: Vec<_> = message.iter().map(|line| plain(line)).collect();
         self.log.write(!arguments.for_client && wanted & OMIT_MESSAGE == 0, &lines.join("\n"));
         match &ending.outcome.status {
             // With a .sol file, the failure is in its result code.
-            Status::Failed(cause) if !writes_sol => Err(Failure::input(plain(cause))),
+            Status::Failed(cause) if self.sol_file.is_none() => Err(Failure::input(plain(cause))),
+            // CasADi reads no result code, and would take the last lines of the file for a point.
+            _ if arguments.sol_file.is_some() && !ending.header.wants_suffixes && ending.outcome.best().is_none() => {
+                written.and(Err(Failure::input(result::describe(result::code(ending.outcome)))))
+            }
             _ => written,
         }
     }
 
-    fn write_files(&self, ending: &Ending<'_>, message: &[String], writes_sol: bool) -> Result<(), Failure> {
+    fn write_files(&self, ending: &Ending<'_>, message: &[String]) -> Result<(), Failure> {
         let (&Ending { problem, header, outcome, samples }, options) = (ending, &self.options);
-        let sol = Sol { header, options, outcome, message, rank: 0, knows_sense: problem.is_some() };
-        if writes_sol {
-            write_atomically(&self.arguments.files[0].with_extension("sol"), |out| sol.write(out))?;
+        let (knows_sense, may_write_rc) = (problem.is_some(), !self.arguments.is_stub);
+        let sol = Sol { header, options, outcome, message, rank: 0, knows_sense, may_write_rc };
+        if let Some(path) = &self.sol_file {
+            write_atomically(path, |out| sol.write(out))?;
         }
         if let Some(stub) = &options.solution_stub {
             for (rank, solution) in outcome.solutions.iter().enumerate() {
                 let (count, objective) = (outcome.solutions.len(), number::exact(solution.objective()));
                 let mark = if outcome.is_rigorous && solution.proof() == Proof::Unproved { "; unproved" } else { "" };
                 let message = &[format!("{SOLVER}: solution {} of {count}; objective {objective}{mark}", rank + 1)];
-                write_atomically(&appended(stub, &format!("{}.sol", rank + 1)), |out| {
-                    Sol { rank, message, ..sol }.write(out)
-                })?;
+                write_atomically(&pool_file(stub, rank + 1), |out| Sol { rank, message, ..sol }.write(out))?;
             }
         }
         if let Some(path) = &options.report {
@@ -209,24 +217,4 @@ impl<'a> Run<'a> {
 /// A panic in the solver must not hide what it reported before.
 fn lock(monitor: &Mutex<Monitor>) -> MutexGuard<'_, Monitor> {
     monitor.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn appended(path: &Path, ending: &str) -> PathBuf {
-    let mut path = path.to_owned();
-    path.as_mut_os_string().push(ending);
-    path
-}
-
-/// A reader finds the old file or the whole new one, never a part.
-fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let temporary = path.with_file_name(format!(".rsglob-{}.tmp", std::process::id()));
-    let written = File::create(&temporary).and_then(|file| {
-        let mut out = BufWriter::new(file);
-        write(&mut out)?;
-        out.flush()
-    });
-    written.and_then(|()| fs::rename(&temporary, path)).map_err(|error| {
-        let _ = fs::remove_file(&temporary);
-        Failure::output(path, &error)
-    })
 }

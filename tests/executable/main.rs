@@ -5,6 +5,7 @@ mod bad_input;
 mod fixtures;
 mod limits;
 mod long_runs;
+mod outputs;
 mod points;
 mod protocol;
 mod reports;

@@ -1,6 +1,6 @@
 //! The command lines of AMPL, NEOS, Pyomo and JuMP, and what they read back.
 
-use crate::support::{Folder, assert_close, repository};
+use crate::support::{Folder, assert_close, repository, solve};
 
 /// max x·y with x + y ≤ 4 and x, y in [0, 10]; the second objective is min x − y.
 const PRODUCT: &str = "g3 1 1 0,2 1 2 0 0,0 1,0 0,0 2 0,0 0 0 1,0 0 0 0 0,2 4,0 0,0 0 0 0 0,C0,n0,O0 1,o2,v0,v1,O1 0,n0,\
@@ -50,6 +50,45 @@ fn jump_quotes_strings_and_leaves_empty_ones_bare() {
     folder.run(&[&[model.to_str().unwrap(), "-AMPL"][..], &options].concat()).succeeds();
     let sol = folder.sol("model.sol");
     assert_eq!((sol.code, sol.objective_index), (0, 0));
+}
+
+#[test]
+fn casadi_names_the_sol_file_and_reads_its_last_lines() {
+    let model = PRODUCT.replace("0 0 0 1,", "0 0 0 0,").replace(',', "\n");
+    let folder = Folder::with("a.nl", &model);
+    folder.run(&["-ob.sol", "a.nl"]).succeeds();
+    assert_eq!(folder.files(), ["a.nl", "b.sol"]);
+    let last: Vec<f64> = folder.read("b.sol").lines().rev().take(3).map(|line| line.parse().unwrap()).collect();
+    assert_close(&last, &[2.0; 3]);
+
+    folder.write("a.nl", model.replace("r\n1 4", "r\n1 -4"));
+    folder.run(&["-o", "b.sol", "a.nl"]).fails_with("infeasible problem");
+    folder.run(&["-outlev=1", "a.nl"]).fails_with("unknown switch");
+}
+
+#[test]
+fn reduced_costs_come_whole_for_pyomo_and_by_bound_for_jump() {
+    for (sense, sign) in [("minimize f: ", 1.0), ("maximize f: -", -1.0)] {
+        let variables = "var low in [1, 5]; var high in [0, 2]; var inner; var held in [3, 3]; var k binary;";
+        let rest = "(low^2 - 3*high + inner^2 + held^2 - 4*k^2); c: inner >= high - 1;";
+        let sol = solve(&format!("{variables} {sense}{rest}"), &[]);
+        let costs = |name| Vec::from_iter(sol.suffix(name, 4).values().map(|cost| sign * cost));
+        assert_close(&costs("rc"), &[2.0, -1.0, 0.0, 6.0, -8.0]);
+        assert_close(&costs("lower_bound_duals"), &[2.0, 6.0]);
+        assert!(sol.suffix("upper_bound_duals", 4).keys().eq(&[1, 4]));
+    }
+    let for_ampl = product("stub.nl", "g3 1 1 0").solve(&[]);
+    assert!(for_ampl.suffixes.keys().all(|(name, _)| name != "rc"));
+}
+
+#[test]
+fn duals_do_not_vanish_without_a_word() {
+    let model = "var x in [-10, 10]; var y in [-10, 10]; minimize f: abs(x) + abs(y); c: x + 2*y >= 4;";
+    let sol = solve(model, &[]);
+    assert_eq!(sol.duals.is_empty(), sol.message.contains("There are no duals"), "{}", sol.message);
+    sol.duals.iter().for_each(|&dual| assert_close(&[dual], &[0.5]));
+    let printed = Folder::with("a.mod", model).run(&["a.mod", "wantsol=4", "allsolutions=1", "nodelim=50"]).succeeds();
+    assert!(printed.contains("There are no duals"), "{printed}");
 }
 
 #[test]

@@ -41,3 +41,11 @@ fn the_page_of_an_unproved_run_shows_what_held_it_back() {
     let page = folder.read("run.html");
     assert!(["node limit", "Where the time went", "held the proof back"].iter().all(|part| page.contains(part)));
 }
+
+#[test]
+fn the_page_gives_the_absolute_gap_near_an_objective_of_zero() {
+    let folder = Folder::with("stub.mod", "var x in [-1, 2]; minimize f: x^4 - x^3 + x^2 + 1e-9;");
+    folder.solve(&["mipgapabs=100", "report=run.html"]);
+    let page = folder.read("run.html");
+    assert!(page.contains("<dt>Absolute gap</dt>") && !page.contains("%</dd>"), "{page}");
+}

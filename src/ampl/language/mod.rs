@@ -104,6 +104,11 @@ impl Script {
         std::mem::take(&mut self.state.output)
     }
 
+    /// The files that the program was read from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.program.files
+    }
+
     /// The value of `option rsglob_options`.
     pub fn solver_options(&self) -> &str {
         &self.state.solver_options

@@ -11,6 +11,8 @@ pub(crate) struct Header {
     /// The client's own options, which the .sol file echoes.
     pub options: Vec<i64>,
     pub bound_tolerance: Option<f64>,
+    /// Whether the client reads a result code and suffixes after the values.
+    pub wants_suffixes: bool,
     pub variables: usize,
     pub constraints: usize,
     pub objectives: usize,
@@ -27,7 +29,8 @@ impl Header {
     /// The sizes of a model that did not come from a .nl file.
     pub fn describing(problem: &Problem) -> Self {
         let (variables, constraints) = (problem.variables.len(), problem.constraints.len());
-        Self { variables, constraints, objectives: problem.has_objective.into(), ..Self::default() }
+        let objectives = problem.has_objective.into();
+        Self { variables, constraints, objectives, wants_suffixes: true, ..Self::default() }
     }
 
     /// Leaves `text` on the last line of the header.
@@ -47,7 +50,7 @@ impl Header {
         let [_, _] = line(text, 2)?;
         let [_, _] = line(text, 2)?;
         let [in_constraints, in_objectives, in_both] = line(text, 3)?;
-        let [_, _, byte_order] = line(text, 2)?;
+        let [_, _, byte_order, flags] = line(text, 2)?;
         if format != b'g' && byte_order > 2 {
             return Err(text.error(format_args!("the number format {byte_order} is not IEEE; write a text .nl file")));
         }
@@ -74,6 +77,7 @@ impl Header {
         Ok(Self {
             options,
             bound_tolerance,
+            wants_suffixes: flags & 1 != 0,
             variables,
             constraints,
             objectives,

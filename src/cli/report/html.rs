@@ -15,6 +15,17 @@ fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
+/// Escapes the text, and keeps a browser from breaking a line after the `e-` of a number.
+fn with_whole_numbers(text: &str) -> String {
+    let mark = |word: &str| match word.trim_end_matches([' ', '\n', ',']) {
+        number if number.contains("e-") && number.parse::<f64>().is_ok() => {
+            format!("<span class=\"number\">{number}</span>{}", &word[number.len()..])
+        }
+        _ => escape(word),
+    };
+    text.split_inclusive([' ', '\n']).map(mark).collect()
+}
+
 fn finite(value: Option<f64>) -> String {
     value.filter(|value| value.is_finite()).map_or("none".into(), |value| rounded(value, DIGITS))
 }
@@ -30,7 +41,7 @@ impl Report<'_> {
         )?;
         writeln!(out, "<title>{model}: {headline}</title>\n<style>\n{}</style>", include_str!("style.css"))?;
         writeln!(out, "<h1>{model}</h1>\n<p class=\"muted\">{}</p>", escape(&self.description))?;
-        writeln!(out, "<pre class=\"message {}\">{}</pre>", self.result, escape(&self.message.join("\n")))?;
+        writeln!(out, "<pre class=\"message {}\">{}</pre>", self.result, with_whole_numbers(&self.message.join("\n")))?;
         self.write_figures(out)?;
         if let Some(chart) = chart::draw(&self.history).filter(|_| self.sense.is_some()) {
             writeln!(out, "<h2>Best value and bound</h2>\n{chart}")?;
@@ -53,10 +64,15 @@ impl Report<'_> {
     }
 
     fn write_figures(&self, out: &mut dyn Write) -> io::Result<()> {
+        let gap = if self.is_near_zero {
+            ("Absolute gap", rounded(self.absolute_gap, 3))
+        } else {
+            ("Gap", percent(self.relative_gap))
+        };
         let figures = [
             ("Objective", finite(self.objective)),
             ("Bound", finite(Some(self.bound))),
-            ("Gap", percent(self.relative_gap)),
+            gap,
             ("Seconds", rounded(self.seconds, 3)),
             ("Nodes", self.statistics.nodes.to_string()),
             ("Largest violation", self.violation.map_or("none".into(), |violation| rounded(violation, 2))),
@@ -93,11 +109,11 @@ fn variable_table(out: &mut dyn Write, variables: &[VariableRow<'_>]) -> io::Res
 
 fn table(out: &mut dyn Write, headings: &[&str], rows: impl ExactSizeIterator<Item = Vec<String>>) -> io::Result<()> {
     let left_out = rows.len().saturating_sub(MAX_ROWS);
-    writeln!(out, "<table>\n<tr><th>{}", headings.join("<th>"))?;
+    writeln!(out, "<div class=\"wide\"><table>\n<tr><th>{}", headings.join("<th>"))?;
     for row in rows.take(MAX_ROWS) {
         writeln!(out, "<tr><td>{}", row.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join("<td>"))?;
     }
-    writeln!(out, "</table>")?;
+    writeln!(out, "</table></div>")?;
     if left_out > 0 {
         writeln!(out, "<p class=\"muted\">{left_out} more rows are left out; a .json report has them all.</p>")?;
     }

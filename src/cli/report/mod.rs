@@ -34,6 +34,9 @@ pub(super) struct Report<'a> {
     bound: f64,
     absolute_gap: f64,
     relative_gap: f64,
+    /// Near an objective of 0 the relative gap says nothing.
+    #[serde(skip)]
+    is_near_zero: bool,
     violation: Option<f64>,
     seconds: f64,
     statistics: Work,
@@ -132,6 +135,7 @@ impl<'a> Report<'a> {
             bound: outcome.bound,
             absolute_gap: gap.absolute,
             relative_gap: gap.relative,
+            is_near_zero: gap.absolute.is_finite() && gap.relative > if code == 0 { options.relative_gap } else { 1.0 },
             violation: best.map(Solution::violation),
             seconds,
             statistics: Work {
