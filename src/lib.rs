@@ -62,16 +62,21 @@ mod parallel;
 
 mod solve;
 
-mod ampl;
+mod formats;
+
+mod language;
 
 mod library;
 
 mod cli;
 
+#[cfg(test)]
+mod fuzz;
+
 use support::{index, number, stop, technique, threads, tolerance, work};
 
-pub use ampl::ReadError;
 pub use cli::run_command_line;
+pub use formats::ReadError;
 pub use library::{Cancellation, Expr, Variable};
 pub use model::{
     Event, OptionError, Options, Outcome, Problem, Progress, Proof, Sense, Solution, Statistics, Status, StopReason,

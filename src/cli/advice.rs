@@ -1,6 +1,6 @@
 //! What would most likely help a run that ended without a proof, and why it has no duals.
 
-use crate::ampl::result::Gap;
+use crate::formats::result::Gap;
 use crate::index::Var;
 use crate::model::{MilpSolver, Options, Outcome, Problem, Status, StopReason};
 use crate::number::exact;

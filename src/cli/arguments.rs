@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::{Failure, help};
-use crate::ampl::assignments::Assignments;
-use crate::ampl::language;
+use crate::formats::assignments::Assignments;
+use crate::language;
 use crate::model::{Keyword, OptionError, Options};
 
 pub(super) enum Request {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use crate::ampl::ReadError;
+use crate::formats::ReadError;
 use crate::model::OptionError;
 
 /// Why the executable ends with a nonzero status. The statuses are those of AMPL's own solver library.

@@ -1,6 +1,6 @@
 //! What `-?`, `-=` and `-!` print.
 
-use crate::ampl::result::CODES;
+use crate::formats::result::CODES;
 use crate::model::{KEYWORDS, Keyword, Options};
 
 pub(super) const USAGE: &str = "\

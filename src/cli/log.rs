@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use super::Failure;
 use super::monitor::Sample;
-use crate::ampl::result::Gap;
-use crate::ampl::{SOLVER, plain};
+use crate::formats::result::Gap;
+use crate::formats::{SOLVER, plain};
 use crate::model::{Options, Outcome, Problem, Proof, Sense, Solution};
 use crate::number::{counted, percent, rounded, rounded_outward};
 

@@ -21,9 +21,9 @@ use failure::Failure;
 use run::{Invocation, Run};
 use supervisor::Supervisor;
 
-use crate::ampl::assignments;
-use crate::ampl::language::{self, Script};
-use crate::ampl::nl::{Header, NlFile};
+use crate::formats::assignments;
+use crate::formats::nl::{Header, NlFile};
+use crate::language::{self, Script};
 use crate::model::{Problem, Status};
 
 /// The body of the `rsglob` executable. It is not part of the library's interface.

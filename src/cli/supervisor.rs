@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::ampl::language::STACK_BYTES;
+use crate::language::STACK_BYTES;
 use crate::model::{Status, StopReason};
 use crate::stop::Stop;
 

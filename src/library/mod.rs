@@ -10,11 +10,11 @@ use std::time::Instant;
 
 pub use expression::{Expr, Variable};
 
-use crate::ampl::language::{self, Script};
-use crate::ampl::nl::NlFile;
-use crate::ampl::{ReadError, option_files};
+use crate::formats::nl::NlFile;
+use crate::formats::{ReadError, option_files};
 use crate::index::Id;
 use crate::interval::Interval;
+use crate::language::{self, Script};
 use crate::model::{self, Constraint, Event, Function, Options, Outcome, Problem, Sense, Solution, Status};
 use crate::solve::solve;
 use crate::stop::Stop;

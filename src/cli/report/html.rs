@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Report, VariableRow, chart};
-use crate::ampl::result;
+use crate::formats::result;
 use crate::number::{percent, rounded};
 
 /// The most rows of a table. The JSON report has them all.

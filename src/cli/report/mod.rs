@@ -12,8 +12,8 @@ use serde::Serialize;
 
 use super::log::describe_size;
 use super::monitor::Sample;
-use crate::ampl::SOLVER;
-use crate::ampl::result::{self, Gap};
+use crate::formats::SOLVER;
+use crate::formats::result::{self, Gap};
 use crate::index::Var;
 use crate::model::{KEYWORDS, Options, Outcome, Problem, Sense, Solution};
 

@@ -5,9 +5,9 @@ use std::fmt::Write;
 use fastrand::Rng;
 
 use super::{is_shown, options, pick, run_with};
-use crate::ampl::language::Script;
 use crate::index::IdVec;
 use crate::interval::Interval;
+use crate::language::Script;
 use crate::model::{Options, Outcome, Problem, Status};
 use crate::tolerance::EVALUATION_ERROR;
 

@@ -1,17 +1,14 @@
-//! AMPL's formats: .nl and .mod models in, .sol files out, and the syntax of solver options.
+//! File formats: models in, .sol files out, and the syntax of solver options.
 
 pub(crate) mod assignments;
-mod error;
-#[cfg(test)]
-mod fuzz;
-pub(crate) mod language;
+pub(crate) mod error;
 pub(crate) mod nl;
 pub(crate) mod option_files;
-mod quote;
+pub(crate) mod quote;
 pub(crate) mod result;
 pub(crate) mod sol;
-mod suffix;
-mod text;
+pub(crate) mod suffix;
+pub(crate) mod text;
 
 pub use error::ReadError;
 pub(crate) use quote::plain;

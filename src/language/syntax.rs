@@ -4,11 +4,14 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use super::value::{Tuple, Value};
-use crate::ampl::error::{Place, ReadError};
-use crate::ampl::suffix::Input;
 use crate::expr::Op;
+use crate::formats::error::{Place, ReadError};
+use crate::formats::suffix::Input;
 use crate::index::{IdVec, id_type};
 use crate::model::Sense;
+
+/// The most subscripts, or components of a member, that AMPL allows.
+pub(crate) const MAX_DIMENSION: usize = 20;
 
 id_type! {
     /// A declared set, parameter, variable, objective or constraint.
@@ -16,16 +19,16 @@ id_type! {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Location {
+pub(crate) struct Location {
     /// A position in [`Program::files`].
     pub file: u32,
     pub line: u32,
 }
 
 #[derive(Debug)]
-pub(super) struct Error(Box<(Location, ReadError)>);
+pub(crate) struct Error(Box<(Location, ReadError)>);
 
-pub(super) type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Location {
     pub fn error(self, cause: impl Display) -> Error {
@@ -54,13 +57,13 @@ impl Error {
 }
 
 #[derive(Default)]
-pub(super) struct Program {
+pub(crate) struct Program {
     pub files: Vec<PathBuf>,
     pub declarations: IdVec<Entity, Declaration>,
     pub statements: Vec<(Location, Statement)>,
 }
 
-pub(super) enum Statement {
+pub(crate) enum Statement {
     Declare(Entity),
     Data(Vec<Datum>),
     Let { target: Target, suffix: Option<Input>, value: Expr },
@@ -72,7 +75,7 @@ pub(super) enum Statement {
 }
 
 /// One value of a data statement.
-pub(super) struct Datum {
+pub(crate) struct Datum {
     pub at: Location,
     pub entity: Entity,
     /// `None` for a default.
@@ -81,20 +84,20 @@ pub(super) struct Datum {
 }
 
 /// What `let` or `fix` changes.
-pub(super) struct Target {
+pub(crate) struct Target {
     pub indexing: Indexing,
     pub entity: Entity,
     pub subscripts: Vec<Expr>,
 }
 
-pub(super) enum Displayed {
+pub(crate) enum Displayed {
     Whole(Entity),
     /// An expression, and its text.
     Value(Expr, String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Class {
+pub(crate) enum Class {
     /// With the number of components of a member.
     Set(usize),
     Parameter,
@@ -103,7 +106,7 @@ pub(super) enum Class {
     Constraint,
 }
 
-pub(super) struct Declaration {
+pub(crate) struct Declaration {
     pub name: String,
     pub at: Location,
     pub class: Class,
@@ -115,7 +118,7 @@ pub(super) struct Declaration {
     pub restrictions: Vec<Restriction>,
 }
 
-pub(super) enum Restriction {
+pub(crate) enum Restriction {
     Integer,
     Compare(Op, Expr),
     In(Expr),
@@ -123,26 +126,26 @@ pub(super) enum Restriction {
 
 /// `{i in I, (j, k) in A, B: condition}`. Without items it has one member, the empty tuple.
 #[derive(Default)]
-pub(super) struct Indexing {
+pub(crate) struct Indexing {
     pub items: Vec<Item>,
     pub condition: Option<Box<Expr>>,
     /// The number of components of a member.
     pub dimension: usize,
 }
 
-pub(super) struct Item {
+pub(crate) struct Item {
     /// One entry for each component of the set's members. An expression selects the members that equal it there;
     /// `None` makes the component the next dummy index.
     pub pattern: Vec<Option<Expr>>,
     pub set: Expr,
 }
 
-pub(super) struct Expr {
+pub(crate) struct Expr {
     pub at: Location,
     pub kind: Kind,
 }
 
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Literal(Value),
     /// A position among the dummy indices in scope.
     Dummy(usize),
@@ -167,14 +170,14 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum SolveResult {
+pub(crate) enum SolveResult {
     Word,
     Number,
     Bound,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum SetOp {
+pub(crate) enum SetOp {
     Union,
     Difference,
     SymmetricDifference,

@@ -16,27 +16,27 @@ struct Details {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Place {
+pub(crate) enum Place {
     File,
     Line(usize),
     Byte(usize),
 }
 
-pub(super) type Result<T, E = ReadError> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
 
 impl ReadError {
     #[cold]
-    pub(super) fn new(place: Place, cause: impl Display) -> Self {
+    pub(crate) fn new(place: Place, cause: impl Display) -> Self {
         Self(Box::new(Details { path: PathBuf::new(), place, cause: cause.to_string(), unsupported: false }))
     }
 
-    pub(super) fn unsupported(mut self) -> Self {
+    pub(crate) fn unsupported(mut self) -> Self {
         self.0.unsupported = true;
         self
     }
 
     /// Names the file, unless one is named already.
-    pub(super) fn in_file(mut self, path: &Path) -> Self {
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
         if self.0.path.as_os_str().is_empty() {
             self.0.path = path.into();
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::source::{Layout, Source, Text};
-use crate::ampl::error::{Place, ReadError, Result};
+use crate::formats::error::{Place, ReadError, Result};
 use crate::model::Problem;
 
 #[derive(Clone, Debug, Default)]

@@ -1,8 +1,8 @@
 //! Expressions in prefix order, read with a stack of our own since they can be a million deep.
 
 use super::source::Source;
-use crate::ampl::error::Result;
 use crate::expr::{Graph, NodeId, Op};
+use crate::formats::error::Result;
 use crate::index::{Id, Var};
 
 /// What an opcode stands for.

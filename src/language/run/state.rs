@@ -1,141 +1,27 @@
-//! The core of AMPL's modelling language: models, data and simple scripts.
-//!
-//! Parsing and evaluation recurse to a limited depth, for which a thread needs a stack of [`STACK_BYTES`].
+//! What each statement does.
 
-mod data;
-mod evaluate;
-mod expression;
-mod instance;
-mod lexer;
-mod parser;
-mod sets;
-mod statement;
-mod store;
-mod syntax;
-#[cfg(test)]
-mod tests;
-mod value;
-
-use std::path::{Path, PathBuf};
-
-use evaluate::Evaluator;
-use instance::Origins;
-use store::Store;
-use syntax::{Datum, Displayed, Entity, Expr, Location, Program, Result, Statement, Target};
-use value::{Tuple, Value, subscripted};
-
-use super::{ReadError, result};
+use super::evaluate::Evaluator;
+use super::instance::{self, Origins};
+use super::sets;
+use super::store::Store;
+use crate::formats::result;
+use crate::language::syntax::{Class, Datum, Displayed, Entity, Expr, Location, Program, Result, Statement, Target};
+use crate::language::value::{Tuple, Value, subscripted};
 use crate::model::{Outcome, Problem};
 use crate::number;
 
-pub(crate) const STACK_BYTES: usize = 64 << 20;
 /// The significant digits of `display`.
 const DISPLAY_DIGITS: usize = 10;
 
-/// Whether the name is that of a model, data or command file.
-pub(crate) fn is_source(path: &Path) -> bool {
-    ["mod", "dat", "run"].iter().any(|ending| has_ending(path, ending))
-}
-
-fn has_ending(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending))
-}
-
-/// A program that is being run.
-pub(crate) struct Script {
-    program: Program,
-    state: State,
-    next_statement: usize,
-}
-
 #[derive(Default)]
-struct State {
+pub(crate) struct State {
     store: Store,
     /// The keys of data statements, which are checked at the next solve, once their sets are known.
     unchecked: Vec<(Location, Entity, Tuple)>,
     origins: Origins,
-    solver_options: String,
+    pub solver_options: String,
     steps: usize,
-    output: Vec<String>,
-}
-
-impl Script {
-    /// Parses the files as one program. If it has no `solve`, one comes before its closing `display` commands.
-    pub fn open(paths: &[PathBuf]) -> std::result::Result<Self, ReadError> {
-        Self::parse(|program, names| {
-            paths.iter().try_for_each(|path| statement::parse_file(program, names, path, has_ending(path, "dat")))
-        })
-    }
-
-    #[cfg(test)]
-    pub fn from_text(text: &str) -> std::result::Result<Self, ReadError> {
-        Self::parse(|program, names| statement::parse_text(program, names, Path::new("test.mod"), text, false))
-    }
-
-    fn parse(
-        read: impl FnOnce(&mut Program, &mut parser::Names) -> Result<()>,
-    ) -> std::result::Result<Self, ReadError> {
-        let mut program = Program::default();
-        read(&mut program, &mut parser::Names::default()).map_err(|error| error.located(&program.files))?;
-        let statements = &mut program.statements;
-        if !statements.iter().any(|(_, statement)| matches!(statement, Statement::Solve)) {
-            let displays =
-                statements.iter().rev().take_while(|(_, statement)| matches!(statement, Statement::Display(_)));
-            let at = statements.last().map_or(Location { file: 0, line: 1 }, |&(at, _)| at);
-            statements.insert(statements.len() - displays.count(), (at, Statement::Solve));
-        }
-        Ok(Self { program, state: State::default(), next_statement: 0 })
-    }
-
-    /// Runs up to the next `solve`, and tells whether there was one.
-    pub fn run_to_solve(&mut self) -> std::result::Result<bool, ReadError> {
-        while let Some((at, statement)) = self.program.statements.get(self.next_statement) {
-            self.next_statement += 1;
-            if let Statement::Solve = statement {
-                return Ok(true);
-            }
-            self.state.run(&self.program, statement, *at).map_err(|error| error.located(&self.program.files))?;
-        }
-        Ok(false)
-    }
-
-    /// The lines that `display` has written since the last call.
-    pub fn take_output(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.state.output)
-    }
-
-    /// The files that the program was read from.
-    pub fn files(&self) -> &[PathBuf] {
-        &self.program.files
-    }
-
-    /// The value of `option rsglob_options`.
-    pub fn solver_options(&self) -> &str {
-        &self.state.solver_options
-    }
-
-    pub fn has_more_displays(&self) -> bool {
-        self.program.statements[self.next_statement..]
-            .iter()
-            .any(|(_, statement)| matches!(statement, Statement::Display(_)))
-    }
-
-    /// The problem for the `solve` that was just reached.
-    pub fn problem(&mut self, objective_number: usize) -> std::result::Result<Problem, ReadError> {
-        let so_far = &self.program.statements[..self.next_statement];
-        self.state.problem(&self.program, so_far, objective_number).map_err(|error| error.located(&self.program.files))
-    }
-
-    /// Makes the best solution the variables' current values.
-    pub fn accept(&mut self, outcome: &Outcome) {
-        let State { store, origins, steps, .. } = &mut self.state;
-        let primals = origins.variables.iter().zip(outcome.best().map_or(&[][..], |best| best.point()));
-        let duals = outcome.duals().unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
-        let values = primals.chain(origins.constraints.iter().zip(duals));
-        store.values.extend(values.map(|(slot, &value)| (slot.clone(), Value::Number(value))));
-        store.last_solve = Some((result::code(outcome), outcome.bound));
-        *steps = 0;
-    }
+    pub output: Vec<String>,
 }
 
 impl State {
@@ -152,7 +38,7 @@ impl State {
         }
     }
 
-    fn run(&mut self, program: &Program, statement: &Statement, at: Location) -> Result<()> {
+    pub fn run(&mut self, program: &Program, statement: &Statement, at: Location) -> Result<()> {
         match statement {
             Statement::Data(data) => data.iter().try_for_each(|datum| self.load(program, datum))?,
             Statement::Let { target, suffix: None, value } => {
@@ -190,7 +76,7 @@ impl State {
         };
         let declaration = &program.declarations[*entity];
         let earlier = self.store.values.insert((*entity, key.clone()), value.clone());
-        if earlier.is_some() && declaration.class != syntax::Class::Variable {
+        if earlier.is_some() && declaration.class != Class::Variable {
             return Err(at.error(format_args!("{} has a value already", subscripted(&declaration.name, key))));
         }
         self.unchecked.push((*at, *entity, key.clone()));
@@ -247,8 +133,19 @@ impl State {
         Ok(())
     }
 
+    /// Makes the best solution the variables' current values.
+    pub fn accept(&mut self, outcome: &Outcome) {
+        let State { store, origins, steps, .. } = self;
+        let primals = origins.variables.iter().zip(outcome.best().map_or(&[][..], |best| best.point()));
+        let duals = outcome.duals().unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
+        let values = primals.chain(origins.constraints.iter().zip(duals));
+        store.values.extend(values.map(|(slot, &value)| (slot.clone(), Value::Number(value))));
+        store.last_solve = Some((result::code(outcome), outcome.bound));
+        *steps = 0;
+    }
+
     /// `so_far` holds the statements that have been run, ending with the `solve`.
-    fn problem(
+    pub fn problem(
         &mut self,
         program: &Program,
         so_far: &[(Location, Statement)],

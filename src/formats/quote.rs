@@ -8,6 +8,6 @@ pub(crate) fn plain(text: &str) -> Cow<'_, str> {
 }
 
 /// The start of a word, quoted for an error message.
-pub(super) fn excerpt(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> String {
     format!("{:?}", text.chars().take(40).collect::<String>())
 }

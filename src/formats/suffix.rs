@@ -7,7 +7,7 @@ use crate::model::{Problem, Sos};
 
 /// What a suffix is attached to. The values are those of the .nl and .sol formats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Owner {
+pub(crate) enum Owner {
     Variable = 0,
     Constraint = 1,
     Objective = 2,
@@ -15,7 +15,7 @@ pub(super) enum Owner {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Input {
+pub(crate) enum Input {
     Priority,
     Alpha,
     SosNumber,
@@ -47,9 +47,9 @@ impl Input {
 }
 
 /// Suffix values by the index of their owner.
-pub(super) type Inputs = BTreeMap<(Input, usize), f64>;
+pub(crate) type Inputs = BTreeMap<(Input, usize), f64>;
 
-pub(super) fn apply(inputs: &Inputs, problem: &mut Problem) {
+pub(crate) fn apply(inputs: &Inputs, problem: &mut Problem) {
     let mut sets = BTreeMap::<i64, Vec<(f64, Var)>>::new();
     for (&(input, index), &value) in inputs {
         let var = Var::new(index);

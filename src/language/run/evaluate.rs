@@ -5,11 +5,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::store::Store;
-use super::syntax::{Class, Declaration, Entity, Error, Expr, Kind, Location, Restriction, Result, SolveResult};
-use super::value::{Atom, Set, Tuple, Value, subscripted};
-use crate::ampl::result;
 use crate::expr::{Graph, NodeId, Op};
+use crate::formats::result;
 use crate::index::IdVec;
+use crate::language::syntax::{
+    Class, Declaration, Entity, Error, Expr, Kind, Location, Restriction, Result, SolveResult,
+};
+use crate::language::value::{Atom, Set, Tuple, Value, subscripted};
 
 /// How deep expressions and the definitions that they refer to may nest.
 const MAX_DEPTH: usize = 5000;
@@ -295,7 +297,7 @@ fn undefined(op: Op, operands: &[Value], at: Location) -> Error {
 fn mismatch(expected: &str, found: &Value, at: Location) -> Error {
     match found {
         Value::Text(text) => {
-            at.error(format_args!("expected {expected}, found the string {}", crate::ampl::quote::excerpt(text)))
+            at.error(format_args!("expected {expected}, found the string {}", crate::formats::quote::excerpt(text)))
         }
         _ => at.error(format_args!("expected {expected}, found {}", found.kind())),
     }

@@ -1,11 +1,13 @@
 //! Expressions and indexings, parsed by precedence. The recursion is cut off at a stated depth.
 
 use super::lexer::{Token, unquote};
-use super::parser::{MAX_DIMENSION, Parser};
-use super::syntax::{Class, Entity, Expr, Indexing, Item, Kind, Location, Result, SetOp, SolveResult};
-use super::value::Value;
-use crate::ampl::quote::excerpt;
+use super::parser::Parser;
 use crate::expr::Op;
+use crate::formats::quote::excerpt;
+use crate::language::syntax::{
+    Class, Entity, Expr, Indexing, Item, Kind, Location, MAX_DIMENSION, Result, SetOp, SolveResult,
+};
+use crate::language::value::Value;
 use crate::number::counted;
 
 /// How deep operators and brackets may nest.

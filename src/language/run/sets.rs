@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::evaluate::Evaluator;
-use super::parser::MAX_DIMENSION;
-use super::syntax::{Expr, Indexing, Item, Location, Result, SetOp};
-use super::value::{Atom, Set, Tuple};
+use crate::language::syntax::{Expr, Indexing, Item, Location, MAX_DIMENSION, Result, SetOp};
+use crate::language::value::{Atom, Set, Tuple};
 
 /// The most members of a set that is written out, and the most variables or constraints.
 pub(super) const MAX_MEMBERS: usize = 1_000_000;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::lexer::{Token, unquote};
 use super::parser::Parser;
-use super::syntax::{Class, Datum, Entity, Location, Result, Statement};
-use super::value::{Atom, Set, Tuple, Value};
-use crate::ampl::quote::excerpt;
+use crate::formats::quote::excerpt;
+use crate::language::syntax::{Class, Datum, Entity, Location, Result, Statement};
+use crate::language::value::{Atom, Set, Tuple, Value};
 use crate::number::counted;
 
 /// A key with gaps, as in `[a, *, *]`.

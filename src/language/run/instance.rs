@@ -2,12 +2,12 @@
 
 use super::evaluate::Evaluator;
 use super::sets::within_limit;
-use super::syntax::{Class, Declaration, Entity, Expr, Kind, Location, Restriction, Result};
-use super::value::{Atom, Tuple, Value};
-use crate::ampl::suffix::{self, Inputs};
 use crate::expr::{NodeId, Op};
+use crate::formats::suffix::{self, Inputs};
 use crate::index::{Id, Var};
 use crate::interval::Interval;
+use crate::language::syntax::{Class, Declaration, Entity, Expr, Kind, Location, Restriction, Result};
+use crate::language::value::{Atom, Tuple, Value};
 use crate::model::{Constraint, Function, Problem, Sense, Variable};
 
 /// What each variable and each algebraic constraint of a problem is in the program.

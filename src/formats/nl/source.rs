@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-use crate::ampl::error::{Place, ReadError, Result};
-use crate::ampl::quote::excerpt;
+use crate::formats::error::{Place, ReadError, Result};
+use crate::formats::quote::excerpt;
 
 /// A stream of letters and numbers. In text, they are grouped in lines.
 pub(super) trait Source {

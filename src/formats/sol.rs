@@ -130,7 +130,7 @@ fn write_conflict(out: &mut dyn Write, conflict: &Conflict) -> io::Result<()> {
 }
 
 /// The primal values in a text .sol file.
-pub(super) fn primal_values(text: &str) -> Option<Vec<f64>> {
+pub(crate) fn primal_values(text: &str) -> Option<Vec<f64>> {
     let lines = text.lines().map(str::trim).skip_while(|&line| line != "Options").skip(1);
     let numbers: Vec<f64> = lines.map_while(|line| line.parse().ok()).collect();
     let has_tolerance = usize::from(numbers.get(2) == Some(&3.0));

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use crate::ampl::plain;
 use crate::expr::NodeId;
+use crate::formats::plain;
 use crate::number::exact;
 
 #[derive(Clone, Debug)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Number(f64),
     Text(Arc<str>),
     Set(Arc<Set>),
@@ -21,13 +21,13 @@ pub(super) enum Value {
 
 /// A component of a set's member.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Atom {
+pub(crate) enum Atom {
     /// The bits of a number other than −0, in reverse byte order so that small integers hash well.
     Number(u64),
     Text(Arc<str>),
 }
 
-pub(super) type Tuple = SmallVec<[Atom; 2]>;
+pub(crate) type Tuple = SmallVec<[Atom; 2]>;
 
 impl Atom {
     pub fn number(value: f64) -> Self {
@@ -89,7 +89,7 @@ impl fmt::Display for Value {
 }
 
 /// `name[1,'a']`, as AMPL writes it in .row and .col files.
-pub(super) fn subscripted(name: &str, key: &[Atom]) -> String {
+pub(crate) fn subscripted(name: &str, key: &[Atom]) -> String {
     if key.is_empty() { name.into() } else { format!("{name}[{}]", listed(key)) }
 }
 
@@ -103,7 +103,7 @@ fn listed(atoms: &[Atom]) -> String {
 
 /// An ordered set.
 #[derive(Debug)]
-pub(super) enum Set {
+pub(crate) enum Set {
     Range { from: f64, step: f64, len: usize },
     List { members: Vec<Tuple>, lookup: FxHashSet<Tuple> },
 }

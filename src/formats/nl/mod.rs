@@ -58,7 +58,7 @@ impl NlFile {
     }
 }
 
-pub(super) fn parse(bytes: Vec<u8>, objective_number: usize) -> Result<Problem> {
+pub(crate) fn parse(bytes: Vec<u8>, objective_number: usize) -> Result<Problem> {
     let bytes = normalise(bytes);
     let mut text = Text::new(&bytes);
     let header = Header::parse(&mut text)?;

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::syntax::Entity;
-use super::value::{Tuple, Value};
-use crate::ampl::suffix::Input;
+use crate::formats::suffix::Input;
+use crate::language::syntax::Entity;
+use crate::language::value::{Tuple, Value};
 
 /// What data statements, commands and solves have set.
 #[derive(Default)]

@@ -3,11 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Lexer, Token};
-use super::syntax::{Entity, Error, Location, Program, Result};
-use crate::ampl::quote::{self, excerpt};
-
-/// The most subscripts, or components of a member, that AMPL allows.
-pub(super) const MAX_DIMENSION: usize = 20;
+use crate::formats::quote::{self, excerpt};
+use crate::language::syntax::{Entity, Error, Location, Program, Result};
 
 pub(super) type Names = FxHashMap<String, Entity>;
 

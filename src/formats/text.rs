@@ -9,7 +9,7 @@ use super::error::{Place, ReadError, Result};
 /// The largest text file other than a .nl file, in megabytes.
 const MAX_MEGABYTES: u64 = 256;
 
-pub(super) fn read(path: &Path) -> Result<String> {
+pub(crate) fn read(path: &Path) -> Result<String> {
     let read = || {
         let mut bytes = Vec::new();
         read_rest(File::open(path)?, &mut bytes, MAX_MEGABYTES)?;
@@ -33,7 +33,7 @@ pub(super) fn read_rest(file: File, bytes: &mut Vec<u8>, max_megabytes: u64) -> 
 
 /// The text with `\n` for line ends. Bytes that are not Unicode are taken as Latin-1: that can misspell a name or a
 /// comment, but never changes a number.
-pub(super) fn decode(bytes: &[u8]) -> String {
+pub(crate) fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, ..] => utf32(bytes, u32::from_be_bytes),

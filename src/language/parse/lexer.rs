@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::syntax::{Location, Result};
-use crate::ampl::quote::excerpt;
+use crate::formats::quote::excerpt;
+use crate::language::syntax::{Location, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'a> {

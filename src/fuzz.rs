@@ -9,10 +9,10 @@ use std::time::Instant;
 
 use fastrand::Rng;
 
-use super::assignments::Assignments;
-use super::language::{STACK_BYTES, Script};
-use super::{nl, sol, text};
+use crate::formats::assignments::Assignments;
+use crate::formats::{nl, sol, text};
 use crate::index::IdVec;
+use crate::language::{STACK_BYTES, Script};
 use crate::model::{KEYWORDS, Options, Outcome, Problem};
 use crate::strategy::Plan;
 
@@ -114,7 +114,7 @@ fn mod_reader() {
                 exercise(&script.problem(1)?);
                 script.accept(&Outcome::default());
             }
-            Ok::<_, super::ReadError>(())
+            Ok::<_, crate::ReadError>(())
         };
         run().is_ok()
     });

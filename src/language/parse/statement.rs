@@ -4,13 +4,15 @@ use std::path::Path;
 
 use super::expression::{Level, comparison};
 use super::lexer::{Lexer, Token};
-use super::parser::{MAX_DIMENSION, Names, Parser};
-use super::syntax::{Class, Declaration, Displayed, Entity, Expr, Indexing, Location, Program};
-use super::syntax::{Restriction, Result, Statement, Target};
-use crate::ampl::quote::excerpt;
-use crate::ampl::suffix::{Input, Owner};
-use crate::ampl::text;
+use super::parser::{Names, Parser};
 use crate::expr::Op;
+use crate::formats::quote::excerpt;
+use crate::formats::suffix::{Input, Owner};
+use crate::formats::text;
+use crate::language::syntax::{
+    Class, Declaration, Displayed, Entity, Expr, Indexing, Location, MAX_DIMENSION, Program,
+};
+use crate::language::syntax::{Restriction, Result, Statement, Target};
 use crate::model::Sense;
 
 /// How many files a program may read. It ends a file that includes itself.
