@@ -10,7 +10,7 @@ use std::time::Instant;
 use fastrand::Rng;
 
 use crate::formats::assignments::Assignments;
-use crate::formats::{nl, sol, text};
+use crate::formats::{lp, mps, nl, sol, text};
 use crate::index::IdVec;
 use crate::language::{STACK_BYTES, Script};
 use crate::model::{KEYWORDS, Options, Outcome, Problem};
@@ -100,6 +100,22 @@ fn nl_reader() {
     let words = "o54 o64 o11 o35 o60 o75 o77 o57 v0 v9 n1 s1 h1:a f0 C0 O0 L0 V2 J0 G0 S0 x1 d1 k1 r b 5 sosno ref alpha b3 z3 h3";
     let seeds = files(&["nl-fixtures/formats", "nl-fixtures/traps"], "nl");
     fuzz("nl", seeds, words, |input| nl::parse(input.to_vec(), 1).inspect(exercise).is_ok());
+}
+
+#[test]
+fn lp_reader() {
+    let words =
+        "max min st bounds gen bin semi sos end free inf S1 S2 x lot [ ] / ^ * + - -> <= >= = : :: \\ \n \nend\n é 1e";
+    let seeds = files(&["tests/matrices"], "lp");
+    fuzz("lp", seeds, words, |input| lp::parse(&text::decode(input), 1).inspect(exercise).is_ok());
+}
+
+#[test]
+fn mps_reader() {
+    let words = "\nRHS\n \nRANGES\n \nQMATRIX\n \nQCMATRIX \nOBJNAME \nOBJSENSE \nSOS\n \nENDATA\n N E UP MI FX BV SI S1 IF \
+        MAX 'MARKER' cost need lot lot:1 $ * \n é \t";
+    let seeds = files(&["tests/matrices"], "mps");
+    fuzz("mps", seeds, words, |input| mps::parse(&text::decode(input), 1).inspect(exercise).is_ok());
 }
 
 #[test]

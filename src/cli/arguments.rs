@@ -5,7 +5,9 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::{Failure, help};
+use crate::formats::ModelFile;
 use crate::formats::assignments::Assignments;
+use crate::formats::input::ending;
 use crate::language;
 use crate::model::{Keyword, OptionError, Options};
 
@@ -20,7 +22,7 @@ pub(super) enum Request {
 
 #[derive(Default)]
 pub(super) struct Arguments {
-    /// One .nl file, or any number of .mod, .dat and .run files.
+    /// One .nl, LP or MPS file, or any number of .mod, .dat and .run files.
     pub files: Vec<PathBuf>,
     /// `-AMPL`: a client reads the .sol file and shows its message.
     pub for_client: bool,
@@ -64,15 +66,11 @@ impl Arguments {
                 Some(_) => return Err(Failure::input(format_args!("unknown switch {word:?}; rsglob -? lists them"))),
             }
         }
-        let Some(stub) = arguments.files.first_mut() else {
+        let Some(model) = arguments.files.first_mut() else {
             return Err(Failure::input(format_args!("no model is given\n\n{}", help::USAGE)));
         };
-        let mut nl_file = stub.clone();
-        nl_file.as_mut_os_string().push(".nl");
-        let is_nl_file = stub.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("nl"));
-        // A client's stub may end in anything, .mod included.
-        if !is_nl_file && (!language::is_source(stub) || (arguments.for_client && nl_file.exists())) {
-            (*stub, arguments.is_stub) = (nl_file, true);
+        if let Some(file) = file_of_stub(model, arguments.for_client) {
+            (*model, arguments.is_stub) = (file, true);
         }
         Ok(Request::Solve(arguments))
     }
@@ -96,6 +94,21 @@ impl Arguments {
         assignments.read_words(&self.words)?;
         Ok(assignments)
     }
+}
+
+/// The .nl file that `model` stands for, if it is not a file's whole name.
+fn file_of_stub(model: &Path, for_client: bool) -> Option<PathBuf> {
+    let [plain, packed] = [".nl", ".nl.gz"].map(|ending| {
+        let mut file = model.to_owned();
+        file.as_mut_os_string().push(ending);
+        file
+    });
+    let is_named = language::is_source(model) || ModelFile::is_named(model);
+    // A client's stub may end in anything, .mod included.
+    if plain.exists() && ending(model) != "nl" && (for_client || !is_named || !model.exists()) {
+        return Some(plain);
+    }
+    if is_named { None } else { packed.exists().then_some(packed).or((!model.is_file()).then_some(plain)) }
 }
 
 fn is_assignment(word: &str) -> bool {

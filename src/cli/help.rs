@@ -8,7 +8,8 @@ usage: rsglob [switches] MODEL [-AMPL] [option=value ...]
 
 Finds and proves the global optimum of a mixed-integer nonlinear program.
 
-MODEL is a .nl file, with or without its ending, or AMPL source: a .mod file and any .dat and .run files.
+MODEL is a .nl file, with or without its ending, an .lp or .mps file, or AMPL source: a .mod file and any
+.dat and .run files. Any of them may be gzipped.
 Options are also read from the environment variable rsglob_options.
 
   -AMPL    write MODEL.sol and leave the message to the calling program

@@ -21,8 +21,9 @@ use failure::Failure;
 use run::{Invocation, Run};
 use supervisor::Supervisor;
 
-use crate::formats::assignments;
-use crate::formats::nl::{Header, NlFile};
+use crate::formats::input::companion;
+use crate::formats::nl::Header;
+use crate::formats::{ModelFile, assignments};
 use crate::language::{self, Script};
 use crate::model::{Problem, Status};
 
@@ -56,22 +57,30 @@ fn solve(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     if language::is_source(&invocation.arguments.files[0]) {
         run_script(&mut invocation)
     } else {
-        let path = &invocation.arguments.files[0];
-        invocation.inputs.extend(["col", "row"].map(|ending| path.with_extension(ending)));
-        let file = NlFile::open(path)?;
-        solve_nl_file(file, Run::new(&invocation, "")?)
+        solve_model_file(&mut invocation)
     }
 }
 
-fn solve_nl_file(file: NlFile, run: Run<'_>) -> Result<(), Failure> {
-    let (header, objective_number) = (file.header.clone(), run.options.objective_number);
-    match run.supervise(move || file.read(objective_number)) {
-        // The problem is never dropped: the operating system frees its memory faster.
-        Ok(Ok(problem)) => run.solve(&ManuallyDrop::new(Arc::new(problem)), &header, true).map(drop),
-        Ok(Err(error)) if !error.is_unsupported() => Err(error.into()),
-        Ok(Err(error)) => run.end_unread(Status::Failed(error.cause().into()), &header),
-        Err(status) => run.end_unread(status, &header),
-    }
+fn solve_model_file(invocation: &mut Invocation) -> Result<(), Failure> {
+    let path = &invocation.arguments.files[0];
+    let file = ModelFile::open(path)?;
+    let given = file.header().cloned();
+    invocation.inputs.extend(given.iter().flat_map(|_| ["col", "row"].map(|ending| companion(path, ending))));
+    let header = |problem: &Problem| given.clone().unwrap_or_else(|| Header::describing(problem));
+    let run = Run::new(invocation, "")?;
+    let objective_number = run.options.objective_number;
+    let status = match run.supervise(move || file.read(objective_number)) {
+        Ok(Ok(problem)) => {
+            // The problem is never dropped: the operating system frees its memory faster.
+            let problem = ManuallyDrop::new(Arc::new(problem));
+            return run.solve(&problem, &header(&problem), true).map(drop);
+        }
+        // The client that wrote the file shows the cause to its user.
+        Ok(Err(error)) if error.is_unsupported() && given.is_some() => Status::Failed(error.cause().into()),
+        Ok(Err(error)) => return Err(error.into()),
+        Err(status) => status,
+    };
+    run.end_unread(status, &header(&Problem::default()))
 }
 
 /// Runs the statements of .mod, .dat and .run files. Each `solve` has its own options and its own time limit.

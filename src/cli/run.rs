@@ -12,6 +12,7 @@ use super::monitor::{Monitor, Sample};
 use super::outputs::{self, pool_file, write_atomically};
 use super::report::Report;
 use super::supervisor::Supervisor;
+use crate::formats::input::companion;
 use crate::formats::nl::Header;
 use crate::formats::sol::Sol;
 use crate::formats::{SOLVER, option_files, plain, result};
@@ -71,7 +72,7 @@ impl<'a> Run<'a> {
         let mut assignments = arguments.options(from_model)?;
         let options = assignments.options;
         let asks_for_sol = arguments.for_client || arguments.writes_sol || options.want_solution & WRITE_SOL != 0;
-        let sol_file = arguments.sol_file.clone().or(asks_for_sol.then(|| arguments.files[0].with_extension("sol")));
+        let sol_file = arguments.sol_file.clone().or(asks_for_sol.then(|| companion(&arguments.files[0], "sol")));
         outputs::check(&options, sol_file.as_deref(), &[&inputs[..], &assignments.files].concat())?;
         let mut log = Log::open(&options, has_solved)?;
         // Pyomo passes every option twice.

@@ -48,6 +48,10 @@ impl ReadError {
         self.0.unsupported
     }
 
+    pub(crate) fn line(&self) -> Option<usize> {
+        if let Place::Line(line) = self.0.place { Some(line) } else { None }
+    }
+
     pub(crate) fn cause(&self) -> &str {
         &self.0.cause
     }

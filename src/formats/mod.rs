@@ -2,8 +2,13 @@
 
 pub(crate) mod assignments;
 pub(crate) mod error;
+pub(crate) mod input;
+pub(crate) mod lp;
+mod model_file;
+pub(crate) mod mps;
 pub(crate) mod nl;
 pub(crate) mod option_files;
+mod quadratic;
 pub(crate) mod quote;
 pub(crate) mod result;
 pub(crate) mod sol;
@@ -11,6 +16,7 @@ pub(crate) mod suffix;
 pub(crate) mod text;
 
 pub use error::ReadError;
+pub(crate) use model_file::ModelFile;
 pub(crate) use quote::plain;
 
 /// Pyomo takes the first dotted number in it for the version.

@@ -1,10 +1,9 @@
 //! Text files as people save them: any Unicode encoding, any line ends.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-use super::error::{Place, ReadError, Result};
+use super::error::{ReadError, Result};
+use super::input::Input;
 
 /// The largest text file other than a .nl file, in megabytes.
 const MAX_MEGABYTES: u64 = 256;
@@ -12,23 +11,10 @@ const MAX_MEGABYTES: u64 = 256;
 pub(crate) fn read(path: &Path) -> Result<String> {
     let read = || {
         let mut bytes = Vec::new();
-        read_rest(File::open(path)?, &mut bytes, MAX_MEGABYTES)?;
+        Input::open(path)?.read_rest(&mut bytes, MAX_MEGABYTES)?;
         Ok(decode(&bytes))
     };
     read().map_err(|error: ReadError| error.in_file(path))
-}
-
-/// Appends what is left of the file.
-pub(super) fn read_rest(file: File, bytes: &mut Vec<u8>, max_megabytes: u64) -> Result<()> {
-    let (size, limit) = (file.metadata()?.len(), max_megabytes << 20);
-    if size <= limit {
-        bytes.reserve_exact((size as usize).saturating_sub(bytes.len()));
-        file.take(limit + 1).read_to_end(bytes)?;
-    }
-    if size.max(bytes.len() as u64) > limit {
-        return Err(ReadError::new(Place::File, format_args!("the file is over the limit of {max_megabytes} MB")));
-    }
-    Ok(())
 }
 
 /// The text with `\n` for line ends. Bytes that are not Unicode are taken as Latin-1: that can misspell a name or a

@@ -15,17 +15,14 @@ use run::State;
 use syntax::{Program, Statement};
 
 use crate::formats::ReadError;
+use crate::formats::input::ending;
 use crate::model::{Outcome, Problem};
 
 pub(crate) const STACK_BYTES: usize = 64 << 20;
 
 /// Whether the name is that of a model, data or command file.
 pub(crate) fn is_source(path: &Path) -> bool {
-    ["mod", "dat", "run"].iter().any(|ending| has_ending(path, ending))
-}
-
-fn has_ending(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending))
+    ["mod", "dat", "run"].contains(&ending(path).as_str())
 }
 
 /// A program that is being run.

@@ -10,8 +10,7 @@ use std::time::Instant;
 
 pub use expression::{Expr, Variable};
 
-use crate::formats::nl::NlFile;
-use crate::formats::{ReadError, option_files};
+use crate::formats::{ModelFile, ReadError, option_files};
 use crate::index::Id;
 use crate::interval::Interval;
 use crate::language::{self, Script};
@@ -41,7 +40,7 @@ impl Problem {
         Self::default()
     }
 
-    /// Reads a .nl file, or a .mod or .run file up to its first `solve`. The first objective is taken.
+    /// Reads a .nl, LP or MPS file, or a .mod or .run file up to its first `solve`. The first objective is taken.
     ///
     /// ```
     /// let problem = rsglob::Problem::read("ampl-scripts/haverly.mod")?;
@@ -52,7 +51,7 @@ impl Problem {
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
         let path = path.as_ref();
         if !language::is_source(path) {
-            return NlFile::open(path)?.read(1);
+            return ModelFile::open(path)?.read(1);
         }
         let read = || {
             let mut script = Script::open(&[path.into()])?;

@@ -3,6 +3,7 @@
 mod answers;
 mod bad_input;
 mod fixtures;
+mod formats;
 mod limits;
 mod long_runs;
 mod outputs;

@@ -7,14 +7,13 @@ mod source;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 pub(crate) use header::Header;
 use source::{Binary, Text};
 
 use super::error::{ReadError, Result};
+use super::input::{Input, companion};
 use super::quote;
 use super::text;
 use crate::model::Problem;
@@ -28,29 +27,29 @@ const HEADER_BYTES: u64 = 1 << 16;
 pub(crate) struct NlFile {
     pub header: Header,
     path: Box<Path>,
-    file: File,
+    input: Input,
     bytes: Vec<u8>,
 }
 
 impl NlFile {
     pub fn open(path: &Path) -> Result<Self> {
         let open = || {
-            let (file, mut bytes) = (File::open(path)?, Vec::with_capacity(HEADER_BYTES as usize));
-            (&file).take(HEADER_BYTES).read_to_end(&mut bytes)?;
+            let (mut input, mut bytes) = (Input::open(path)?, Vec::with_capacity(HEADER_BYTES as usize));
+            input.read(&mut bytes, HEADER_BYTES)?;
             let header = Header::parse(&mut Text::new(&normalise(bytes.clone())))?;
-            Ok(Self { header, path: path.into(), file, bytes })
+            Ok(Self { header, path: path.into(), input, bytes })
         };
         open().map_err(|error: ReadError| error.in_file(path))
     }
 
     /// The model with the objective of this number, counted from 1, and the names in the .col and .row files.
     pub fn read(mut self, objective_number: usize) -> Result<Problem> {
-        let problem = text::read_rest(self.file, &mut self.bytes, MAX_MEGABYTES);
+        let problem = self.input.read_rest(&mut self.bytes, MAX_MEGABYTES);
         let problem = problem.and_then(|()| parse(self.bytes, objective_number));
         let mut problem = problem.map_err(|error| error.in_file(&self.path))?;
 
-        problem.names.variables = read_names(&self.path.with_extension("col"));
-        let mut rows = read_names(&self.path.with_extension("row")).into_iter();
+        problem.names.variables = read_names(&companion(&self.path, "col"));
+        let mut rows = read_names(&companion(&self.path, "row")).into_iter();
         problem.names.constraints = rows.by_ref().take(self.header.constraints).collect();
         problem.names.logical = rows.by_ref().take(self.header.logical).collect();
         problem.names.objective = objective_number.checked_sub(1).and_then(|index| rows.nth(index)).unwrap_or_default();

@@ -10,11 +10,12 @@ use std::path::PathBuf;
 
 use super::syntax::{Location, Program, Result, Statement};
 use crate::formats::ReadError;
+use crate::formats::input::ending;
 use parser::Names;
 
 /// Parses the files as one program.
 pub(super) fn files(paths: &[PathBuf]) -> std::result::Result<Program, ReadError> {
-    let is_data = |path: &PathBuf| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("dat"));
+    let is_data = |path: &PathBuf| ending(path) == "dat";
     program(|program, names| {
         paths.iter().try_for_each(|path| statement::parse_file(program, names, path, is_data(path)))
     })
