@@ -88,10 +88,16 @@ fn fuzz(name: &str, mut seeds: Vec<Vec<u8>>, words: &str, read: impl Fn(&[u8]) -
     });
 }
 
-/// Uses every index in the problem.
+/// Uses every index in the problem, and reads back its .nl file.
 fn exercise(problem: &Problem) {
     let point = IdVec::filled(problem.variables.len(), 1.0);
     problem.graph.evaluate(&point);
+    let mut written = Vec::new();
+    if nl::NlWriter::new(problem).write_model(&mut written).is_ok() {
+        // Repeated coefficients may add up to Infinity.
+        let error = nl::parse(written, 1).err().filter(|error| !error.cause().contains("finite"));
+        assert!(error.is_none(), "{error:?}");
+    }
     problem.check(&point, &Options { feasibility_tolerance: f64::INFINITY, ..Options::default() });
 }
 

@@ -5,7 +5,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use crate::model::Options;
+use crate::formats::nl::NlWriter;
+use crate::model::{Options, Problem};
 
 /// Fails unless every output can be written without replacing one of the `inputs` or another output.
 pub(super) fn check(options: &Options, sol: Option<&Path>, inputs: &[PathBuf]) -> Result<(), Failure> {
@@ -13,6 +14,9 @@ pub(super) fn check(options: &Options, sol: Option<&Path>, inputs: &[PathBuf]) -
     let named =
         named.into_iter().chain([(CHECKPOINT, options.checkpoint.as_deref()), (LOG, options.log_file.as_deref())]);
     let mut outputs: Vec<_> = named.filter_map(|(role, path)| Some((role, path?.to_owned()))).collect();
+    for path in model_copies(options) {
+        outputs.extend(model_files(path).map(|path| ("the written model", path)));
+    }
     let by_options = [&options.strategy_file, &options.debug_solution_file].into_iter().flatten();
     let inputs: Vec<_> = inputs.iter().chain(by_options).collect();
     if let Some(stub) = &options.solution_stub {
@@ -42,6 +46,22 @@ pub(super) fn check(options: &Options, sol: Option<&Path>, inputs: &[PathBuf]) -
 
 const CHECKPOINT: &str = "the checkpoint";
 const LOG: &str = "the log";
+
+pub(super) fn model_copies(options: &Options) -> impl Iterator<Item = &PathBuf> {
+    options.model_copy.iter().chain(&options.model_copy_only)
+}
+
+/// A .nl file, and the files with the names of its variables and rows.
+fn model_files(path: &Path) -> [PathBuf; 3] {
+    ["nl", "col", "row"].map(|ending| path.with_extension(ending))
+}
+
+pub(super) fn write_model(path: &Path, problem: &Problem) -> Result<(), Failure> {
+    let (writer, [model, variables, rows]) = (NlWriter::new(problem), model_files(path));
+    write_atomically(&model, |out| writer.write_model(out))?;
+    write_atomically(&variables, |out| writer.write_variable_names(out))?;
+    write_atomically(&rows, |out| writer.write_row_names(out))
+}
 
 /// The file for the solution with this number, counted from 1.
 pub(super) fn pool_file(stub: &Path, number: usize) -> PathBuf {

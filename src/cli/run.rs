@@ -90,13 +90,17 @@ impl<'a> Run<'a> {
         self.supervisor.run(&self.stop, work)
     }
 
-    /// Solves the problem and reports on it. There is no outcome if the options only ask to show something.
+    /// Solves the problem and reports on it. There is no outcome if the options only ask to show or write it.
     pub fn solve(
         mut self,
         problem: &Arc<Problem>,
         header: &Header,
         lists_solution: bool,
     ) -> Result<Option<Outcome>, Failure> {
+        outputs::model_copies(&self.options).try_for_each(|path| outputs::write_model(path, problem))?;
+        if self.options.model_copy_only.is_some() {
+            return Ok(None);
+        }
         option_files::load(&mut self.options, problem)?;
         // A mistake in the strategy is reported by the solve, like any other failure.
         if let Ok(plan) = Plan::new(problem, &self.options) {

@@ -5,15 +5,13 @@ use std::io::{self, Write};
 use super::nl::Header;
 use super::plain;
 use super::result::{self, Gap};
-use super::suffix::Owner;
+use super::suffix::{Owner, REAL};
 use crate::index::Id;
 use crate::model::{Conflict, Options, Outcome, Proof, Solution};
 use crate::number::exact;
 
 /// What a client expects when its own file gave no options.
 const DEFAULT_OPTIONS: [i64; 3] = [1, 1, 0];
-/// Added to a suffix's kind if its values are real.
-const REAL: u8 = 4;
 
 /// The contents of a .sol file.
 pub(crate) struct Sol<'a> {

@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 use crate::index::{Id, Var};
 use crate::model::{Problem, Sos};
 
+/// Added to the number of an [`Owner`] if the values are real.
+pub(super) const REAL: u8 = 4;
+
 /// What a suffix is attached to. The values are those of the .nl and .sol formats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Owner {

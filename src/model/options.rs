@@ -117,6 +117,11 @@ options! {
     log_file: Option<PathBuf> = None, any, ["logfile", "tech:logfile"];
     /// Write a report of the run: data for scripts if the name ends in `.json`, a page if it ends in `.html`.
     report: Option<PathBuf> = None, report_name, ["report"];
+    /// Write the model as a text file with this name, which ends in `.nl`, before it is solved. Its names go to a
+    /// `.col` and a `.row` file beside it.
+    model_copy: Option<PathBuf> = None, nl_name, ["writeprob", "writemodel", "tech:writemodel"];
+    /// Write the model as `writeprob` does, and do not solve it.
+    model_copy_only: Option<PathBuf> = None, nl_name, ["justwriteprob", "justwritemodel", "tech:writemodelonly"];
     /// `standard`: print the reformulated model and stop. `strategy`: print the strategy in use and stop.
     show: Show = Show::Nothing, any, ["show"];
     /// Read further options from this file. A `#` starts a comment.
@@ -139,4 +144,9 @@ fn thread_count(count: usize) -> Result<usize, String> {
 fn report_name(path: Option<PathBuf>) -> Result<Option<PathBuf>, String> {
     let known = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "json" || ending == "html");
     if path.as_ref().is_none_or(known) { Ok(path) } else { Err("a file name that ends in .json or .html".into()) }
+}
+
+fn nl_name(path: Option<PathBuf>) -> Result<Option<PathBuf>, String> {
+    let known = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "nl");
+    if path.as_ref().is_none_or(known) { Ok(path) } else { Err("a file name that ends in .nl".into()) }
 }

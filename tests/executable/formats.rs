@@ -52,3 +52,15 @@ fn another_format_is_named_with_a_way_to_convert_it() {
     Folder::new().run(&["a.lp"]).fails_with("a.lp: cannot read the file");
     Folder::with("a.lp", "min x\nst\n x >=\nend").run(&["a.lp"]).fails_with("a.lp, line 4: expected a number");
 }
+
+#[test]
+fn any_model_is_written_as_a_nl_file_with_the_same_optimum() {
+    for (model, optimum) in [("tests/matrices/choices.mps", -8.75), ("ampl-scripts/haverly.mod", 400.0)] {
+        let folder = Folder::new();
+        let printed = folder.run(&["-e", repository(model).to_str().unwrap(), "justwriteprob=stub.nl"]).succeeds();
+        assert_eq!((printed.as_str(), folder.files().join(" ").as_str()), ("", "stub.col stub.nl stub.row"));
+        assert_close(&[folder.solve(&["writeprob=again.nl"]).objective()], &[optimum]);
+        assert_eq!(folder.read("again.col"), folder.read("stub.col"));
+        assert_eq!(folder.run(&["stub.nl", "writeprob=stub.nl"]).status, 2);
+    }
+}

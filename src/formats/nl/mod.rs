@@ -1,16 +1,19 @@
-//! The .nl reader, for the text form and the three binary ones.
+//! The .nl format: a reader of the text form and the three binary ones, and a writer of text.
 
 mod expression;
 mod header;
+mod opcode;
 mod segments;
 mod source;
 #[cfg(test)]
 mod tests;
+mod write;
 
 use std::path::Path;
 
 pub(crate) use header::Header;
 use source::{Binary, Text};
+pub(crate) use write::NlWriter;
 
 use super::error::{ReadError, Result};
 use super::input::{Input, companion};

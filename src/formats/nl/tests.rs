@@ -1,3 +1,4 @@
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::*;
@@ -102,4 +103,57 @@ fn mistakes_are_placed_and_named() {
         let error = parse(model(objective, more), 1).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
     }
+}
+
+/// The values of all functions by name, at a point that depends on the variables' names alone.
+fn described(problem: &Problem) -> std::collections::BTreeMap<String, String> {
+    let names = problem.variables.ids().map(|var| problem.variable_name(var));
+    let point: IdVec<_, _> =
+        names.map(|name| 0.3 + f64::from(name.bytes().map(u32::from).sum::<u32>() % 7) / 9.0).collect();
+    let (nodes, name) = (problem.graph.evaluate(&point), |var| problem.variable_name(var).to_string());
+    let value = |body: &crate::model::Function| format!("{:.9e}", body.value(&point, &nodes));
+    let rows = problem.constraints.iter().map(|row| format!("{} {:?}", value(&row.body), row.sides));
+    let rows = rows.chain(problem.logical.iter().map(|&root| (nodes[root] != 0.0).to_string()));
+    let pairs = problem.complementarities.iter();
+    let sets =
+        problem.sos.iter().map(|set| (set.members.iter().map(|&var| name(var)).collect(), set.width.to_string()));
+    (rows.enumerate().map(|(row, text)| (problem.constraint_name(row).into(), text)))
+        .chain(problem.variables.enumerate().map(|(var, variable)| (name(var), format!("{variable:?}"))))
+        .chain(
+            pairs
+                .map(|pair| (format!("{} complements", problem.constraint_name(pair.constraint)), name(pair.variable))),
+        )
+        .chain(sets)
+        .chain([(format!("{:?}", problem.sense), value(&problem.objective))])
+        .collect()
+}
+
+fn written_and_read(problem: &Problem) -> Problem {
+    let (folder, writer) = (tempfile::tempdir().unwrap(), NlWriter::new(problem));
+    let create = |name| File::create(folder.path().join(name)).unwrap();
+    writer.write_model(&mut create("a.nl")).unwrap();
+    writer.write_variable_names(&mut create("a.col")).unwrap();
+    writer.write_row_names(&mut create("a.row")).unwrap();
+    NlFile::open(&folder.path().join("a.nl")).unwrap().read(1).unwrap()
+}
+
+#[test]
+fn every_fixture_reads_back_as_it_was_written() {
+    let folders = ["formats", "papers", "traps"].map(|folder| fixtures().join(folder).read_dir().unwrap());
+    let paths = folders.into_iter().flatten().map(|entry| entry.unwrap().path());
+    let problems: Vec<_> = paths.filter_map(|path| NlFile::open(&path).ok()?.read(1).ok()).collect();
+    assert!(problems.len() > 50);
+    for problem in problems {
+        assert_eq!(described(&written_and_read(&problem)), described(&problem));
+    }
+}
+
+#[test]
+fn a_shared_expression_is_written_once() {
+    let mut problem = parse(model("o41,v0,", ""), 1).unwrap();
+    for _ in 0..200 {
+        let root = problem.objective.nonlinear.unwrap();
+        problem.objective.nonlinear = Some(problem.graph.call(crate::expr::Op::Atan2, &[root, root]));
+    }
+    assert_eq!(described(&written_and_read(&problem)), described(&problem));
 }
