@@ -2,6 +2,7 @@
 //!
 //! Parsing and evaluation recurse to a limited depth, for which a thread needs a stack of [`STACK_BYTES`].
 
+mod functions;
 mod parse;
 mod run;
 mod syntax;

@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use super::functions::{Distribution, Function};
 use super::value::{Tuple, Value};
 use crate::expr::Op;
 use crate::formats::error::{Place, ReadError};
@@ -17,6 +19,9 @@ id_type! {
     /// A declared set, parameter, variable, objective or constraint.
     Entity
 }
+
+/// A member of a declaration.
+pub(crate) type Slot = (Entity, Tuple);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Location {
@@ -61,6 +66,7 @@ pub(crate) struct Program {
     pub files: Vec<PathBuf>,
     pub declarations: IdVec<Entity, Declaration>,
     pub statements: Vec<(Location, Statement)>,
+    pub random_calls: Vec<Location>,
 }
 
 pub(crate) enum Statement {
@@ -96,16 +102,18 @@ pub(crate) enum Displayed {
     Value(Expr, String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Class {
     /// With the number of components of a member.
     Set(usize),
+    #[default]
     Parameter,
     Variable,
     Objective(Sense),
     Constraint,
 }
 
+#[derive(Default)]
 pub(crate) struct Declaration {
     pub name: String,
     pub at: Location,
@@ -113,9 +121,29 @@ pub(crate) struct Declaration {
     pub indexing: Indexing,
     /// The formula after `=`, or after the colon of an objective or constraint.
     pub definition: Option<Expr>,
-    /// For a variable, its starting value.
+    /// For a variable its starting value, and for a constraint its starting dual.
     pub default: Option<Expr>,
     pub restrictions: Vec<Restriction>,
+    pub order: Option<Order>,
+    pub is_circular: bool,
+    /// Whether its values depend on more than data: on variables, solves or options.
+    pub is_volatile: bool,
+    /// The declarations that refer to this one and are not volatile.
+    pub dependents: Vec<Entity>,
+}
+
+impl Declaration {
+    /// Whether it is a variable that no formula defines.
+    pub fn is_free_variable(&self) -> bool {
+        self.class == Class::Variable && self.definition.is_none()
+    }
+}
+
+/// `ordered by reversed set`.
+pub(crate) struct Order {
+    /// `None` for the order of numbers and of letters.
+    pub by: Option<Expr>,
+    pub is_reversed: bool,
 }
 
 pub(crate) enum Restriction {
@@ -137,7 +165,7 @@ pub(crate) struct Item {
     /// One entry for each component of the set's members. An expression selects the members that equal it there;
     /// `None` makes the component the next dummy index.
     pub pattern: Vec<Option<Expr>>,
-    pub set: Expr,
+    pub set: Arc<Expr>,
 }
 
 pub(crate) struct Expr {
@@ -154,13 +182,31 @@ pub(crate) enum Kind {
     Call(Op, Vec<Expr>),
     /// Operators of equal precedence, applied from the left.
     Chain(Box<Expr>, Vec<(Op, Expr)>),
-    /// `low <= middle <= high`.
-    Between(Box<[Expr; 3]>),
+    /// `low <= middle < high`.
+    Between([Op; 2], Box<[Expr; 3]>),
+    Function(Function, Vec<Expr>),
+    /// With a number that no other call has.
+    Random {
+        distribution: Distribution,
+        call: usize,
+        arguments: Vec<Expr>,
+    },
+    /// The breakpoints, the slopes, and the argument with perhaps the place where the term is 0.
+    PiecewiseLinear(Box<[Vec<Expr>; 3]>),
+    /// `{…} item` in a list.
+    Each(Indexing, Box<Expr>),
     /// `sum {…} operand` and its like.
     Iterated(Op, Indexing, Box<Expr>),
     Tuple(Vec<Expr>),
     In(Box<[Expr; 2]>),
-    Card(Box<Expr>),
+    /// How each end compares with a member, and the end.
+    Interval {
+        ends: Box<[(Op, Expr); 2]>,
+        is_integer: bool,
+    },
+    /// The set of the dummy index at this position, which sees only those before it.
+    Enclosing(usize, Arc<Expr>),
+    IteratedSets(SetOp, Indexing, Box<Expr>),
     /// `from .. to by step`.
     Range(Box<[Expr; 3]>),
     Members(Vec<Expr>),
@@ -198,6 +244,23 @@ impl Expr {
         }
     }
 
+    /// Whether its value is sure not to depend on the dummy index at this position, nor on later ones.
+    pub fn is_settled_before(&self, dummy: usize) -> bool {
+        let all = |parts: &[Expr]| parts.iter().all(|part| part.is_settled_before(dummy));
+        match &self.kind {
+            Kind::Literal(_) => true,
+            Kind::Dummy(position) => *position < dummy,
+            Kind::Reference(_, parts) | Kind::Call(_, parts) | Kind::Function(_, parts) | Kind::Members(parts) => {
+                all(parts)
+            }
+            Kind::Range(parts) => all(&parts[..]),
+            Kind::Chain(first, rest) => {
+                first.is_settled_before(dummy) && rest.iter().all(|link| link.1.is_settled_before(dummy))
+            }
+            _ => false,
+        }
+    }
+
     /// The number of components of a member, if this is a set.
     pub fn set_dimension(&self, declarations: &IdVec<Entity, Declaration>) -> Option<usize> {
         match &self.kind {
@@ -206,7 +269,8 @@ impl Expr {
                 _ => None,
             },
             Kind::Call(Op::IfThenElse, operands) => operands[1].set_dimension(declarations),
-            Kind::Range(_) => Some(1),
+            Kind::Range(_) | Kind::Interval { .. } => Some(1),
+            Kind::IteratedSets(.., set) => set.set_dimension(declarations),
             Kind::Members(members) => Some(members.first().map_or(1, |first| first.components().len())),
             Kind::Indexed(indexing) => Some(indexing.dimension),
             Kind::SetOf(_, member) => Some(member.components().len()),

@@ -134,7 +134,8 @@ fn mistakes_are_placed_and_named() {
 fn the_rest_of_ampl_and_oversized_models_are_refused_with_advice() {
     let cases = [
         ("var x;\nfor {i in 1..2} { solve; }".into(), "line 2: the statement \"for\""),
-        ("var x := Uniform(0, 1);".into(), "the function \"Uniform\""),
+        ("var x := erf(0);".into(), "the function \"erf\""),
+        ("var x := match('a', 'a*');".into(), "the regular expression \"a*\""),
         ("var x; option relax_integrality 1;".into(), "the option \"relax_integrality\""),
         ("var x; c: x >= 0 complements x >= 1;".into(), "\"complements\""),
         ("var x{1..1e12};".into(), "over 10000000 combinations"),
@@ -157,4 +158,119 @@ fn the_rest_of_ampl_and_oversized_models_are_refused_with_advice() {
 fn a_long_sum_is_not_a_deep_one() {
     let problem = problem(&format!("var x; minimize f: x{};", " + x*x - x/2".repeat(50_000))).unwrap();
     assert_eq!(objective_at(&problem, &[2.0]), Some(150_002.0));
+}
+
+#[test]
+fn ordered_sets_have_their_functions() {
+    let sets = "set S ordered := {'a', 'b', 'c'}; set C circular := 1..3; set R ordered by reversed S := {'a', 'c'};
+                set N ordered by Reals := {3, -1, 2}";
+    let cases = [
+        ("first(S), last(S), member(2, S), ord('c', S), ord0('z', S)", "a c b 3 0"),
+        ("next('a', S, 2), prev('b', S), nextw('c', S), prevw('a', S), next(3, C), prev(1, C, 4)", "c a a c 1 3"),
+        ("sum{i in C} i * next(i), sum{s in {t in S: t > 'a'}, j in 1..2} ord(s), R, N", "11 6 {'c', 'a'} {-1, 2, 3}"),
+    ];
+    for (items, expected) in cases {
+        assert_eq!(displayed(sets, items), expected, "{items}");
+    }
+    assert!(problem(&format!("{sets}; var x >= next(3, 1..3);")).unwrap_err().contains("no member number 4"));
+}
+
+#[test]
+fn lists_counts_and_strings_have_their_values() {
+    let cases = [
+        ("union{k in 1..2} {k, k + 1}, inter{k in 1..2} k..3, card{i in 1..5: i > 2}", "{1, 2, 3} {2, 3} 3"),
+        ("max(1, {i in 1..3} i^2), numberof 1 in ({i in 1..5} i mod 2), (alldiff({i in 1..2} i, 2))", "9 3 0"),
+        ("(exactly 2 {i in 1..3} (i > 1)), (atmost 1 {i in 1..3} (i > 1)), (atleast 1 (1 > 2, 2 > 1))", "1 0 1"),
+        ("<<{k in 1..2} k; {k in 1..3} k>> 3, <<1, 2; 1, 2, 3>> (3, 1), (0 < 1 < 1), (2 > 1 >= 1)", "6 5 0 1"),
+        ("(1..2 within 0..3), (1 in interval(1, 2]), (2 in {0} union integer[1, 3]), sum{if 1 > 2} 5", "1 0 1 0"),
+        ("'a' & 1 + 1, length('größe'), substr('abcd', 2, 2), num(' 1e1'), num0('2.5kg')", "a2 5 bc 10 2.5"),
+        ("char(65), ichar('A'), match('abc', 'c'), gsub('aba', 'a', 'xy'), sprintf('%03d', 7)", "A 65 3 xybxy 007"),
+    ];
+    for (items, expected) in cases {
+        assert_eq!(displayed("", items), expected, "{items}");
+    }
+}
+
+#[test]
+fn sets_and_wide_parameters_come_as_tables() {
+    let pairs = "set S dimen 2; data; set S";
+    for table in [": 1 2 := 1 - + 2 - -", "(tr): 1 2 = 1 - - 2 + -", ":= (*,*): 2 := 1 + 2 -"] {
+        assert_eq!(displayed(&format!("{pairs} {table}"), "S"), "{(1,2)}", "{table}");
+    }
+    assert_eq!(displayed("param a{1..1, 1..2, 1..2}; data; param a: 1 1 2 2 : 1 2 1 2 := 1 5 6 7 8", "a"), "5 6 7 8");
+}
+
+#[test]
+fn a_band_has_the_members_that_trying_all_would_find() {
+    let conditions = [
+        "abs(i - j) <= 5",
+        "abs(2*j - i) = 4",
+        "i - 2 <= j < i + 1 and j != i",
+        "(i - j) / -3 > 7 and (j >= 60 and 9 > -j + i)",
+        "j * 0 <= 0 and abs(j - i) >= 90",
+        "i > 1 and j <= 70 / (i - 1)",
+        "0.1 * j = i / 10",
+    ];
+    for (condition, range) in
+        conditions.into_iter().flat_map(|condition| [(condition, "1..99"), (condition, "99..1 by -1")])
+    {
+        let count =
+            |condition: &str| displayed("", &format!("sum{{i in 1..99 by 7, j in {range}: {condition}}} i * j"));
+        assert_eq!(count(condition), count(&format!("not not ({condition})")), "{condition} on {range}");
+    }
+    assert_eq!(displayed("", "card{i in 1..5000, j in 1..5000: abs(i - j) <= 5}"), "54970");
+}
+
+#[test]
+fn a_product_of_sets_is_not_written_out() {
+    let arcs = "set N := 1..1e4; set A within N cross N cross N := setof{i in N} (i, i mod 7 + 1, 1); set B within {N, N} := {}";
+    assert_eq!(displayed(arcs, "sum{i in N, (i, j, k) in A} k, card(B), card(N cross N)"), "10000 0 100000000");
+}
+
+#[test]
+fn a_changed_value_reaches_all_that_was_computed_from_it() {
+    let text = "param n default 2; set S := 1..n; param s := sum{i in S} i; param t default s; display t; let n := 3";
+    assert_eq!(displayed(text, "t"), "3 6");
+}
+
+#[test]
+fn random_numbers_have_their_moments_and_keep_their_values() {
+    let cases = [
+        ("Uniform(2, 4)", 3.0, 1.0 / 3.0),
+        ("Normal(1, 4)", 1.0, 4.0),
+        ("Exponential()", 1.0, 1.0),
+        ("Gamma(0.5)", 0.5, 0.5),
+        ("Beta(1, 3)", 0.25, 0.0375),
+        ("Poisson(3)", 3.0, 3.0),
+        ("Uniform01() - Uniform01()", 0.0, 1.0 / 6.0),
+    ];
+    for (call, mean, variance) in cases {
+        let text = format!("param r{{1..70, 1..70}} := {call}; set S := {{1..70, 1..70}}");
+        let found = displayed(
+            &text,
+            &format!("sum{{(i, j) in S}} r[i, j] / 4900, sum{{(i, j) in S}} (r[i, j] - {mean})^2 / 4900"),
+        );
+        let found: Vec<f64> = found.split(' ').map(|word| word.parse().unwrap()).collect();
+        assert!(
+            (found[0] - mean).powi(2) < 0.004 * variance && (found[1] / variance - 1.0).abs() < 0.2,
+            "{call}: {found:?}"
+        );
+    }
+    let twice = displayed("var x := 1; minimize f: Normal01() * x; display f", "f");
+    assert!(twice.split_once(' ').is_some_and(|(first, second)| first == second && first != "0"), "{twice}");
+}
+
+#[test]
+fn infinite_data_frees_a_constraint() {
+    let text = "param cap := Infinity; var x; minimize f: min(x, cap); a: x - cap <= 0; b: x <= cap or x = 1;";
+    assert_eq!(objective_at(&problem(text).unwrap(), &[1e30]), Some(1e30));
+    assert!(problem("var x;\nc: Infinity * x <= 1;").unwrap_err().contains("line 2: Infinity can only be a bound"));
+}
+
+#[test]
+fn a_variable_may_lie_in_a_union_of_intervals() {
+    let problem = problem("var x in {0} union interval[2, 3]; var y; c: y in {1, 5};").unwrap();
+    let feasible =
+        [[0.0, 1.0], [1.0, 1.0], [2.5, 5.0], [2.5, 4.0]].map(|point| objective_at(&problem, &point).is_some());
+    assert_eq!(feasible, [true, false, true, false]);
 }

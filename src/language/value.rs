@@ -1,9 +1,10 @@
 //! The values that expressions take.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use crate::expr::NodeId;
@@ -101,45 +102,98 @@ fn listed(atoms: &[Atom]) -> String {
     atoms.iter().map(show).collect::<Vec<_>>().join(",")
 }
 
-/// An ordered set.
+/// An ordered set, whose members have the same number of components.
 #[derive(Debug)]
 pub(crate) enum Set {
-    Range { from: f64, step: f64, len: usize },
-    List { members: Vec<Tuple>, lookup: FxHashSet<Tuple> },
+    Range {
+        from: f64,
+        step: f64,
+        len: usize,
+    },
+    List {
+        members: IndexSet<Tuple, FxBuildHasher>,
+        slices: OnceLock<Slices>,
+    },
+    /// Of two sets that are not empty.
+    Product(Arc<Set>, Arc<Set>),
 }
 
+/// The positions of the members that have an atom as a certain component.
+type Slices = FxHashMap<(usize, Atom), Vec<usize>>;
+
 impl Set {
+    pub fn product(a: Arc<Self>, b: Arc<Self>) -> Self {
+        if a.len() == 0 || b.len() == 0 { Self::from_iter([]) } else { Self::Product(a, b) }
+    }
+
     pub fn len(&self) -> usize {
         match self {
             Self::Range { len, .. } => *len,
             Self::List { members, .. } => members.len(),
+            Self::Product(a, b) => a.len().saturating_mul(b.len()),
+        }
+    }
+
+    /// The number of components of a member, or 0 if there is none.
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Range { len, .. } => (*len).min(1),
+            Self::List { members, .. } => members.first().map_or(0, Tuple::len),
+            Self::Product(a, b) => a.width() + b.width(),
+        }
+    }
+
+    pub fn member(&self, position: usize) -> Tuple {
+        match self {
+            Self::Range { from, step, .. } => smallvec![Atom::number(from + step * position as f64)],
+            Self::List { members, .. } => members[position].clone(),
+            Self::Product(a, b) => {
+                a.member(position / b.len()).into_iter().chain(b.member(position % b.len())).collect()
+            }
         }
     }
 
     pub fn members(&self) -> impl Iterator<Item = Tuple> {
-        (0..self.len()).map(move |position| match self {
-            Self::Range { from, step, .. } => smallvec![Atom::number(from + step * position as f64)],
-            Self::List { members, .. } => members[position].clone(),
-        })
+        (0..self.len()).map(|position| self.member(position))
+    }
+
+    pub fn position(&self, member: &[Atom]) -> Option<usize> {
+        match (self, member) {
+            (Self::List { members, .. }, _) => members.get_index_of(member),
+            (&Self::Range { from, step, len }, [atom]) => {
+                let value = atom.as_number()?;
+                let position = ((value - from) / step).round();
+                ((0.0..len as f64).contains(&position) && from + step * position == value).then_some(position as usize)
+            }
+            (Self::Range { .. }, _) => None,
+            (Self::Product(a, b), _) => {
+                let (first, second) = member.split_at_checked(a.width())?;
+                Some(a.position(first)?.saturating_mul(b.len()).saturating_add(b.position(second)?))
+            }
+        }
     }
 
     pub fn contains(&self, member: &[Atom]) -> bool {
-        match (self, member) {
-            (Self::List { lookup, .. }, _) => lookup.contains(member),
-            (&Self::Range { from, step, len }, [atom]) => atom.as_number().is_some_and(|value| {
-                let position = ((value - from) / step).round();
-                (0.0..len as f64).contains(&position) && from + step * position == value
-            }),
-            _ => false,
-        }
+        self.position(member).is_some()
+    }
+
+    /// The positions of the members with this atom as this component, if the set is a list.
+    pub fn slice(&self, component: usize, atom: &Atom) -> Option<&[usize]> {
+        let Self::List { members, slices } = self else { return None };
+        let slices = slices.get_or_init(|| {
+            let mut slices = Slices::default();
+            for (position, member) in members.iter().enumerate() {
+                member.iter().cloned().enumerate().for_each(|entry| slices.entry(entry).or_default().push(position));
+            }
+            slices
+        });
+        Some(slices.get(&(component, atom.clone())).map_or(&[], Vec::as_slice))
     }
 }
 
 /// Keeps the first of equal members.
 impl FromIterator<Tuple> for Set {
     fn from_iter<Members: IntoIterator<Item = Tuple>>(members: Members) -> Self {
-        let mut lookup = FxHashSet::default();
-        let members = members.into_iter().filter(|member| lookup.insert(member.clone())).collect();
-        Self::List { members, lookup }
+        Self::List { members: members.into_iter().collect(), slices: OnceLock::new() }
     }
 }

@@ -104,17 +104,24 @@ impl Parser<'_> {
             (self.program.declarations[entity].indexing.dimension, self.member_dimension(entity));
         let key = if self.skip_datum("[")? { self.template("]", subscripts)? } else { vec![None; subscripts] };
         let key = key.into_iter().collect::<Option<_>>().ok_or_else(|| at.error("this set needs its subscripts"))?;
-        let (mut template, mut members) = (vec![None; dimension], Vec::new());
+        let (mut template, mut transposed, mut members) = (vec![None; dimension], false, Vec::new());
         while self.token != Token::Symbol(";") {
-            if self.token == Token::Symbol(":") {
-                return Err(self.lexer.at.refuse("a table of a set's members"));
+            if self.skip_table_start(&mut transposed)? {
+                self.table(&template, transposed, |this, member| {
+                    match this.token {
+                        Token::Word("+") => members.push(member),
+                        Token::Word("-") => {}
+                        _ => return Err(this.expected("+ or -")),
+                    }
+                    this.next_datum()
+                })?;
             } else if self.skip_datum("(")? {
                 let entries = self.template(")", dimension)?;
                 match entries.iter().cloned().collect() {
                     Some(member) => members.push(member),
-                    None => template = entries,
+                    None => (template, transposed) = (entries, false),
                 }
-            } else if !self.skip_datum(":=")? && !self.skip_datum("=")? {
+            } else if !self.skip_assignment()? {
                 members.push(self.key(&template)?);
             }
         }
@@ -133,16 +140,9 @@ impl Parser<'_> {
         while self.token != Token::Symbol(";") {
             if self.skip_datum("[")? {
                 (template, transposed) = (self.template("]", dimension)?, false);
-            } else if self.skip_datum("(")? {
-                transposed = self.skip_datum("tr")? && self.skip_datum(")")?;
-                if !transposed {
-                    return Err(self.expected("\"(tr)\""));
-                }
-                self.skip_datum(":")?;
-                self.table(data, entity, &template, true)?;
-            } else if self.skip_datum(":")? {
-                self.table(data, entity, &template, transposed)?;
-            } else if !self.skip_datum(":=")? && !self.skip_datum("=")? {
+            } else if self.skip_table_start(&mut transposed)? {
+                self.table(&template, transposed, |this, key| this.entry(data, entity, Some(key)))?;
+            } else if !self.skip_assignment()? {
                 let key = self.key(&template)?;
                 self.entry(data, entity, Some(key))?;
             }
@@ -150,26 +150,55 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Column labels, `:=`, and rows. The columns fill the template's last gap, or its first if transposed.
-    fn table(&mut self, data: &mut Vec<Datum>, entity: Entity, template: &Template, transposed: bool) -> Result<()> {
-        let gaps: Vec<_> = (0..template.len()).filter(|&position| template[position].is_none()).collect();
-        let [first, .., last] = gaps[..] else {
-            return Err(self.lexer.at.error("a table needs at least two free subscripts"));
-        };
-        let mut labels = vec![self.atom()?];
-        while !self.skip_datum(":=")? {
-            labels.push(self.atom()?);
+    /// Lines of column labels, `:=`, and rows, whose entries `cell` reads. The labels fill the template's last gaps,
+    /// or its first if transposed.
+    fn table(
+        &mut self,
+        template: &Template,
+        transposed: bool,
+        mut cell: impl FnMut(&mut Self, Tuple) -> Result<()>,
+    ) -> Result<()> {
+        let (mut labels, at) = (vec![Vec::new()], self.lexer.at);
+        while !self.skip_assignment()? {
+            let line = labels.len() - 1;
+            if self.skip_datum(":")? { labels.push(Vec::new()) } else { labels[line].push(self.atom()?) }
         }
-        let (column, mut row_template) = (if transposed { first } else { last }, template.clone());
-        row_template[column] = Some(labels[0].clone());
+        let gaps: Vec<_> = (0..template.len()).filter(|&position| template[position].is_none()).collect();
+        if gaps.len() <= labels.len() {
+            return Err(at.error(format_args!("this table needs at least {} free subscripts", labels.len() + 1)));
+        }
+        if labels.iter().any(|line| line.is_empty() || line.len() != labels[0].len()) {
+            return Err(at.error("each line of a table's head needs one label for each column"));
+        }
+        let places = if transposed { &gaps[..labels.len()] } else { &gaps[gaps.len() - labels.len()..] };
+        let mut row_template = template.clone();
+        places.iter().for_each(|&place| row_template[place] = Some(labels[0][0].clone()));
         while self.at_atom() {
             let mut key = self.key(&row_template)?;
-            for label in &labels {
-                key[column] = label.clone();
-                self.entry(data, entity, Some(key.clone()))?;
+            for column in 0..labels[0].len() {
+                places.iter().zip(&labels).for_each(|(&place, line)| key[place] = line[column].clone());
+                cell(self, key.clone())?;
             }
         }
         Ok(())
+    }
+
+    /// Whether a table starts here. `(tr)` holds for the tables after it too.
+    fn skip_table_start(&mut self, transposed: &mut bool) -> Result<bool> {
+        let mut ahead = self.lexer;
+        if self.token == Token::Symbol("(")
+            && ahead.data_token()? == Token::Word("tr")
+            && ahead.data_token()?.spelling() == ")"
+        {
+            (self.lexer, *transposed) = (ahead, true);
+            self.next_datum()?;
+            return self.skip_datum(":").map(|_| true);
+        }
+        self.skip_datum(":")
+    }
+
+    fn skip_assignment(&mut self) -> Result<bool> {
+        Ok(self.skip_datum(":=")? || self.skip_datum("=")?)
     }
 
     /// `param [default value] : [set :] names :=`, then a key and a value for each name on every row.
@@ -183,7 +212,7 @@ impl Parser<'_> {
             self.next_datum()?;
         }
         let mut entities = vec![self.data_entity(false)?];
-        while !self.skip_datum(":=")? {
+        while !self.skip_assignment()? {
             entities.push(self.data_entity(false)?);
         }
         let subscripts = |entity: Entity| self.program.declarations[entity].indexing.dimension;

@@ -3,12 +3,9 @@
 use super::lexer::{Token, unquote};
 use super::parser::Parser;
 use crate::expr::Op;
-use crate::formats::quote::excerpt;
-use crate::language::syntax::{
-    Class, Entity, Expr, Indexing, Item, Kind, Location, MAX_DIMENSION, Result, SetOp, SolveResult,
-};
+use crate::language::functions::{Function, Text};
+use crate::language::syntax::{Expr, Kind, Result, SetOp};
 use crate::language::value::Value;
-use crate::number::counted;
 
 /// How deep operators and brackets may nest.
 const MAX_NESTING: usize = 1000;
@@ -25,6 +22,7 @@ pub(super) enum Level {
     Intersection,
     Cross,
     Range,
+    Join,
     Sum,
     Product,
     Power,
@@ -72,8 +70,9 @@ fn chained_on_sets(spelling: &str) -> Option<(SetOp, Level, Level)> {
 fn infix_level(spelling: &str) -> Option<Level> {
     match spelling {
         "==>" | "<==" | "<==>" => Some(Level::Implication),
-        "in" | "not" => Some(Level::Membership),
+        "in" | "within" | "not" => Some(Level::Membership),
         ".." => Some(Level::Range),
+        "&" => Some(Level::Join),
         "^" | "**" => Some(Level::Power),
         _ => (comparison(spelling).map(|_| Level::Comparison))
             .or_else(|| chained(spelling).map(|found| found.1))
@@ -81,64 +80,31 @@ fn infix_level(spelling: &str) -> Option<Level> {
     }
 }
 
-/// The operators that take an indexing, with the level of their operand.
-fn iterated(word: &str) -> Option<(Op, Level)> {
-    Some(match word {
-        "sum" => (Op::Sum, Level::Product),
-        "prod" => (Op::Multiply, Level::Product),
-        "min" => (Op::Min, Level::Product),
-        "max" => (Op::Max, Level::Product),
-        "count" => (Op::Count, Level::Power),
-        "alldiff" => (Op::AllDifferent, Level::Sum),
-        "exists" => (Op::Or, Level::And),
-        "forall" => (Op::And, Level::And),
-        _ => return None,
-    })
-}
-
-/// The operator of a function with this many arguments.
-fn function(name: &str, arguments: usize) -> Option<Op> {
-    Some(match (name, arguments) {
-        ("abs", 1) => Op::Abs,
-        ("sqrt", 1) => Op::Sqrt,
-        ("exp", 1) => Op::Exp,
-        ("log", 1) => Op::Log,
-        ("log10", 1) => Op::Log10,
-        ("sin", 1) => Op::Sin,
-        ("cos", 1) => Op::Cos,
-        ("tan", 1) => Op::Tan,
-        ("asin", 1) => Op::Asin,
-        ("acos", 1) => Op::Acos,
-        ("atan", 1) => Op::Atan,
-        ("atan2", 2) => Op::Atan2,
-        ("sinh", 1) => Op::Sinh,
-        ("cosh", 1) => Op::Cosh,
-        ("tanh", 1) => Op::Tanh,
-        ("asinh", 1) => Op::Asinh,
-        ("acosh", 1) => Op::Acosh,
-        ("atanh", 1) => Op::Atanh,
-        ("logistic", 1) => Op::Logistic,
-        ("signpow", 2) => Op::SignedPower,
-        ("floor", 1) => Op::Floor,
-        ("ceil", 1) => Op::Ceil,
-        ("round", 1 | 2) => Op::Round,
-        ("trunc", 1 | 2) => Op::Truncate,
-        ("precision", 2) => Op::Precision,
-        ("min", 1..) => Op::Min,
-        ("max", 1..) => Op::Max,
-        ("alldiff", _) => Op::AllDifferent,
-        _ => return None,
-    })
-}
-
-impl<'a> Parser<'a> {
+impl Parser<'_> {
     /// An expression whose operators are at `level` or tighter.
     pub fn expression(&mut self, level: Level) -> Result<Expr> {
+        self.nested(|this| {
+            let left = Expr { at: this.lexer.at, kind: this.operand()? };
+            this.with_operators(left, level)
+        })
+    }
+
+    /// Runs `parse` one level deeper.
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth >= MAX_NESTING {
-            return Err(self.lexer.at.refuse(format_args!("an expression nested over {MAX_NESTING} deep")));
+            return Err(self
+                .lexer
+                .at
+                .refuse(format_args!("an expression or a command nested over {MAX_NESTING} deep")));
         }
         self.depth += 1;
-        let mut left = Expr { at: self.lexer.at, kind: self.operand()? };
+        let result = parse(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// The expression that starts with `left`.
+    fn with_operators(&mut self, mut left: Expr, level: Level) -> Result<Expr> {
         // Each round takes a looser operator than the one before, which bounds the depth of the tree.
         let mut last = None;
         while let Some(next) = infix_level(self.token.spelling()).filter(|&next| next >= level) {
@@ -148,7 +114,6 @@ impl<'a> Parser<'a> {
             left = Expr { at: self.lexer.at, kind: self.infix(left, next)? };
             last = Some(next);
         }
-        self.depth -= 1;
         Ok(left)
     }
 
@@ -164,7 +129,9 @@ impl<'a> Parser<'a> {
             Level::Comparison => self.comparisons(left)?,
             Level::Membership => {
                 let (at, negated) = (self.lexer.at, self.accept("not")?);
-                self.expect("in")?;
+                if !self.accept("within")? {
+                    self.expect("in")?;
+                }
                 let kind = Kind::In([left, self.expression(Level::Union)?].into());
                 if negated { Kind::Call(Op::Not, vec![Expr { at, kind }]) } else { kind }
             }
@@ -172,6 +139,13 @@ impl<'a> Parser<'a> {
                 let to = self.after_token(Level::Sum)?;
                 let step = if self.accept("by")? { self.expression(Level::Sum)? } else { Expr::number(to.at, 1.0) };
                 Kind::Range([left, to, step].into())
+            }
+            Level::Join => {
+                let mut parts = vec![left];
+                while self.accept("&")? {
+                    parts.push(self.expression(Level::Sum)?);
+                }
+                Kind::Function(Function::Text(Text::Join), parts)
             }
             Level::Power => Kind::Call(Op::Power, vec![left, self.after_token(Level::Power)?]),
         })
@@ -209,14 +183,17 @@ impl<'a> Parser<'a> {
             ops.push(op);
             operands.push(self.after_token(Level::Membership)?);
         }
-        match ops[..] {
+        let ops = match ops[..] {
             [op] => return Ok(Kind::Call(op, operands)),
-            [Op::LessEqual, Op::LessEqual] => {}
-            [Op::GreaterEqual, Op::GreaterEqual] => operands.reverse(),
-            _ => operands.clear(),
-        }
-        let between = operands.try_into().map(Kind::Between);
-        between.map_err(|_| self.lexer.at.error("only a <= b <= c and a >= b >= c may have more than one comparison"))
+            [first @ (Op::Less | Op::LessEqual), second @ (Op::Less | Op::LessEqual)] => Some([first, second]),
+            [first @ (Op::Greater | Op::GreaterEqual), second @ (Op::Greater | Op::GreaterEqual)] => {
+                operands.reverse();
+                Some([second.mirrored(), first.mirrored()])
+            }
+            _ => None,
+        };
+        let between = ops.zip(operands.try_into().ok()).map(|(ops, parts)| Kind::Between(ops, parts));
+        between.ok_or_else(|| self.lexer.at.error("only a <= b <= c and a >= b >= c may have more than one comparison"))
     }
 
     fn operand(&mut self) -> Result<Kind> {
@@ -235,217 +212,69 @@ impl<'a> Parser<'a> {
             Token::Symbol("<<") => self.piecewise_linear()?,
             Token::Word("if") => {
                 let condition = self.after_token(Level::Or)?;
-                self.expect("then")?;
-                let then = self.expression(Level::Range)?;
-                let otherwise =
-                    if self.accept("else")? { self.expression(Level::Range)? } else { Expr::number(at, 0.0) };
-                Kind::Call(Op::IfThenElse, vec![condition, then, otherwise])
+                self.branches(condition)?
             }
             Token::Word(word) => self.advance().and_then(|_| self.named(word, at))?,
             _ => return Err(self.expected("an expression")),
         })
     }
 
-    /// The expressions between the current token and `closing`.
-    fn list(&mut self, closing: &str) -> Result<Vec<Expr>> {
-        let mut items = vec![self.after_token(Level::Implication)?];
-        while self.token == Token::Symbol(",") {
-            items.push(self.after_token(Level::Implication)?);
-        }
+    /// `then … else …`, after its condition.
+    pub fn branches(&mut self, condition: Expr) -> Result<Kind> {
+        self.expect("then")?;
+        let then = self.expression(Level::Union)?;
+        let level = if then.set_dimension(&self.program.declarations).is_some() { Level::Union } else { Level::Range };
+        let otherwise = if self.accept("else")? { self.expression(level)? } else { Expr::number(condition.at, 0.0) };
+        Ok(Kind::Call(Op::IfThenElse, vec![condition, then, otherwise]))
+    }
+
+    /// The items between the current token and `closing`.
+    pub fn list(&mut self, closing: &str) -> Result<Vec<Expr>> {
+        self.advance()?;
+        let items = self.items(Level::Implication)?;
         self.expect(closing).map(|()| items)
     }
 
-    /// What starts with a word, which has just been read.
-    fn named(&mut self, word: &'a str, at: Location) -> Result<Kind> {
-        if let Some(position) = self.dummies.iter().rposition(|&dummy| dummy == word) {
-            return Ok(Kind::Dummy(position));
-        }
-        let scope = self.dummies.len();
-        let kind = match (word, iterated(word), self.token) {
-            (_, Some((op, level)), Token::Symbol("{")) => {
-                Kind::Iterated(op, self.indexing()?, self.expression(level)?.into())
-            }
-            ("setof", _, Token::Symbol("{")) => Kind::SetOf(self.indexing()?, self.expression(Level::Sum)?.into()),
-            _ if self.names.contains_key(word) => self.reference(self.entity(word, at)?)?,
-            (_, _, Token::Symbol("(")) => self.call(word, at)?,
-            ("Infinity", ..) => Kind::Literal(Value::Number(f64::INFINITY)),
-            ("solve_result", ..) => Kind::LastSolve(SolveResult::Word),
-            ("solve_result_num", ..) => Kind::LastSolve(SolveResult::Number),
-            _ if word.starts_with('_') || ["atleast", "atmost", "exactly", "numberof", "interval"].contains(&word) => {
-                return Err(at.refuse(excerpt(word)));
-            }
-            _ => return Err(at.error(format_args!("{} is not declared", excerpt(word)))),
-        };
-        self.dummies.truncate(scope);
-        Ok(kind)
-    }
-
-    fn reference(&mut self, entity: Entity) -> Result<Kind> {
-        let subscripts = self.subscripts(entity)?;
-        if !self.accept(".")? {
-            return Ok(Kind::Reference(entity, subscripts));
-        }
-        match (self.lexer.at, self.program.declarations[entity].class, self.word()?) {
-            (_, Class::Objective(_), "bestbound") => Ok(Kind::LastSolve(SolveResult::Bound)),
-            (_, Class::Constraint, "dual") | (_, Class::Variable, "val") => Ok(Kind::Reference(entity, subscripts)),
-            (at, _, suffix) => Err(at.refuse(format_args!("the suffix {}", excerpt(suffix)))),
-        }
-    }
-
-    pub fn subscripts(&mut self, entity: Entity) -> Result<Vec<Expr>> {
-        let at = self.lexer.at;
-        let subscripts = if self.token == Token::Symbol("[") { self.list("]")? } else { Vec::new() };
-        let declaration = &self.program.declarations[entity];
-        if subscripts.len() != declaration.indexing.dimension {
-            let needed = counted(declaration.indexing.dimension, "subscript");
-            return Err(at.error(format_args!(
-                "{} needs {needed}, not {}",
-                excerpt(&declaration.name),
-                subscripts.len()
-            )));
-        }
-        Ok(subscripts)
-    }
-
-    fn call(&mut self, name: &str, at: Location) -> Result<Kind> {
-        let refusal = || at.refuse(format_args!("the function {}", excerpt(name)));
-        if name != "card" && function(name, 1).or(function(name, 2)).is_none() {
-            return Err(refusal());
-        }
-        let mut arguments = self.list(")")?;
-        match (function(name, arguments.len()), arguments.len()) {
-            (None, 1) if name == "card" => Ok(Kind::Card(arguments.remove(0).into())),
-            (None, count) => Err(at.error(format_args!("{name} cannot take {}", counted(count, "argument")))),
-            (Some(op), count) => {
-                if matches!((op, count), (Op::Round | Op::Truncate, 1)) {
-                    arguments.push(Expr::number(at, 0.0));
-                }
-                Ok(Kind::Call(op, arguments))
-            }
-        }
-    }
-
-    /// `<<breakpoints; slopes>> argument`.
-    fn piecewise_linear(&mut self) -> Result<Kind> {
-        if self.peek()? == Token::Symbol("{") {
-            return Err(self.lexer.at.refuse("an indexed list of breakpoints"));
-        }
-        let mut breakpoints = self.list(";")?;
-        let mut slopes = vec![self.expression(Level::Sum)?];
+    pub fn items(&mut self, level: Level) -> Result<Vec<Expr>> {
+        let mut items = vec![self.item(level)?];
         while self.accept(",")? {
-            slopes.push(self.expression(Level::Sum)?);
+            items.push(self.item(level)?);
         }
+        Ok(items)
+    }
+
+    /// An expression, or `{indexing} item`, which stands for a list.
+    pub fn item(&mut self, level: Level) -> Result<Expr> {
+        if self.token != Token::Symbol("{") {
+            return self.expression(level);
+        }
+        self.nested(|this| {
+            let (at, scope, braces) = (this.lexer.at, this.dummies.len(), this.members_or_indexing()?);
+            let kind = match this.is_at_operand() {
+                true => Kind::Each(this.as_indexing(braces, at)?, this.item(level)?.into()),
+                false => braces,
+            };
+            this.dummies.truncate(scope);
+            this.with_operators(Expr { at, kind }, level)
+        })
+    }
+
+    pub fn is_at_operand(&self) -> bool {
+        match self.token {
+            Token::Symbol(symbol) => ["(", "{", "+", "-", "!", "<<", "$"].contains(&symbol),
+            Token::Word(word) => infix_level(word).is_none() && word != "else",
+            token => token != Token::End,
+        }
+    }
+
+    /// `<<breakpoints; slopes>> argument`, or `… (argument, zero)`.
+    fn piecewise_linear(&mut self) -> Result<Kind> {
+        let (breakpoints, slopes) = (self.list(";")?, self.items(Level::Sum)?);
         self.expect(">>")?;
-        if slopes.len() != breakpoints.len() + 1 {
-            return Err(self.lexer.at.error("a piecewise-linear term needs one more slope than breakpoints"));
-        }
-        breakpoints.push(self.expression(Level::Power)?);
-        Ok(Kind::Call(Op::PiecewiseLinear, slopes.into_iter().zip(breakpoints).flat_map(<[Expr; 2]>::from).collect()))
-    }
-
-    /// `{…}` as a set: its members listed, or an indexing.
-    fn braces(&mut self) -> Result<Kind> {
-        let scope = self.dummies.len();
-        let kind = self.members_or_indexing()?;
-        self.dummies.truncate(scope);
-        Ok(kind)
-    }
-
-    /// `{…}` as an indexing. Its dummy indices stay in scope.
-    pub fn indexing(&mut self) -> Result<Indexing> {
-        let at = self.lexer.at;
-        match self.members_or_indexing()? {
-            Kind::Indexed(indexing) => Ok(indexing),
-            kind => {
-                let mut indexing = Indexing::default();
-                self.add_item(&mut indexing, Vec::new(), Expr { at, kind })?;
-                Ok(indexing)
-            }
-        }
-    }
-
-    fn members_or_indexing(&mut self) -> Result<Kind> {
-        self.expect("{")?;
-        let (mut members, mut indexing) = (Vec::new(), Indexing::default());
-        let mut more = self.token != Token::Symbol("}");
-        while more {
-            let (pattern, value) = (self.pattern()?, self.expression(Level::Union)?);
-            let is_set = !pattern.is_empty() || value.set_dimension(&self.program.declarations).is_some();
-            if indexing.items.is_empty() && (!is_set || !members.is_empty()) && pattern.is_empty() {
-                members.push(value);
-            } else if members.is_empty() {
-                self.add_item(&mut indexing, pattern, value)?;
-            } else {
-                return Err(value.at.error("a list of members cannot have a dummy index"));
-            }
-            more = self.accept(",")?;
-        }
-        if !indexing.items.is_empty() && self.accept(":")? {
-            indexing.condition = Some(self.expression(Level::Implication)?.into());
-        }
-        self.expect("}")?;
-        Ok(if indexing.items.is_empty() { Kind::Members(members) } else { Kind::Indexed(indexing) })
-    }
-
-    /// The `i in` or `(i, j) in` before a set, if there is one. Each component is a new name or an expression.
-    fn pattern(&mut self) -> Result<Vec<(&'a str, Option<Expr>)>> {
-        if let (Token::Word(name), Token::Word("in")) = (self.token, self.peek()?) {
-            self.advance()?;
-            return self.advance().map(|_| vec![(name, None)]);
-        }
-        let mut pattern = Vec::new();
-        if self.token == Token::Symbol("(") && self.token_after_brackets()? == Token::Word("in") {
-            while pattern.is_empty() || self.token == Token::Symbol(",") {
-                self.advance()?;
-                pattern.push(match self.token {
-                    Token::Word(name) if !self.dummies.contains(&name) && !self.names.contains_key(name) => {
-                        self.advance().map(|_| (name, None))?
-                    }
-                    _ => ("", Some(self.expression(Level::Sum)?)),
-                });
-            }
-            self.expect(")")?;
-            self.expect("in")?;
-        }
-        Ok(pattern)
-    }
-
-    /// Looks ahead no further than a pattern can reach.
-    fn token_after_brackets(&self) -> Result<Token<'a>> {
-        let (mut lexer, mut open) = (self.lexer, 1);
-        for _ in 0..10 * MAX_DIMENSION {
-            match lexer.token()? {
-                Token::Symbol("(") => open += 1,
-                Token::Symbol(")") if open == 1 => return lexer.token(),
-                Token::Symbol(")") => open -= 1,
-                Token::Symbol(";") | Token::End => break,
-                _ => {}
-            }
-        }
-        Ok(Token::End)
-    }
-
-    fn add_item(
-        &mut self,
-        indexing: &mut Indexing,
-        mut pattern: Vec<(&'a str, Option<Expr>)>,
-        set: Expr,
-    ) -> Result<()> {
-        let dimension = set.set_dimension(&self.program.declarations).ok_or_else(|| set.at.error("expected a set"))?;
-        if pattern.is_empty() {
-            pattern.resize_with(dimension, || ("", None));
-        }
-        if pattern.len() != dimension {
-            let components = counted(dimension, "component");
-            return Err(set.at.error(format_args!("the members of this set have {components}, not {}", pattern.len())));
-        }
-        let new_dummies = pattern.iter().filter(|(_, value)| value.is_none()).map(|&(name, _)| name);
-        indexing.dimension += new_dummies.clone().count();
-        if indexing.dimension.max(indexing.items.len() + 1) > MAX_DIMENSION {
-            return Err(set.at.error(format_args!("an indexing can have at most {MAX_DIMENSION} components")));
-        }
-        self.dummies.extend(new_dummies);
-        indexing.items.push(Item { pattern: pattern.into_iter().map(|(_, value)| value).collect(), set });
-        Ok(())
+        let arguments = match self.expression(Level::Power)? {
+            Expr { kind: Kind::Tuple(pair), .. } if pair.len() == 2 => pair,
+            argument => vec![argument],
+        };
+        Ok(Kind::PiecewiseLinear([breakpoints, slopes, arguments].into()))
     }
 }

@@ -2,7 +2,9 @@
 
 mod data;
 mod expression;
+mod indexing;
 mod lexer;
+mod operand;
 mod parser;
 mod statement;
 

@@ -1,12 +1,29 @@
 //! The parser's place in a file, which its statements, expressions and data all move.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Lexer, Token};
 use crate::formats::quote::{self, excerpt};
-use crate::language::syntax::{Entity, Error, Location, Program, Result};
+use crate::language::syntax::{Entity, Error, Expr, Location, Program, Result};
 
 pub(super) type Names = FxHashMap<String, Entity>;
+
+pub(super) struct Dummy<'a> {
+    /// Empty in an item without a pattern.
+    pub name: &'a str,
+    /// The set that it runs through, if it is the only component.
+    pub set: Option<Arc<Expr>>,
+}
+
+/// What the current statement has referred to.
+#[derive(Default)]
+pub(super) struct Uses {
+    pub entities: Vec<Entity>,
+    /// Built-in names or options.
+    pub state: bool,
+}
 
 /// Reads one file into a program.
 pub(super) struct Parser<'a> {
@@ -15,8 +32,9 @@ pub(super) struct Parser<'a> {
     /// Stands just after `token`.
     pub lexer: Lexer<'a>,
     pub token: Token<'a>,
-    /// The dummy indices in scope. Those of an item without a pattern have no name.
-    pub dummies: Vec<&'a str>,
+    /// The dummy indices in scope.
+    pub dummies: Vec<Dummy<'a>>,
+    pub uses: Uses,
     pub depth: usize,
     pub in_data: bool,
     /// Every token since this was last set, as the label of a displayed expression.
@@ -55,9 +73,7 @@ impl<'a> Parser<'a> {
 
     pub fn expected(&self, what: &str) -> Error {
         match self.token.spelling() {
-            "complements" | "&" | "$" | "within" | "." => {
-                self.lexer.at.refuse(format_args!("this use of {}", self.token))
-            }
+            "complements" | "$" | "." => self.lexer.at.refuse(format_args!("this use of {}", self.token)),
             _ => self.lexer.at.error(format_args!("expected {what}, found {}", self.token)),
         }
     }

@@ -10,7 +10,7 @@ use crate::formats::quote::excerpt;
 use crate::formats::suffix::{Input, Owner};
 use crate::formats::text;
 use crate::language::syntax::{
-    Class, Declaration, Displayed, Entity, Expr, Indexing, Location, MAX_DIMENSION, Program,
+    Class, Declaration, Displayed, Entity, Expr, Kind, Location, MAX_DIMENSION, Order, Program,
 };
 use crate::language::syntax::{Restriction, Result, Statement, Target};
 use crate::model::Sense;
@@ -40,14 +40,24 @@ pub(super) fn parse_text(
 ) -> Result<()> {
     let lexer = Lexer::new(text, program.files.len() as u32);
     program.files.push(path.into());
-    let mut parser =
-        Parser { program, names, lexer, token: Token::End, dummies: Vec::new(), depth: 0, in_data, transcript: None };
+    let mut parser = Parser {
+        program,
+        names,
+        lexer,
+        token: Token::End,
+        dummies: Vec::new(),
+        uses: Default::default(),
+        depth: 0,
+        in_data,
+        transcript: None,
+    };
     parser.advance()?;
     while parser.token != Token::End && !parser.at_end_command() {
         let at = parser.lexer.at;
         let statement = parser.statement()?;
         parser.program.statements.extend(statement.map(|statement| (at, statement)));
         parser.dummies.clear();
+        parser.uses = Default::default();
         parser.expect(";")?;
     }
     Ok(())
@@ -153,15 +163,7 @@ impl Parser<'_> {
             self.advance()?;
         }
         let indexing = self.optional_indexing()?;
-        let declaration = Declaration {
-            name: name.into(),
-            at,
-            class,
-            indexing,
-            definition: None,
-            default: None,
-            restrictions: vec![],
-        };
+        let declaration = Declaration { name: name.into(), at, class, indexing, ..Declaration::default() };
         // The name is known from here on, so that a definition can be recursive.
         let entity = self.program.declarations.push(declaration);
         self.names.insert(name.into(), entity);
@@ -173,7 +175,33 @@ impl Parser<'_> {
                 self.attribute(entity)?;
             }
         }
+        self.note_dependencies(entity);
         Ok(Statement::Declare(entity))
+    }
+
+    fn note_dependencies(&mut self, entity: Entity) {
+        let (declarations, mut uses) = (&mut self.program.declarations, std::mem::take(&mut self.uses));
+        let is_data = matches!(declarations[entity].class, Class::Set(_) | Class::Parameter);
+        if !is_data || uses.state || uses.entities.iter().any(|&used| declarations[used].is_volatile) {
+            declarations[entity].is_volatile = true;
+        } else {
+            uses.entities.sort_unstable();
+            uses.entities.dedup();
+            uses.entities.into_iter().for_each(|used| declarations[used].dependents.push(entity));
+        }
+    }
+
+    /// What follows `ordered` or `circular`.
+    fn order(&mut self, entity: Entity, is_circular: bool) -> Result<()> {
+        self.program.declarations[entity].is_circular |= is_circular;
+        if self.accept("by")? {
+            let is_reversed = self.accept("reversed")?;
+            let is_natural = self.accept("ASCII")? || self.accept("Display")?;
+            let by = (!is_natural).then(|| self.expression(Level::Union)).transpose()?;
+            let by = by.filter(|set| !matches!(set.kind, Kind::Interval { .. }));
+            self.program.declarations[entity].order = Some(Order { by, is_reversed });
+        }
+        Ok(())
     }
 
     fn attribute(&mut self, entity: Entity) -> Result<()> {
@@ -183,7 +211,7 @@ impl Parser<'_> {
         let unexpected = self.expected("an attribute or \";\"");
         self.advance()?;
         match word {
-            "," | "symbolic" | "ordered" => {}
+            "," | "symbolic" => {}
             "=" | ":=" | "default" => {
                 let value = self.expression(Level::Union)?;
                 dimension = value.set_dimension(&self.program.declarations);
@@ -195,12 +223,10 @@ impl Parser<'_> {
                 Token::Number(number) => dimension = Some(number as usize),
                 _ => return Err(at.error("expected a number after \"dimen\"")),
             },
-            "in" if !is_set && self.accept("[")? => {
-                for (op, closing) in [(Op::GreaterEqual, ","), (Op::LessEqual, "]")] {
-                    restrictions.push(Restriction::Compare(op, self.expression(Level::Sum)?));
-                    self.expect(closing)?;
-                }
+            "in" if !is_set && self.token == Token::Symbol("[") => {
+                restrictions.push(Restriction::In(Expr { at, kind: self.interval(false)? }));
             }
+            "ordered" | "circular" if is_set => self.order(entity, word == "circular")?,
             "in" | "within" => {
                 let set = self.expression(Level::Union)?;
                 dimension = set.set_dimension(&self.program.declarations);
@@ -211,7 +237,7 @@ impl Parser<'_> {
                 let bound = |op, value| Restriction::Compare(op, Expr::number(at, value));
                 restrictions.extend([Restriction::Integer, bound(Op::GreaterEqual, 0.0), bound(Op::LessEqual, 1.0)]);
             }
-            "circular" | "coeff" | "cover" | "obj" | "suffix" | "by" => return Err(at.refuse(format_args!("{word:?}"))),
+            "coeff" | "cover" | "obj" | "suffix" => return Err(at.refuse(format_args!("{word:?}"))),
             _ => {
                 let op = comparison(word).filter(|_| !is_set).ok_or(unexpected)?;
                 restrictions.push(Restriction::Compare(op, self.expression(Level::Sum)?));
@@ -229,10 +255,6 @@ impl Parser<'_> {
             }
         }
         Ok(())
-    }
-
-    fn optional_indexing(&mut self) -> Result<Indexing> {
-        if self.token == Token::Symbol("{") { self.indexing() } else { Ok(Indexing::default()) }
     }
 
     fn assignment(&mut self, command: &str) -> Result<Statement> {

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::memory::Memory;
 use super::store::Store;
 use crate::expr::{Graph, NodeId, Op};
+use crate::formats::quote::excerpt;
 use crate::formats::result;
 use crate::index::IdVec;
-use crate::language::syntax::{
-    Class, Declaration, Entity, Error, Expr, Kind, Location, Restriction, Result, SolveResult,
-};
+use crate::language::functions::Function;
+use crate::language::syntax::{Declaration, Entity, Error, Expr, Kind, Location, Result, Slot, SolveResult};
 use crate::language::value::{Atom, Set, Tuple, Value, subscripted};
 
 /// How deep expressions and the definitions that they refer to may nest.
@@ -18,41 +20,70 @@ const MAX_DEPTH: usize = 5000;
 /// How many operations a program may take between two solves. They take a few seconds.
 const MAX_STEPS: usize = 40_000_000;
 
+type Known = FxHashMap<Entity, FxHashMap<Tuple, Value>>;
+
+/// Serves one statement, during which the store does not change.
 pub(super) struct Evaluator<'a> {
     pub declarations: &'a IdVec<Entity, Declaration>,
     pub store: &'a Store,
-    pub steps: &'a mut usize,
-    pub graph: Graph,
-    /// The values looked up so far. A variable stands for its current value unless its node has been put here.
-    pub known: FxHashMap<(Entity, Tuple), Value>,
-    pub dummies: Vec<Atom>,
-    /// The product of the sizes of the sets that are being run through.
-    pub combinations: usize,
+    pub memory: &'a mut Memory,
+    pub scope: Scope,
+    pub formulas: Formulas,
+    /// The values of volatile declarations at the variables' current values.
+    pub current: Known,
+    /// Of the random numbers that belong to no declaration.
+    pub command_seed: Option<u64>,
     pub depth: usize,
 }
 
-impl Evaluator<'_> {
+/// Where an expression stands.
+#[derive(Default)]
+pub(super) struct Scope {
+    pub dummies: Vec<Atom>,
+    /// The product of the sizes of the sets that are being run through, or 0 outside them.
+    pub combinations: usize,
+    /// The declaration that the expression is a part of.
+    pub owner: Option<Entity>,
+    /// Whether a variable stands for itself, and not for its current value.
+    pub is_symbolic: bool,
+}
+
+/// Expressions in the variables.
+#[derive(Default)]
+pub(super) struct Formulas {
+    pub graph: Graph,
+    /// What each variable of the graph is in the program.
+    pub columns: IndexSet<Slot, FxBuildHasher>,
+    pub known: Known,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(declarations: &'a IdVec<Entity, Declaration>, store: &'a Store, memory: &'a mut Memory) -> Self {
+        let (scope, formulas, current) = Default::default();
+        Self { declarations, store, memory, scope, formulas, current, command_seed: None, depth: 0 }
+    }
+
     pub fn value(&mut self, expr: &Expr) -> Result<Value> {
         if self.depth >= MAX_DEPTH {
             return Err(expr.at.refuse(format_args!("a definition that is circular or over {MAX_DEPTH} deep")));
         }
         self.spend(1, expr.at)?;
         self.depth += 1;
-        let value = self.value_of_kind(expr)?;
+        let value = self.value_of_kind(expr);
         self.depth -= 1;
-        Ok(value)
+        value
     }
 
     pub fn spend(&mut self, steps: usize, at: Location) -> Result<()> {
-        *self.steps = self.steps.saturating_add(steps);
-        if *self.steps > MAX_STEPS {
+        self.memory.steps = self.memory.steps.saturating_add(steps);
+        if self.memory.steps > MAX_STEPS {
             return Err(at.refuse(format_args!("a model that takes over {MAX_STEPS} operations to expand")));
         }
         Ok(())
     }
 
     /// A name that is kept. Its length counts as work, since long subscripts could otherwise fill the memory.
-    pub fn name(&mut self, (entity, key): &(Entity, Tuple)) -> Result<String> {
+    pub fn name(&mut self, (entity, key): &Slot) -> Result<String> {
         let declaration = &self.declarations[*entity];
         let name = subscripted(&declaration.name, key);
         self.spend(name.len() / 4, declaration.at).map(|()| name)
@@ -62,7 +93,7 @@ impl Evaluator<'_> {
         let at = expr.at;
         match &expr.kind {
             Kind::Literal(value) => Ok(value.clone()),
-            Kind::Dummy(position) => Ok(self.dummies[*position].value()),
+            Kind::Dummy(position) => Ok(self.scope.dummies[*position].value()),
             Kind::Reference(entity, subscripts) => {
                 let key = self.tuple(subscripts)?;
                 self.look_up(*entity, key, at)
@@ -79,15 +110,18 @@ impl Evaluator<'_> {
                     self.apply(Op::IfThenElse, &operands, at)
                 }
             },
+            Kind::Call(op @ (Op::Min | Op::Max | Op::Count | Op::NumberOf | Op::AllDifferent), items) => {
+                let operands = self.spread(items)?;
+                self.apply(*op, &operands, at)
+            }
             Kind::Call(op, operands) => {
                 let operands = operands.iter().map(|operand| self.value(operand)).collect::<Result<Vec<_>>>()?;
                 self.apply(*op, &operands, at)
             }
             Kind::Chain(first, rest) => self.chain(first, rest),
-            Kind::Between(parts) => {
+            Kind::Between(ops, parts) => {
                 let values = [self.value(&parts[0])?, self.value(&parts[1])?, self.value(&parts[2])?];
-                let sides =
-                    [self.apply(Op::LessEqual, &values[..2], at)?, self.apply(Op::LessEqual, &values[1..], at)?];
+                let sides = [self.apply(ops[0], &values[..2], at)?, self.apply(ops[1], &values[1..], at)?];
                 self.apply(Op::And, &sides, at)
             }
             Kind::Iterated(op, indexing, operand) => {
@@ -99,22 +133,76 @@ impl Evaluator<'_> {
                     _ => self.apply(*op, &operands, at),
                 }
             }
-            Kind::Tuple(_) => Err(at.error("a list in brackets can only be a member of a set")),
-            Kind::In(parts) => {
-                let member = self.tuple(parts[0].components())?;
-                Ok(Value::truth(self.set(&parts[1])?.contains(&member)))
+            Kind::Function(Function::Ordered(function), arguments) => self.ordered_function(*function, arguments, at),
+            Kind::Function(Function::Text(function), arguments) => self.text_function(*function, arguments, at),
+            Kind::Function(_, arguments) => Ok(Value::Number(self.set(&arguments[0])?.len() as f64)),
+            Kind::Random { distribution, call, arguments } => {
+                self.draw(*distribution, *call, arguments, at).map(Value::Number)
             }
-            Kind::Card(set) => Ok(Value::Number(self.set(set)?.len() as f64)),
+            Kind::PiecewiseLinear(parts) => self.piecewise_linear(parts, at),
+            Kind::Each(..) => Err(at.error("an indexed list cannot stand here")),
+            Kind::Interval { .. } => Err(at.refuse("an interval anywhere but after \"in\" or \"within\"")),
+            Kind::Enclosing(position, set) => {
+                let inner = self.scope.dummies.split_off(*position);
+                let set = self.value(set);
+                self.scope.dummies.splice(*position.., inner);
+                set
+            }
+            Kind::IteratedSets(op, indexing, set) => self.combine_each(*op, indexing, set).map(Value::Set),
+            Kind::Tuple(_) => Err(at.error("a list in brackets can only be a member of a set")),
+            Kind::In(parts) => match parts[0].components() {
+                [only] => self.value(only).and_then(|value| self.lies_in(&value, &parts[1])),
+                components => {
+                    let member = self.tuple(components)?;
+                    Ok(Value::truth(self.set(&parts[1])?.contains(&member)))
+                }
+            },
             Kind::Range(parts) => self.range(parts).map(shared),
             Kind::Members(members) => {
                 members.iter().map(|member| self.tuple(member.components())).collect::<Result<_>>().map(shared)
             }
-            Kind::Indexed(indexing) => self.set_of(indexing, at, |_, key| Ok(key.into())).map(shared),
+            Kind::Indexed(indexing) => self.members_of(indexing, at).map(Value::Set),
             Kind::SetOf(indexing, member) => {
                 self.set_of(indexing, at, |this, _| this.tuple(member.components())).map(shared)
             }
             Kind::SetChain(first, rest) => self.combine_sets(first, rest).map(Value::Set),
         }
+    }
+
+    /// The values of a list, with the lists within it written out.
+    pub fn spread(&mut self, items: &[Expr]) -> Result<Vec<Value>> {
+        let mut values = Vec::new();
+        self.for_each_item(items, &mut |this, item| this.value(item).map(|value| values.push(value)))?;
+        Ok(values)
+    }
+
+    pub fn for_each_item(
+        &mut self,
+        items: &[Expr],
+        visit: &mut dyn FnMut(&mut Self, &Expr) -> Result<()>,
+    ) -> Result<()> {
+        items.iter().try_for_each(|item| match &item.kind {
+            Kind::Tuple(items) => self.for_each_item(items, visit),
+            Kind::Each(indexing, item) => {
+                self.for_each(indexing, &mut |this, _| this.for_each_item(std::slice::from_ref(item), visit))
+            }
+            _ => visit(self, item),
+        })
+    }
+
+    fn piecewise_linear(&mut self, [breakpoints, slopes, arguments]: &[Vec<Expr>; 3], at: Location) -> Result<Value> {
+        let (mut breakpoints, slopes) = (self.spread(breakpoints)?, self.spread(slopes)?);
+        if slopes.len() != breakpoints.len() + 1 {
+            return Err(at.error("a piecewise-linear term needs one more slope than breakpoints"));
+        }
+        breakpoints.push(self.value(&arguments[0])?);
+        let mut operands: Vec<_> = slopes.into_iter().zip(breakpoints).flat_map(<[Value; 2]>::from).collect();
+        let term = self.apply(Op::PiecewiseLinear, &operands, at)?;
+        let Some(zero) = arguments.get(1) else { return Ok(term) };
+        operands.pop();
+        operands.push(Value::Number(self.number(zero)?));
+        let offset = self.apply(Op::PiecewiseLinear, &operands, at)?;
+        self.apply(Op::Subtract, &[term, offset], at)
     }
 
     /// Terms are gathered into one sum. `and` and `or` stop once the data decide them.
@@ -156,20 +244,37 @@ impl Evaluator<'_> {
         if numbers.len() == operands.len() && op != Op::PiecewiseLinear {
             return fold(op, &numbers).map(Value::Number).ok_or_else(|| undefined(op, operands, at));
         }
+        if numbers.iter().any(|number| number.is_infinite()) && operands.iter().any(|a| matches!(a, Value::Node(_))) {
+            // Whatever finite values the variables take, these operators give what they give for 0.
+            let at_zero = |a: &Value| if let Value::Node(_) = a { Value::Number(0.0) } else { a.clone() };
+            let is_neutral = |a: &&Value| as_number(a) == Some(op.strict_value(&[]));
+            match op {
+                Op::Min | Op::Max if operands.iter().any(|a| is_neutral(&a)) => {
+                    return self.apply(op, &Vec::from_iter(operands.iter().filter(|a| !is_neutral(a)).cloned()), at);
+                }
+                _ if op.is_comparison() || matches!(op, Op::Sum | Op::Subtract | Op::Min | Op::Max) => {
+                    return self.apply(op, &Vec::from_iter(operands.iter().map(at_zero)), at);
+                }
+                _ => {}
+            }
+        }
         let nodes = operands.iter().map(|operand| self.node(operand, at)).collect::<Result<Vec<_>>>()?;
-        if op == Op::PiecewiseLinear && !self.graph.is_piecewise_linear(&nodes) {
+        if op == Op::PiecewiseLinear && !self.formulas.graph.is_piecewise_linear(&nodes) {
             return Err(at.error("a piecewise-linear term needs constant slopes, and breakpoints in rising order"));
         }
         Ok(if numbers.len() == nodes.len() {
             Value::Number(op.value(&numbers))
         } else {
-            Value::Node(self.graph.call(op, &nodes))
+            Value::Node(self.formulas.graph.call(op, &nodes))
         })
     }
 
     pub fn node(&mut self, value: &Value, at: Location) -> Result<NodeId> {
         match *value {
-            Value::Number(number) => Ok(self.graph.constant(number)),
+            Value::Number(number) if number.is_infinite() => {
+                Err(at.error("Infinity can only be a bound on an expression in the variables"))
+            }
+            Value::Number(number) => Ok(self.formulas.graph.constant(number)),
             Value::Node(node) => Ok(node),
             _ => Err(mismatch("a number", value, at)),
         }
@@ -197,90 +302,11 @@ impl Evaluator<'_> {
     pub fn tuple(&mut self, components: &[Expr]) -> Result<Tuple> {
         components.iter().map(|component| self.atom(component)).collect()
     }
-
-    /// The value of `entity[key]`.
-    pub fn look_up(&mut self, entity: Entity, key: Tuple, at: Location) -> Result<Value> {
-        let slot = (entity, key);
-        if let Some(value) = self.known.get(&slot) {
-            return Ok(value.clone());
-        }
-        let value = self.within(entity, &slot.1, at, |this| this.compute(&slot, at))?;
-        // Keeping a value takes the time and memory of several operations.
-        self.spend(8, at)?;
-        self.known.insert(slot, value.clone());
-        Ok(value)
-    }
-
-    /// Runs `action` with the entity's own dummy indices set to `key`, which must be one of its subscripts.
-    pub fn within<T>(
-        &mut self,
-        entity: Entity,
-        key: &[Atom],
-        at: Location,
-        action: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        let declaration = &self.declarations[entity];
-        let outer = (std::mem::take(&mut self.dummies), std::mem::replace(&mut self.combinations, 1));
-        if !self.bind(&declaration.indexing, key)? {
-            return Err(at.error(format_args!("there is no {}", subscripted(&declaration.name, key))));
-        }
-        let result = action(self);
-        (self.dummies, self.combinations) = outer;
-        result
-    }
-
-    fn compute(&mut self, slot: &(Entity, Tuple), at: Location) -> Result<Value> {
-        let (declaration, store) = (&self.declarations[slot.0], self.store);
-        let name = || subscripted(&declaration.name, &slot.1);
-        let given = store.values.get(slot).or_else(|| store.defaults.get(&slot.0));
-        let value = match (declaration.class, given, declaration.definition.as_ref().or(declaration.default.as_ref())) {
-            (_, Some(value), _) => value.clone(),
-            (Class::Constraint, ..) | (Class::Variable, _, None) => Value::Number(0.0),
-            (_, _, Some(formula)) => self.value(formula)?,
-            _ => return Err(at.error(format_args!("{} has no value", name()))),
-        };
-        match (declaration.class, &value) {
-            (Class::Set(_), Value::Set(_)) | (Class::Parameter, Value::Number(_) | Value::Text(_)) => {}
-            (Class::Variable | Class::Objective(_) | Class::Constraint, Value::Number(_) | Value::Node(_)) => {
-                return Ok(value);
-            }
-            _ => return Err(declaration.at.error(format_args!("{} cannot be {}", name(), value.kind()))),
-        }
-        if let (Class::Set(dimension), Value::Set(set)) = (declaration.class, &value) {
-            self.spend(if let Set::List { .. } = **set { set.len() } else { 0 }, at)?;
-            let checked = if let Set::List { .. } = **set { set.len() } else { 1 };
-            if set.members().take(checked).any(|member| member.len() != dimension) {
-                return Err(declaration.at.error(format_args!("the members of {} differ from its dimen", name())));
-            }
-        }
-        for restriction in &declaration.restrictions {
-            if !self.satisfies(&value, restriction, at)? {
-                return Err(declaration.at.error(format_args!("the value of {} breaks its declaration", name())));
-            }
-        }
-        Ok(value)
-    }
-
-    fn satisfies(&mut self, value: &Value, restriction: &Restriction, at: Location) -> Result<bool> {
-        Ok(match (restriction, value) {
-            (Restriction::Integer, _) => matches!(value, Value::Number(number) if *number == number.round()),
-            (Restriction::Compare(op, limit), _) => {
-                let operands = [value.clone(), self.value(limit)?];
-                matches!(self.apply(*op, &operands, limit.at)?, Value::Number(1.0))
-            }
-            (Restriction::In(whole), Value::Set(part)) => {
-                let whole = self.set(whole)?;
-                self.spend(part.len(), at)?;
-                part.members().all(|member| whole.contains(&member))
-            }
-            (Restriction::In(set), _) => self.set(set)?.contains(value.as_atom().as_slice()),
-        })
-    }
 }
 
 /// The value of an operator on constants. Unlike variables, they may be infinite.
 fn fold(op: Op, numbers: &[f64]) -> Option<f64> {
-    let takes_infinity = matches!(op, Op::Sum | Op::Negate | Op::Multiply | Op::Min | Op::Max);
+    let takes_infinity = matches!(op, Op::Sum | Op::Subtract | Op::Negate | Op::Multiply | Op::Abs | Op::Min | Op::Max);
     let value = if takes_infinity { op.strict_value(numbers) + 0.0 } else { op.value(numbers) };
     (!value.is_nan()).then_some(value)
 }
@@ -294,11 +320,9 @@ fn undefined(op: Op, operands: &[Value], at: Location) -> Error {
     at.error(format_args!("{}({}) is undefined", format!("{op:?}").to_lowercase(), operands.join(", ")))
 }
 
-fn mismatch(expected: &str, found: &Value, at: Location) -> Error {
+pub(super) fn mismatch(expected: &str, found: &Value, at: Location) -> Error {
     match found {
-        Value::Text(text) => {
-            at.error(format_args!("expected {expected}, found the string {}", crate::formats::quote::excerpt(text)))
-        }
+        Value::Text(text) => at.error(format_args!("expected {expected}, found the string {}", excerpt(text))),
         _ => at.error(format_args!("expected {expected}, found {}", found.kind())),
     }
 }

@@ -4,10 +4,9 @@ use super::evaluate::Evaluator;
 use super::sets::within_limit;
 use crate::expr::{NodeId, Op};
 use crate::formats::suffix::{self, Inputs};
-use crate::index::{Id, Var};
 use crate::interval::Interval;
 use crate::language::syntax::{Class, Declaration, Entity, Expr, Kind, Location, Restriction, Result};
-use crate::language::value::{Atom, Tuple, Value};
+use crate::language::value::{Tuple, Value};
 use crate::model::{Constraint, Function, Problem, Sense, Variable};
 
 /// What each variable and each algebraic constraint of a problem is in the program.
@@ -32,12 +31,14 @@ pub(super) fn build(
     at: Location,
 ) -> Result<(Problem, Origins)> {
     let mut instance = Instance::default();
+    evaluator.scope.is_symbolic = true;
     for &entity in declared {
         let declaration = &evaluator.declarations[entity];
         if matches!(declaration.class, Class::Set(_) | Class::Parameter) {
             continue;
         }
         let mut count = 0;
+        evaluator.scope.owner = Some(entity);
         // Counting first refuses a huge declaration before its memory is taken.
         evaluator.for_each(&declaration.indexing, &mut |_, _| {
             count += 1;
@@ -73,7 +74,7 @@ pub(super) fn build(
         );
     }
     suffix::apply(&inputs, &mut problem);
-    problem.graph = evaluator.graph;
+    problem.graph = evaluator.formulas.graph;
     Ok((problem, origins))
 }
 
@@ -84,7 +85,7 @@ impl Instance {
         declaration: &Declaration,
         slot: (Entity, Tuple),
     ) -> Result<()> {
-        let node = evaluator.graph.variable(Var::new(self.problem.variables.len()));
+        let var = evaluator.column(&slot);
         let (mut variable, name, store) =
             (Variable::new(Interval::ALL, false), evaluator.name(&slot)?, evaluator.store);
         if store.values.contains_key(&slot) || store.defaults.contains_key(&slot.0) || declaration.default.is_some() {
@@ -97,7 +98,19 @@ impl Instance {
                     let bounds = sides(*op, evaluator.number(limit)?, limit.at)?;
                     variable.bounds = variable.bounds.intersect(bounds.ok_or_else(|| limit.at.error(STRICT_BOUND))?);
                 }
-                Restriction::In(set) => self.restrict_to_set(evaluator, &mut variable, node, set, &name)?,
+                Restriction::In(set) => {
+                    let extent = evaluator.extent(set)?;
+                    if extent.bounds.lo == f64::INFINITY || extent.bounds.hi == f64::NEG_INFINITY {
+                        return Err(set.at.error("this set holds no number"));
+                    }
+                    variable.bounds = variable.bounds.intersect(extent.bounds);
+                    variable.integer |= extent.is_integer;
+                    if !extent.is_exact {
+                        let node = Value::Node(evaluator.formulas.graph.variable(var));
+                        let condition = evaluator.lies_in(&node, set)?;
+                        self.add_logical(evaluator.node(&condition, set.at)?, format!("{name} in its set"));
+                    }
+                }
             }
         }
         if store.fixed.contains(&slot) {
@@ -106,38 +119,7 @@ impl Instance {
         }
         self.problem.variables.push(variable);
         self.problem.names.variables.push(name);
-        evaluator.known.insert(slot.clone(), Value::Node(node));
         self.origins.variables.push(slot);
-        Ok(())
-    }
-
-    /// A run of integers needs only bounds. Any other set becomes a logical constraint.
-    fn restrict_to_set(
-        &mut self,
-        evaluator: &mut Evaluator<'_>,
-        variable: &mut Variable,
-        node: NodeId,
-        set: &Expr,
-        name: &str,
-    ) -> Result<()> {
-        let members = evaluator.set(set)?;
-        within_limit(members.len(), set.at)?;
-        evaluator.spend(members.len(), set.at)?;
-        let as_number = |member: Tuple| member.first().and_then(Atom::as_number).filter(|value| value.is_finite());
-        let values: Option<Vec<f64>> = members.members().map(as_number).collect();
-        let values =
-            values.filter(|values| !values.is_empty()).ok_or_else(|| set.at.error("expected a set of numbers"))?;
-        let hull = values.iter().fold(Interval::EMPTY, |hull, &value| hull.hull(value.into()));
-        let integral = values.iter().all(|value| value.fract() == 0.0);
-        variable.bounds = variable.bounds.intersect(hull);
-        variable.integer |= integral;
-        if !integral || hull.width() >= values.len() as f64 {
-            let graph = &mut evaluator.graph;
-            let constants: Vec<_> = values.iter().map(|&value| graph.constant(value)).collect();
-            let cases: Vec<_> =
-                constants.into_iter().map(|constant| graph.call(Op::Equal, &[node, constant])).collect();
-            self.add_logical(graph.call(Op::Or, &cases), format!("{name} in its set"));
-        }
         Ok(())
     }
 
@@ -149,12 +131,9 @@ impl Instance {
         slot: (Entity, Tuple),
     ) -> Result<()> {
         for restriction in &declaration.restrictions {
-            let Restriction::Compare(op, limit) = restriction else {
-                return Err(declaration.at.refuse("a defined variable that is integer or in a set"));
-            };
-            let operands = [evaluator.look_up(slot.0, slot.1.clone(), declaration.at)?, evaluator.value(limit)?];
-            let condition = evaluator.apply(*op, &operands, limit.at)?;
-            self.add_logical(evaluator.node(&condition, limit.at)?, evaluator.name(&slot)?);
+            let value = evaluator.look_up(slot.0, slot.1.clone(), declaration.at)?;
+            let condition = evaluator.satisfies(&value, restriction, declaration.at)?;
+            self.add_logical(evaluator.node(&condition, declaration.at)?, evaluator.name(&slot)?);
         }
         Ok(())
     }
@@ -174,7 +153,14 @@ impl Instance {
             self.add_logical(evaluator.node(&condition, at)?, name);
             return Ok(());
         };
-        self.problem.constraints.push(Constraint::new(function(evaluator, &body, at)?, sides));
+        let constraint = match body {
+            // As `x - cap <= 0` is with an infinite `cap`.
+            Value::Number(body) if body.is_infinite() && sides.contains(body) => {
+                Constraint::new(Function::default(), Interval::ALL)
+            }
+            _ => Constraint::new(function(evaluator, &body, at)?, sides),
+        };
+        self.problem.constraints.push(constraint);
         self.problem.names.constraints.push(name);
         self.origins.constraints.push(slot);
         Ok(())
@@ -198,7 +184,7 @@ impl Instance {
 const STRICT_BOUND: &str = "a variable's bound must use <= or >=";
 
 fn start(evaluator: &mut Evaluator<'_>, declaration: &Declaration, slot: &(Entity, Tuple)) -> Result<f64> {
-    match evaluator.look_up(slot.0, slot.1.clone(), declaration.at)? {
+    match evaluator.at_current_values(|this| this.look_up(slot.0, slot.1.clone(), declaration.at))? {
         Value::Number(start) if start.is_finite() => Ok(start),
         _ => Err(declaration.at.error(format_args!("the value of {} must be a finite number", evaluator.name(slot)?))),
     }
@@ -206,7 +192,7 @@ fn start(evaluator: &mut Evaluator<'_>, declaration: &Declaration, slot: &(Entit
 
 fn function(evaluator: &mut Evaluator<'_>, body: &Value, at: Location) -> Result<Function> {
     let root = evaluator.node(body, at)?;
-    let (function, work) = Function::split(&mut evaluator.graph, root);
+    let (function, work) = Function::split(&mut evaluator.formulas.graph, root);
     evaluator.spend(work, at).map(|()| function)
 }
 
@@ -214,7 +200,7 @@ fn function(evaluator: &mut Evaluator<'_>, body: &Value, at: Location) -> Result
 fn algebraic(evaluator: &mut Evaluator<'_>, formula: &Expr) -> Result<Option<(Value, Interval)>> {
     let at = formula.at;
     match &formula.kind {
-        Kind::Between(parts) => {
+        Kind::Between([Op::LessEqual, Op::LessEqual], parts) => {
             let lower = sides(Op::GreaterEqual, evaluator.number(&parts[0])?, at)?;
             let upper = sides(Op::LessEqual, evaluator.number(&parts[2])?, at)?;
             let body = evaluator.value(&parts[1])?;
@@ -251,7 +237,7 @@ fn is_condition(formula: &Expr) -> bool {
     let op = match &formula.kind {
         Kind::Call(op, _) | Kind::Iterated(op, ..) => *op,
         Kind::Chain(_, rest) => rest[0].0,
-        _ => return matches!(formula.kind, Kind::In(_)),
+        _ => return matches!(formula.kind, Kind::In(_) | Kind::Between(..)),
     };
     op.is_comparison() || matches!(op, Op::Not | Op::And | Op::Or | Op::Iff | Op::IfThenElse | Op::AllDifferent)
 }

@@ -32,32 +32,38 @@ impl<'a> Evaluator<'a> {
     fn visit_items(&mut self, indexing: &Indexing, items: &[Item], visit: &mut Visitor<'_, 'a>) -> Result<()> {
         let Some((item, inner)) = items.split_first() else {
             if self.holds(indexing)? {
-                let key = Tuple::from(&self.dummies[self.dummies.len() - indexing.dimension..]);
+                let key = Tuple::from(&self.scope.dummies[self.scope.dummies.len() - indexing.dimension..]);
                 visit(self, &key)?;
             }
             return Ok(());
         };
         let (set, selection) = (self.set(&item.set)?, self.selection(item)?);
-        let (scope, outer) = (self.dummies.len(), self.combinations);
-        self.combinations = outer.saturating_mul(set.len());
-        if self.combinations > MAX_COMBINATIONS {
+        if ![0, selection.len()].contains(&set.width()) {
+            return Err(item.set.at.error("the members of this set differ in their numbers of components"));
+        }
+        let slices = selection.iter().enumerate().filter_map(|(component, atom)| set.slice(component, atom.as_ref()?));
+        let slice = slices.min_by_key(|slice| slice.len());
+        let condition = indexing.condition.as_deref().filter(|_| selection == [None]);
+        let places = slice.map_or_else(|| self.band(&set, condition), |slice| 0..slice.len());
+
+        let (scope, outer) = (self.scope.dummies.len(), self.scope.combinations);
+        self.scope.combinations = outer.max(1).saturating_mul(places.len());
+        if self.scope.combinations > MAX_COMBINATIONS {
             return Err(item.set.at.refuse(format_args!("an indexing with over {MAX_COMBINATIONS} combinations")));
         }
-        self.spend(set.len(), item.set.at)?;
-        for member in set.members() {
-            if member.len() != selection.len() {
-                return Err(item.set.at.error("the members of this set differ in their numbers of components"));
-            }
+        self.spend(places.len(), item.set.at)?;
+        for member in places.map(|place| set.member(slice.map_or(place, |slice| slice[place]))) {
             if member.iter().zip(&selection).all(|(atom, wanted)| wanted.as_ref().is_none_or(|wanted| wanted == atom)) {
-                self.dummies
-                    .extend(member.into_iter().zip(&selection).filter(|pair| pair.1.is_none()).map(|pair| pair.0));
+                let free = member.into_iter().zip(&selection).filter(|pair| pair.1.is_none());
+                self.scope.dummies.extend(free.map(|pair| pair.0));
                 self.depth += 1;
-                self.visit_items(indexing, inner, visit)?;
+                let visited = self.visit_items(indexing, inner, visit);
                 self.depth -= 1;
-                self.dummies.truncate(scope);
+                self.scope.dummies.truncate(scope);
+                visited?;
             }
         }
-        self.combinations = outer;
+        self.scope.combinations = outer;
         Ok(())
     }
 
@@ -66,7 +72,7 @@ impl<'a> Evaluator<'a> {
         let mut free = key.iter();
         for item in &indexing.items {
             let (set, selection) = (self.set(&item.set)?, self.selection(item)?);
-            let mut next_dummy = || free.next().cloned().inspect(|atom| self.dummies.push(atom.clone()));
+            let mut next_dummy = || free.next().cloned().inspect(|atom| self.scope.dummies.push(atom.clone()));
             let member: Option<Tuple> = selection.into_iter().map(|wanted| wanted.or_else(&mut next_dummy)).collect();
             if !member.is_some_and(|member| set.contains(&member)) {
                 return Ok(false);
@@ -109,35 +115,72 @@ impl<'a> Evaluator<'a> {
         Ok(Set::from_iter(members))
     }
 
-    pub fn combine_sets(&mut self, first: &Expr, rest: &[(SetOp, Expr)]) -> Result<Arc<Set>> {
-        let mut a = self.set(first)?;
-        for (op, operand) in rest {
-            let b = self.set(operand)?;
-            let size =
-                if *op == SetOp::Product { a.len().saturating_mul(b.len()) } else { a.len().saturating_add(b.len()) };
-            within_limit(size.max(a.len()), operand.at)?;
-            let width =
-                [&a, &b].iter().filter_map(|set| set.members().next()).map(|member| member.len()).sum::<usize>();
-            if *op == SetOp::Product && width > MAX_DIMENSION {
-                return Err(operand.at.error(format_args!("a member can have at most {MAX_DIMENSION} components")));
+    /// The set that an indexing runs through. A product of whole sets is not written out.
+    pub fn members_of(&mut self, indexing: &Indexing, at: Location) -> Result<Arc<Set>> {
+        let scope = self.scope.dummies.len();
+        let is_whole = |item: &Item| item.pattern.iter().all(Option::is_none);
+        match indexing.items.split_first() {
+            Some((first, rest))
+                if indexing.condition.is_none()
+                    && indexing.items.iter().all(is_whole)
+                    && rest.iter().all(|item| item.set.is_settled_before(scope)) =>
+            {
+                rest.iter().try_fold(self.set(&first.set)?, |product, item| {
+                    // As in a loop, a set after an empty one is not looked at.
+                    if product.len() == 0 { Ok(product) } else { self.combine_with(SetOp::Product, product, &item.set) }
+                })
             }
-            self.spend(2 * width * size.max(a.len()), operand.at)?;
-            let only_in_a = || a.members().filter(|member| !b.contains(member));
-            let combined = match op {
-                SetOp::Union => a.members().chain(b.members()).collect(),
-                SetOp::Difference => only_in_a().collect(),
-                SetOp::SymmetricDifference => {
-                    only_in_a().chain(b.members().filter(|member| !a.contains(member))).collect()
-                }
-                SetOp::Intersection => a.members().filter(|member| b.contains(member)).collect(),
-                SetOp::Product => {
-                    let pairs = |left: Tuple| b.members().map(move |right| left.iter().cloned().chain(right).collect());
-                    a.members().flat_map(pairs).collect()
-                }
-            };
-            a = Arc::new(combined);
+            Some(_) => self.set_of(indexing, at, |_, key| Ok(key.into())).map(Arc::new),
+            None => Err(at.error("an indexing with \"if\" is no set")),
         }
-        Ok(a)
+    }
+
+    pub fn combine_sets(&mut self, first: &Expr, rest: &[(SetOp, Expr)]) -> Result<Arc<Set>> {
+        rest.iter().try_fold(self.set(first)?, |a, (op, operand)| self.combine_with(*op, a, operand))
+    }
+
+    /// `union {…} set` and `inter {…} set`.
+    pub fn combine_each(&mut self, op: SetOp, indexing: &Indexing, set: &Expr) -> Result<Arc<Set>> {
+        let (sets, at) = (self.map(indexing, |this, _| this.set(set))?, set.at);
+        if op == SetOp::Union {
+            return self.written_out(&sets, at, sets.iter().flat_map(|set| set.members()));
+        }
+        let first = sets.first().ok_or_else(|| at.error("an intersection needs at least one set"))?;
+        self.written_out(&sets, at, first.members().filter(|member| sets.iter().all(|set| set.contains(member))))
+    }
+
+    fn combine_with(&mut self, op: SetOp, a: Arc<Set>, operand: &Expr) -> Result<Arc<Set>> {
+        let (b, at) = (self.set(operand)?, operand.at);
+        let (both, only_in_a) = ([a.clone(), b.clone()], a.members().filter(|member| !b.contains(member)));
+        match op {
+            SetOp::Union => self.written_out(&both, at, a.members().chain(b.members())),
+            SetOp::Difference => self.written_out(&both, at, only_in_a),
+            SetOp::SymmetricDifference => {
+                self.written_out(&both, at, only_in_a.chain(b.members().filter(|member| !a.contains(member))))
+            }
+            SetOp::Intersection => self.written_out(&both, at, a.members().filter(|member| b.contains(member))),
+            SetOp::Product if a.width() + b.width() > MAX_DIMENSION => {
+                Err(at.error(format_args!("a member can have at most {MAX_DIMENSION} components")))
+            }
+            SetOp::Product => Ok(Arc::new(Set::product(a.clone(), b.clone()))),
+        }
+    }
+
+    /// The set of `members`, which come from `sets`.
+    fn written_out(
+        &mut self,
+        sets: &[Arc<Set>],
+        at: Location,
+        members: impl Iterator<Item = Tuple>,
+    ) -> Result<Arc<Set>> {
+        let width = sets.iter().map(|set| set.width()).max().unwrap_or(0);
+        if sets.iter().any(|set| ![0, width].contains(&set.width())) {
+            return Err(at.error("these sets differ in their numbers of components"));
+        }
+        let size = sets.iter().fold(0, |size: usize, set| size.saturating_add(set.len()));
+        within_limit(size, at)?;
+        self.spend(2 * width * size, at)?;
+        Ok(Arc::new(members.collect()))
     }
 }
 

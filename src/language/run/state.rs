@@ -2,6 +2,7 @@
 
 use super::evaluate::Evaluator;
 use super::instance::{self, Origins};
+use super::memory::Memory;
 use super::sets;
 use super::store::Store;
 use crate::formats::result;
@@ -20,29 +21,25 @@ pub(crate) struct State {
     unchecked: Vec<(Location, Entity, Tuple)>,
     origins: Origins,
     pub solver_options: String,
-    steps: usize,
+    memory: Memory,
     pub output: Vec<String>,
 }
 
 impl State {
     fn evaluator<'a>(&'a mut self, program: &'a Program) -> Evaluator<'a> {
-        Evaluator {
-            declarations: &program.declarations,
-            store: &self.store,
-            steps: &mut self.steps,
-            graph: Default::default(),
-            known: Default::default(),
-            dummies: Vec::new(),
-            combinations: 1,
-            depth: 0,
-        }
+        Evaluator::new(&program.declarations, &self.store, &mut self.memory)
     }
 
     pub fn run(&mut self, program: &Program, statement: &Statement, at: Location) -> Result<()> {
         match statement {
-            Statement::Data(data) => data.iter().try_for_each(|datum| self.load(program, datum))?,
+            Statement::Data(data) => {
+                data.iter().try_for_each(|datum| self.load(program, datum))?;
+                self.memory.data.clear();
+            }
             Statement::Let { target, suffix: None, value } => {
                 let values = self.assigned(program, target, Some(value), at)?;
+                let keys: Vec<_> = values.iter().map(|((_, key), _)| key.clone()).collect();
+                self.memory.forget(&program.declarations, target.entity, Some(&keys));
                 self.store.values.extend(values);
             }
             Statement::Let { target, suffix: Some(input), value } => {
@@ -135,13 +132,13 @@ impl State {
 
     /// Makes the best solution the variables' current values.
     pub fn accept(&mut self, outcome: &Outcome) {
-        let State { store, origins, steps, .. } = self;
+        let State { store, origins, memory, .. } = self;
         let primals = origins.variables.iter().zip(outcome.best().map_or(&[][..], |best| best.point()));
         let duals = outcome.duals().unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
         let values = primals.chain(origins.constraints.iter().zip(duals));
         store.values.extend(values.map(|(slot, &value)| (slot.clone(), Value::Number(value))));
         store.last_solve = Some((result::code(outcome), outcome.bound));
-        *steps = 0;
+        memory.steps = 0;
     }
 
     /// `so_far` holds the statements that have been run, ending with the `solve`.
@@ -167,8 +164,6 @@ impl State {
                 _ => {}
             }
         }
-        // A check may have looked up variables as numbers.
-        evaluator.known.clear();
         let (problem, origins) = instance::build(evaluator, &declared, objective_number, so_far[so_far.len() - 1].0)?;
         self.origins = origins;
         Ok(problem)
