@@ -78,6 +78,11 @@ impl Op {
         matches!(self, Self::Less | Self::LessEqual | Self::Equal | Self::NotEqual | Self::GreaterEqual | Self::Greater)
     }
 
+    /// Whether its value is true or false.
+    pub fn is_condition(self) -> bool {
+        self.is_comparison() || matches!(self, Self::Not | Self::And | Self::Or | Self::Iff | Self::AllDifferent)
+    }
+
     /// Whether its value can jump as its operands move.
     pub fn jumps(self) -> bool {
         use Op::*;

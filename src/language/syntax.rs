@@ -124,6 +124,10 @@ pub(crate) struct Declaration {
     /// For a variable its starting value, and for a constraint its starting dual.
     pub default: Option<Expr>,
     pub restrictions: Vec<Restriction>,
+    /// What follows `complements`.
+    pub complement: Option<Expr>,
+    pub gathering: Gathering,
+    pub entries: Vec<Entry>,
     pub order: Option<Order>,
     pub is_circular: bool,
     /// Whether its values depend on more than data: on variables, solves or options.
@@ -137,6 +141,23 @@ impl Declaration {
     pub fn is_free_variable(&self) -> bool {
         self.class == Class::Variable && self.definition.is_none()
     }
+}
+
+/// Which terms an objective or a constraint takes from later variables.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Gathering {
+    #[default]
+    Nothing,
+    Coefficients,
+    Flows,
+}
+
+/// The terms that a variable's `obj`, `coeff`, `from` or `to` brings to a row. They see the variable's dummy indices.
+pub(crate) struct Entry {
+    pub variable: Entity,
+    pub indexing: Indexing,
+    pub subscripts: Vec<Expr>,
+    pub coefficient: Expr,
 }
 
 /// `ordered by reversed set`.
@@ -179,6 +200,8 @@ pub(crate) enum Kind {
     Dummy(usize),
     Reference(Entity, Vec<Expr>),
     LastSolve(SolveResult),
+    /// The sum of the row's entries.
+    ToCome(Entity),
     Call(Op, Vec<Expr>),
     /// Operators of equal precedence, applied from the left.
     Chain(Box<Expr>, Vec<(Op, Expr)>),
@@ -242,6 +265,20 @@ impl Expr {
             Kind::Tuple(components) => components,
             _ => std::slice::from_ref(self),
         }
+    }
+
+    pub fn is_condition(&self) -> bool {
+        let op = match &self.kind {
+            Kind::Call(op, _) | Kind::Iterated(op, ..) => *op,
+            Kind::Chain(_, rest) => rest[0].0,
+            _ => return matches!(self.kind, Kind::In(_) | Kind::Between(..)),
+        };
+        op.is_condition()
+    }
+
+    /// An implication is an `if` on conditions.
+    pub fn may_be_condition(&self) -> bool {
+        self.is_condition() || matches!(self.kind, Kind::Call(Op::IfThenElse, _))
     }
 
     /// Whether its value is sure not to depend on the dummy index at this position, nor on later ones.

@@ -121,6 +121,10 @@ fn mistakes_are_placed_and_named() {
         ("var x; c: x + 1;", "a constraint needs a comparison"),
         ("var x; c: x \u{2264} 1;", "the character '\u{2264}' (U+2264) cannot be used here"),
         ("var x; param n := 2; check n > 2;", "this check fails"),
+        ("var x; var y; c: x >= 0 complements y;", "complements needs two inequalities"),
+        ("minimize f: 1; var x obj f 2;", "\"f\" must be declared with to_come"),
+        ("node n{1..2};\narc x from n[3];", "line 2: there is no n[3]"),
+        ("var x; var y <= x;", "expected a number, found an expression in the variables"),
         ("var x; /* open", "this comment is never closed"),
         ("", "the model has no variables"),
     ];
@@ -137,7 +141,6 @@ fn the_rest_of_ampl_and_oversized_models_are_refused_with_advice() {
         ("var x := erf(0);".into(), "the function \"erf\""),
         ("var x := match('a', 'a*');".into(), "the regular expression \"a*\""),
         ("var x; option relax_integrality 1;".into(), "the option \"relax_integrality\""),
-        ("var x; c: x >= 0 complements x >= 1;".into(), "\"complements\""),
         ("var x{1..1e12};".into(), "over 10000000 combinations"),
         ("var x{1..1e5, 1..1e5};".into(), "over 10000000 combinations"),
         ("var x{1..2e6};".into(), "over 1000000 members"),
@@ -273,4 +276,46 @@ fn a_variable_may_lie_in_a_union_of_intervals() {
     let feasible =
         [[0.0, 1.0], [1.0, 1.0], [2.5, 5.0], [2.5, 4.0]].map(|point| objective_at(&problem, &point).is_some());
     assert_eq!(feasible, [true, false, true, false]);
+}
+
+#[test]
+fn every_form_of_complements_admits_the_same_points_as_its_meaning() {
+    let single = "x >= 1 and y <= 2 and (x = 1 or y = 2)";
+    let double = "(x = 0 and y >= 1) or (x = 2 and y <= 1) or (0 <= x <= 2 and y = 1)";
+    let cases = [
+        ("", "x >= 1 complements y <= 2", single),
+        ("", "2 >= y complements 1 <= x", single),
+        ("", "2*x >= 2 complements y + x <= 2 + x", single),
+        (">= 2", "x >= 1 complements 2*y <= 4", single),
+        ("<= 2", "1 <= x complements -y >= -2", single),
+        ("", "0 <= x <= 2 complements y - 1", double),
+        (">= 1", "y - 1 complements 2 >= x >= 0", double),
+        ("", "x + y = 2 complements y", "x + y = 2"),
+        ("", "y <= 2 complements x >= -Infinity", "y = 2"),
+        ("", "x >= 0 complements 2*y >= 2; d: x >= 1 complements 3*y >= 0", "x = 1 and y = 1"),
+    ];
+    for (bound, form, meaning) in cases {
+        let [pair, meant] = [form, meaning].map(|text| problem(&format!("var x {bound}; var y; c: {text};")).unwrap());
+        for point in (0..25).map(|k| vec![f64::from(k % 5 - 1), f64::from(k / 5 - 1)]) {
+            // A variable that stands in for a side is the last term of the row that defines it.
+            let mut extended = [&point[..], &vec![0.0; pair.variables.len() - 2]].concat();
+            let rows = pair.constraints.iter().zip(&pair.names.constraints).filter(|(_, name)| name.ends_with(".side"));
+            for (stand_in, (row, _)) in (2..).zip(rows) {
+                let values = extended.clone().into();
+                extended[stand_in] = row.body.value(&values, &pair.graph.evaluate(&values));
+            }
+            assert_eq!(objective_at(&pair, &extended), objective_at(&meant, &point), "{form} at {point:?}");
+        }
+    }
+}
+
+#[test]
+fn columns_and_arcs_bring_their_terms_to_earlier_rows() {
+    let text = "minimize cost; node a: net_out = 4; node b{1..2}: net_in >= 1; need 'an alias' := 7: to_come + 1 <= 6;
+                arc ship{j in 1..2} >= 0 from a to b[j] 1/j, obj cost 10*j; var extra := 2, coeff need 2, obj cost -1;";
+    let problem = problem(text).unwrap();
+    assert_eq!(problem.names.variables, ["ship[1]", "ship[2]", "extra"]);
+    let points = [[2.0, 2.0, 2.5], [3.0, 1.0, 0.0], [2.0, 3.0, 0.0], [2.0, 2.0, 3.0]];
+    assert_eq!(points.map(|point| objective_at(&problem, &point)), [Some(57.5), None, None, None]);
+    assert_eq!(displayed(text, "cost, need"), "-2 7");
 }

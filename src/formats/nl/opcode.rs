@@ -93,8 +93,3 @@ pub(super) fn opcode(op: Op, operands: usize) -> i64 {
     };
     (0..=LAST).find(fits).expect("every operator has an opcode")
 }
-
-/// Whether the operator's value is true or false, where the format wants no number.
-pub(super) fn is_condition(op: Op) -> bool {
-    op.is_comparison() || matches!(op, Op::Not | Op::And | Op::Or | Op::Iff | Op::AllDifferent)
-}

@@ -262,7 +262,7 @@ impl Parser<'_> {
     pub fn is_at_operand(&self) -> bool {
         match self.token {
             Token::Symbol(symbol) => ["(", "{", "+", "-", "!", "<<", "$"].contains(&symbol),
-            Token::Word(word) => infix_level(word).is_none() && word != "else",
+            Token::Word(word) => infix_level(word).is_none() && !["else", "complements"].contains(&word),
             token => token != Token::End,
         }
     }

@@ -1,6 +1,7 @@
 //! From text to a program, with every name resolved.
 
 mod data;
+mod declaration;
 mod expression;
 mod indexing;
 mod lexer;

@@ -43,6 +43,7 @@ impl<'a> Parser<'a> {
             }
             ("card", _, "{") => Kind::Function(Function::Card, vec![Expr { at, kind: self.braces()? }]),
             _ if self.names.contains_key(word) => self.reference(self.entity(word, at)?)?,
+            ("to_come" | "net_in" | "net_out", ..) => self.gathered(word, at)?,
             ("exactly", ..) => self.counting(Op::Equal)?,
             ("atmost", ..) => self.counting(Op::LessEqual)?,
             ("atleast", ..) => self.counting(Op::GreaterEqual)?,

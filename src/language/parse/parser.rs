@@ -23,6 +23,9 @@ pub(super) struct Uses {
     pub entities: Vec<Entity>,
     /// Built-in names or options.
     pub state: bool,
+    /// The objective or constraint that is being declared.
+    pub row: Option<Entity>,
+    pub has_gathered: bool,
 }
 
 /// Reads one file into a program.
@@ -73,7 +76,7 @@ impl<'a> Parser<'a> {
 
     pub fn expected(&self, what: &str) -> Error {
         match self.token.spelling() {
-            "complements" | "$" | "." => self.lexer.at.refuse(format_args!("this use of {}", self.token)),
+            "suffix" | "$" | "." => self.lexer.at.refuse(format_args!("this use of {}", self.token)),
             _ => self.lexer.at.error(format_args!("expected {what}, found {}", self.token)),
         }
     }

@@ -2,25 +2,20 @@
 
 use std::path::Path;
 
-use super::expression::{Level, comparison};
+use super::expression::Level;
 use super::lexer::{Lexer, Token};
 use super::parser::{Names, Parser};
-use crate::expr::Op;
 use crate::formats::quote::excerpt;
 use crate::formats::suffix::{Input, Owner};
 use crate::formats::text;
-use crate::language::syntax::{
-    Class, Declaration, Displayed, Entity, Expr, Kind, Location, MAX_DIMENSION, Order, Program,
-};
-use crate::language::syntax::{Restriction, Result, Statement, Target};
-use crate::model::Sense;
+use crate::language::syntax::{Class, Declaration, Displayed, Location, Program, Result, Statement, Target};
 
 /// How many files a program may read. It ends a file that includes itself.
 const MAX_FILES: usize = 64;
 
 /// AMPL's other declarations and commands.
-const OTHER_STATEMENTS: &str = "arc break call cd close commands continue csvdisplay delete drop environ expand for \
-    function if load node objective print printf problem purge read redeclare reload remove repeat reset restore shell \
+const OTHER_STATEMENTS: &str = "break call cd close commands continue csvdisplay delete drop environ expand for \
+    function if load objective print printf problem purge read redeclare reload remove repeat reset restore shell \
     show solexpand solution table unload update write xref";
 /// Options of AMPL itself that cannot change the answer, by the start of their names.
 const HARMLESS_OPTIONS: &str = "auxfiles display_ gentimes omit_zero_ pl_linearize presolve print_ rsglob_auxfiles \
@@ -81,8 +76,12 @@ impl Parser<'_> {
             "model" | "data" | "include" => return self.include(word).map(|()| None),
             "option" | "options" => return self.option(),
             "suffix" => return self.skip_suffix_declaration().map(|()| None),
-            "set" | "param" | "var" | "minimize" | "maximize" | "s.t." | "subject" | "subj" => {
-                self.declaration(word)?
+            "set" | "param" | "var" | "minimize" | "maximize" | "s.t." | "subject" | "subj" | "node" | "arc" => {
+                self.advance()?;
+                if word.starts_with("subj") {
+                    self.expect("to")?;
+                }
+                Statement::Declare(self.declaration(word)?)
             }
             "let" | "fix" | "unfix" => self.assignment(word)?,
             "check" => self.check()?,
@@ -92,8 +91,12 @@ impl Parser<'_> {
                 return Err(at.refuse(format_args!("the statement {word:?}")));
             }
             // "subject to" may be left out.
-            _ if matches!((self.token, self.peek()?), (Token::Word(_), Token::Symbol(":" | "{"))) => {
-                self.declare(Class::Constraint)?
+            _ if matches!(
+                (self.token, self.peek()?),
+                (Token::Word(_), Token::Symbol(":" | "{") | Token::Quoted(_))
+            ) =>
+            {
+                Statement::Declare(self.declaration("")?)
             }
             _ => return Err(self.expected("a declaration or a command")),
         };
@@ -135,124 +138,6 @@ impl Parser<'_> {
     fn skip_suffix_declaration(&mut self) -> Result<()> {
         while !matches!(self.token, Token::End | Token::Symbol(";")) {
             self.advance()?;
-        }
-        Ok(())
-    }
-
-    fn declaration(&mut self, keyword: &str) -> Result<Statement> {
-        self.advance()?;
-        if keyword.starts_with("subj") {
-            self.expect("to")?;
-        }
-        self.declare(match keyword {
-            "set" => Class::Set(1),
-            "param" => Class::Parameter,
-            "var" => Class::Variable,
-            "minimize" => Class::Objective(Sense::Minimize),
-            "maximize" => Class::Objective(Sense::Maximize),
-            _ => Class::Constraint,
-        })
-    }
-
-    fn declare(&mut self, class: Class) -> Result<Statement> {
-        let (at, name) = (self.lexer.at, self.word()?);
-        if self.names.contains_key(name) {
-            return Err(at.error(format_args!("{} is declared already; values go after \"data;\"", excerpt(name))));
-        }
-        if let Token::Quoted(_alias) = self.token {
-            self.advance()?;
-        }
-        let indexing = self.optional_indexing()?;
-        let declaration = Declaration { name: name.into(), at, class, indexing, ..Declaration::default() };
-        // The name is known from here on, so that a definition can be recursive.
-        let entity = self.program.declarations.push(declaration);
-        self.names.insert(name.into(), entity);
-        if matches!(class, Class::Objective(_) | Class::Constraint) {
-            self.expect(":")?;
-            self.program.declarations[entity].definition = Some(self.expression(Level::Implication)?);
-        } else {
-            while self.token != Token::Symbol(";") {
-                self.attribute(entity)?;
-            }
-        }
-        self.note_dependencies(entity);
-        Ok(Statement::Declare(entity))
-    }
-
-    fn note_dependencies(&mut self, entity: Entity) {
-        let (declarations, mut uses) = (&mut self.program.declarations, std::mem::take(&mut self.uses));
-        let is_data = matches!(declarations[entity].class, Class::Set(_) | Class::Parameter);
-        if !is_data || uses.state || uses.entities.iter().any(|&used| declarations[used].is_volatile) {
-            declarations[entity].is_volatile = true;
-        } else {
-            uses.entities.sort_unstable();
-            uses.entities.dedup();
-            uses.entities.into_iter().for_each(|used| declarations[used].dependents.push(entity));
-        }
-    }
-
-    /// What follows `ordered` or `circular`.
-    fn order(&mut self, entity: Entity, is_circular: bool) -> Result<()> {
-        self.program.declarations[entity].is_circular |= is_circular;
-        if self.accept("by")? {
-            let is_reversed = self.accept("reversed")?;
-            let is_natural = self.accept("ASCII")? || self.accept("Display")?;
-            let by = (!is_natural).then(|| self.expression(Level::Union)).transpose()?;
-            let by = by.filter(|set| !matches!(set.kind, Kind::Interval { .. }));
-            self.program.declarations[entity].order = Some(Order { by, is_reversed });
-        }
-        Ok(())
-    }
-
-    fn attribute(&mut self, entity: Entity) -> Result<()> {
-        let (class, at, word) = (self.program.declarations[entity].class, self.lexer.at, self.token.spelling());
-        let mut restrictions = Vec::new();
-        let (is_set, mut dimension) = (matches!(class, Class::Set(_)), None);
-        let unexpected = self.expected("an attribute or \";\"");
-        self.advance()?;
-        match word {
-            "," | "symbolic" => {}
-            "=" | ":=" | "default" => {
-                let value = self.expression(Level::Union)?;
-                dimension = value.set_dimension(&self.program.declarations);
-                let declaration = &mut self.program.declarations[entity];
-                let is_default = word == "default" || (word == ":=" && class == Class::Variable);
-                *(if is_default { &mut declaration.default } else { &mut declaration.definition }) = Some(value);
-            }
-            "dimen" if is_set => match self.advance()? {
-                Token::Number(number) => dimension = Some(number as usize),
-                _ => return Err(at.error("expected a number after \"dimen\"")),
-            },
-            "in" if !is_set && self.token == Token::Symbol("[") => {
-                restrictions.push(Restriction::In(Expr { at, kind: self.interval(false)? }));
-            }
-            "ordered" | "circular" if is_set => self.order(entity, word == "circular")?,
-            "in" | "within" => {
-                let set = self.expression(Level::Union)?;
-                dimension = set.set_dimension(&self.program.declarations);
-                restrictions.push(Restriction::In(set));
-            }
-            "integer" if !is_set => restrictions.push(Restriction::Integer),
-            "binary" | "logical" if !is_set => {
-                let bound = |op, value| Restriction::Compare(op, Expr::number(at, value));
-                restrictions.extend([Restriction::Integer, bound(Op::GreaterEqual, 0.0), bound(Op::LessEqual, 1.0)]);
-            }
-            "coeff" | "cover" | "obj" | "suffix" => return Err(at.refuse(format_args!("{word:?}"))),
-            _ => {
-                let op = comparison(word).filter(|_| !is_set).ok_or(unexpected)?;
-                restrictions.push(Restriction::Compare(op, self.expression(Level::Sum)?));
-            }
-        }
-        let declaration = &mut self.program.declarations[entity];
-        declaration.restrictions.extend(restrictions);
-        if let Some(dimension) = dimension.filter(|_| is_set) {
-            if !(1..=MAX_DIMENSION).contains(&dimension) {
-                return Err(at.error(format_args!("a set's members must have 1 to {MAX_DIMENSION} components")));
-            }
-            // The first attribute to say more than the default counts, since `{}` fits every dimension.
-            if class == Class::Set(1) {
-                declaration.class = Class::Set(dimension);
-            }
         }
         Ok(())
     }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
-use super::memory::Memory;
+use super::memory::{Memory, Table};
 use super::store::Store;
 use crate::expr::{Graph, NodeId, Op};
 use crate::formats::quote::excerpt;
@@ -20,7 +20,13 @@ const MAX_DEPTH: usize = 5000;
 /// How many operations a program may take between two solves. They take a few seconds.
 const MAX_STEPS: usize = 40_000_000;
 
-type Known = FxHashMap<Entity, FxHashMap<Tuple, Value>>;
+/// What has been computed of volatile declarations.
+#[derive(Default)]
+pub(super) struct Tables {
+    pub values: Table,
+    /// Each row's `to_come`.
+    pub gathered: Table,
+}
 
 /// Serves one statement, during which the store does not change.
 pub(super) struct Evaluator<'a> {
@@ -29,8 +35,8 @@ pub(super) struct Evaluator<'a> {
     pub memory: &'a mut Memory,
     pub scope: Scope,
     pub formulas: Formulas,
-    /// The values of volatile declarations at the variables' current values.
-    pub current: Known,
+    /// At the variables' current values.
+    pub current: Tables,
     /// Of the random numbers that belong to no declaration.
     pub command_seed: Option<u64>,
     pub depth: usize,
@@ -54,13 +60,17 @@ pub(super) struct Formulas {
     pub graph: Graph,
     /// What each variable of the graph is in the program.
     pub columns: IndexSet<Slot, FxBuildHasher>,
-    pub known: Known,
+    pub tables: Tables,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(declarations: &'a IdVec<Entity, Declaration>, store: &'a Store, memory: &'a mut Memory) -> Self {
         let (scope, formulas, current) = Default::default();
         Self { declarations, store, memory, scope, formulas, current, command_seed: None, depth: 0 }
+    }
+
+    pub fn tables(&mut self) -> &mut Tables {
+        if self.scope.is_symbolic { &mut self.formulas.tables } else { &mut self.current }
     }
 
     pub fn value(&mut self, expr: &Expr) -> Result<Value> {
@@ -103,6 +113,7 @@ impl<'a> Evaluator<'a> {
                 (SolveResult::Number, solve) => Value::Number(solve.map_or(-1.0, |(code, _)| code.into())),
                 (SolveResult::Bound, solve) => Value::Number(solve.ok_or_else(|| at.error("nothing is solved yet"))?.1),
             }),
+            Kind::ToCome(row) => self.to_come(*row, at),
             Kind::Call(Op::IfThenElse, operands) => match self.value(&operands[0])? {
                 Value::Number(condition) => self.value(&operands[if condition != 0.0 { 1 } else { 2 }]),
                 condition => {

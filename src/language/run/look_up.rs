@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::evaluate::{Evaluator, Scope};
+use super::evaluate::{Evaluator, Scope, mismatch};
 use crate::index::{Id, Var};
 use crate::language::syntax::{Class, Entity, Location, Restriction, Result, Slot};
 use crate::language::value::{Atom, Tuple, Value, subscripted};
@@ -22,11 +22,8 @@ impl Evaluator<'_> {
     }
 
     fn known(&mut self, entity: Entity) -> &mut rustc_hash::FxHashMap<Tuple, Value> {
-        let known = match (self.declarations[entity].is_volatile, self.scope.is_symbolic) {
-            (false, _) => &mut self.memory.data,
-            (true, true) => &mut self.formulas.known,
-            (true, false) => &mut self.current,
-        };
+        let known =
+            if self.declarations[entity].is_volatile { &mut self.tables().values } else { &mut self.memory.data };
         known.entry(entity).or_default()
     }
 
@@ -64,20 +61,31 @@ impl Evaluator<'_> {
         result
     }
 
+    /// The value of a variable or an objective, or the dual of a constraint.
+    pub fn current_value(&mut self, (entity, key): &Slot, at: Location) -> Result<f64> {
+        match self.at_current_values(|this| this.look_up(*entity, key.clone(), at))? {
+            Value::Number(value) => Ok(value),
+            other => Err(mismatch("a number", &other, at)),
+        }
+    }
+
     /// The variable's number in the formulas, which it gets when it is first asked for.
     pub fn column(&mut self, slot: &Slot) -> Var {
-        let (index, is_new) = self.formulas.columns.insert_full(slot.clone());
-        if is_new {
-            let node = Value::Node(self.formulas.graph.variable(Var::new(index)));
-            self.formulas.known.entry(slot.0).or_default().insert(slot.1.clone(), node);
-        }
-        Var::new(index)
+        let var = self.new_column(slot);
+        let node = Value::Node(self.formulas.graph.variable(var));
+        self.formulas.tables.values.entry(slot.0).or_default().insert(slot.1.clone(), node);
+        var
+    }
+
+    /// A number in the formulas for any member, whose own value stays what it is.
+    pub fn new_column(&mut self, slot: &Slot) -> Var {
+        Var::new(self.formulas.columns.insert_full(slot.clone()).0)
     }
 
     fn compute(&mut self, slot: &Slot, at: Location) -> Result<Value> {
         let (declaration, store) = (&self.declarations[slot.0], self.store);
         if declaration.is_free_variable() && self.scope.is_symbolic {
-            let var = self.column(slot);
+            let var = self.new_column(slot);
             return Ok(Value::Node(self.formulas.graph.variable(var)));
         }
         let name = || subscripted(&declaration.name, &slot.1);

@@ -7,11 +7,13 @@ use crate::index::IdVec;
 use crate::language::syntax::{Declaration, Entity};
 use crate::language::value::{Tuple, Value};
 
+pub(super) type Table = FxHashMap<Entity, FxHashMap<Tuple, Value>>;
+
 pub(super) struct Memory {
     /// The operations since the last solve.
     pub steps: usize,
     /// The checked values of the sets and parameters that depend on data alone.
-    pub data: FxHashMap<Entity, FxHashMap<Tuple, Value>>,
+    pub data: Table,
     /// Gives each declaration and each command the seed of its random numbers.
     pub seeder: Rng,
     pub seeds: FxHashMap<Entity, u64>,

@@ -1,6 +1,8 @@
 //! Running a program: its commands, the values of its expressions, and the problem at each `solve`.
 
 mod band;
+mod columnwise;
+mod complement;
 mod evaluate;
 mod format;
 mod instance;
@@ -9,6 +11,7 @@ mod membership;
 mod memory;
 mod ordered;
 mod random;
+mod row;
 mod sets;
 mod state;
 mod store;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::evaluate::Evaluator;
-use crate::language::syntax::{Expr, Indexing, Item, Location, MAX_DIMENSION, Result, SetOp};
+use crate::language::syntax::{Entity, Expr, Indexing, Item, Location, MAX_DIMENSION, Result, SetOp};
 use crate::language::value::{Atom, Set, Tuple};
 
 /// The most members of a set that is written out, and the most variables or constraints.
@@ -17,6 +17,12 @@ impl<'a> Evaluator<'a> {
     /// Calls `visit` for each member, with the dummy indices set to it.
     pub fn for_each(&mut self, indexing: &Indexing, visit: &mut Visitor<'_, 'a>) -> Result<()> {
         self.visit_items(indexing, &indexing.items, visit)
+    }
+
+    /// Calls `visit` for each member of a declaration, where that was declared.
+    pub fn for_each_member(&mut self, entity: Entity, visit: &mut Visitor<'_, 'a>) -> Result<()> {
+        let indexing = &self.declarations[entity].indexing;
+        self.in_declaration(entity, |this| this.for_each(indexing, visit))
     }
 
     pub fn map<T>(

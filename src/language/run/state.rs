@@ -59,7 +59,8 @@ impl State {
                     self.store.values.insert(slot, value);
                 }
             }
-            Statement::Declare(_) | Statement::Check(..) | Statement::Solve => {}
+            Statement::Declare(entity) => _ = self.store.declared.insert(*entity),
+            Statement::Check(..) | Statement::Solve => {}
             Statement::Display(items) => items.iter().try_for_each(|item| self.display(program, item, at))?,
             Statement::SolverOptions(text) => self.solver_options.clone_from(text),
         }
@@ -136,7 +137,7 @@ impl State {
         let primals = origins.variables.iter().zip(outcome.best().map_or(&[][..], |best| best.point()));
         let duals = outcome.duals().unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
         let values = primals.chain(origins.constraints.iter().zip(duals));
-        store.values.extend(values.map(|(slot, &value)| (slot.clone(), Value::Number(value))));
+        store.values.extend(values.filter_map(|(slot, &value)| Some((slot.clone()?, Value::Number(value)))));
         store.last_solve = Some((result::code(outcome), outcome.bound));
         memory.steps = 0;
     }
@@ -153,10 +154,8 @@ impl State {
         for (at, entity, key) in unchecked {
             evaluator.within(entity, &key, at, |_| Ok(()))?;
         }
-        let mut declared = Vec::new();
         for (at, statement) in so_far {
             match statement {
-                Statement::Declare(entity) => declared.push(*entity),
                 Statement::Check(indexing, condition) => evaluator.for_each(indexing, &mut |evaluator, key| {
                     let holds = evaluator.number(condition)? != 0.0;
                     if holds { Ok(()) } else { Err(at.error(format_args!("{} fails", subscripted("this check", key)))) }
@@ -164,7 +163,7 @@ impl State {
                 _ => {}
             }
         }
-        let (problem, origins) = instance::build(evaluator, &declared, objective_number, so_far[so_far.len() - 1].0)?;
+        let (problem, origins) = instance::build(evaluator, objective_number, so_far[so_far.len() - 1].0)?;
         self.origins = origins;
         Ok(problem)
     }

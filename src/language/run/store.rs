@@ -1,6 +1,7 @@
 //! The values that a script has set.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::formats::suffix::Input;
 use crate::language::syntax::Entity;
@@ -9,6 +10,7 @@ use crate::language::value::{Tuple, Value};
 /// What data statements, commands and solves have set.
 #[derive(Default)]
 pub(super) struct Store {
+    pub declared: IndexSet<Entity, FxBuildHasher>,
     /// For a constraint, its dual value.
     pub values: FxHashMap<(Entity, Tuple), Value>,
     pub defaults: FxHashMap<Entity, Value>,

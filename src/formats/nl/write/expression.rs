@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::layout::Layout;
 use crate::expr::{Graph, Node, NodeId, Op};
-use crate::formats::nl::opcode::{Form, IMPLICATION, PIECEWISE_LINEAR, form, is_condition, opcode};
+use crate::formats::nl::opcode::{Form, IMPLICATION, PIECEWISE_LINEAR, form, opcode};
 use crate::number::exact;
 
 #[derive(Clone, Copy)]
@@ -32,14 +32,14 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph, layout: &Layout, root: I
             Item::Definition(id) => match graph.node(id) {
                 Node::Constant(value) => vec![Item::Constant(value)],
                 Node::Variable(var) => writeln!(out, "v{}", layout.positions[var]).map(|()| Vec::new())?,
-                Node::Call(op, _) if is_condition(op) => {
+                Node::Call(op, _) if op.is_condition() => {
                     operator(out, Op::IfThenElse, vec![Item::Call(id, true), Item::Constant(1.0), Item::Constant(0.0)])?
                 }
                 Node::Call(..) => vec![Item::Call(id, false)],
             },
             Item::Condition(id) => vec![match graph.node(id) {
                 Node::Constant(value) => Item::Constant((value != 0.0).into()),
-                Node::Call(op, _) if layout.numbers[id].is_none() && (is_condition(op) || op == Op::IfThenElse) => {
+                Node::Call(op, _) if layout.numbers[id].is_none() && (op.is_condition() || op == Op::IfThenElse) => {
                     Item::Call(id, true)
                 }
                 _ => Item::Nonzero(id),

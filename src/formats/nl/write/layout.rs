@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use crate::expr::{Node, NodeId, Op};
-use crate::formats::nl::opcode::is_condition;
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 use crate::model::{Function, Problem};
@@ -125,7 +124,7 @@ fn defined(problem: &Problem, uses: &IdVec<NodeId, (Use, usize)>) -> Vec<(Use, N
         let argument = operands.last().filter(|_| op == Op::PiecewiseLinear);
         defined.extend(argument.filter(|&&argument| !matches!(problem.graph.node(argument), Node::Variable(_))));
         let length = 1 + operands.iter().map(|&operand| lines[operand]).sum::<usize>();
-        if uses[id].1 > 1 && length > if is_condition(op) { LONGEST_REPEATED_CONDITION } else { LONGEST_REPEATED } {
+        if uses[id].1 > 1 && length > if op.is_condition() { LONGEST_REPEATED_CONDITION } else { LONGEST_REPEATED } {
             defined.push(id);
         } else {
             lines[id] = length;
