@@ -77,7 +77,7 @@ use support::{index, number, stop, technique, threads, tolerance, work};
 
 pub use cli::run_command_line;
 pub use formats::ReadError;
-pub use library::{Cancellation, Expr, Variable};
+pub use library::{Cancellation, Condition, Conflict, Expr, Variable};
 pub use model::{
     Event, OptionError, Options, Outcome, Problem, Progress, Proof, Sense, Solution, Statistics, Status, StopReason,
 };

@@ -170,6 +170,8 @@ pub struct Problem {
     pub(crate) has_objective: bool,
     pub(crate) sense: Sense,
     pub(crate) names: Names,
+    /// A bound was widened after reading, which cleared every `alpha` and `declared_convex`.
+    pub(crate) is_widened: bool,
 }
 
 impl Problem {
