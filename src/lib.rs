@@ -75,7 +75,7 @@ mod fuzz;
 
 use support::{index, number, stop, technique, threads, tolerance, work};
 
-pub use cli::run_command_line;
+pub use cli::{run_command_line, run_with_arguments};
 pub use formats::ReadError;
 pub use library::{Cancellation, Condition, Conflict, Expr, Variable};
 pub use model::{

@@ -30,8 +30,14 @@ use crate::model::{Problem, Status};
 /// The body of the `rsglob` executable. It is not part of the library's interface.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    run_with_arguments(std::env::args_os().skip(1)).into()
+}
+
+/// The same for the Python wheel, whose process has the interpreter's arguments too. Returns the exit status.
+#[doc(hidden)]
+pub fn run_with_arguments(arguments: impl Iterator<Item = std::ffi::OsString>) -> u8 {
     let started = Instant::now();
-    let result = Arguments::parse(std::env::args_os().skip(1)).and_then(|request| {
+    let result = Arguments::parse(arguments).and_then(|request| {
         let text = match request {
             Request::Solve(arguments) => return solve(arguments, started),
             Request::Version => assignments::version(),
@@ -45,9 +51,9 @@ pub fn run_command_line() -> ExitCode {
     result.map_or_else(
         |failure| {
             log::print_error(&failure.message);
-            failure.status.into()
+            failure.status
         },
-        |()| ExitCode::SUCCESS,
+        |()| 0,
     )
 }
 
