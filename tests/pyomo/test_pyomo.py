@@ -1,4 +1,4 @@
-"""Drives the executable named by RSGLOB through Pyomo."""
+"""Drives the executable named by RSGLOB, or else that on the PATH, through Pyomo's ASL plugin."""
 
 import math
 import os
@@ -11,7 +11,7 @@ from pyomo.opt import TerminationCondition
 
 @pytest.fixture
 def solver():
-    return pyo.SolverFactory("asl:rsglob", executable=os.environ["RSGLOB"])
+    return pyo.SolverFactory("asl:rsglob", executable=os.environ.get("RSGLOB", "rsglob"))
 
 
 def solve(solver, model, **arguments):
