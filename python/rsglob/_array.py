@@ -76,6 +76,9 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
         # A NumPy number would send the operator back here.
         return function(*(value.item() if isinstance(value, np.generic) else value for value in inputs))
     options.pop("dtype", None)
+    if ufunc is np.add and method == "reduce":
+        # So that a sum of no terms is an expression too, and one of a single condition is a number.
+        options.setdefault("initial", as_expression(0))
     if "out" in options:
         options["out"] = tuple(map(np.asarray, options["out"]))
     # Naming an identity, even None, lets a reduction run over several axes.

@@ -22,6 +22,7 @@ FORMULAS = {
     "stacks": lambda x: np.stack([MATRIX, -MATRIX]) @ x.T,
     "a sparse matrix": lambda x: x[0] @ scipy.sparse.csr_array(MATRIX).T + x @ scipy.sparse.csc_matrix(MATRIX),
     "sums": lambda x: x.sum() + x.sum(axis=0) + np.cumsum(x[0]) + x.mean(axis=0) + np.prod(x[1]),
+    "short sums": lambda x: x[:, :0].sum(axis=1) + ((x[0, :1] >= 0).sum() <= 2),
     "extremes": lambda x: x.max() + x.min(axis=0) + np.maximum(x, 0.45),
     "functions": lambda x: np.exp(x) + np.arctan2(x, 2) + np.sqrt(x[0, 0]) + abs(-x) + np.square(x) + np.arcsin(x),
     "joining": lambda x: np.diff(np.concatenate([x[0], [5], x[1]])),
