@@ -1,6 +1,7 @@
 //! The answer of a solve, as plain Python values.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use rsglob::{Proof, Status, StopReason, Variable};
@@ -38,7 +39,7 @@ impl Solution {
 }
 
 #[pyclass(frozen, module = "_rsglob.native")]
-pub struct Outcome(pub rsglob::Outcome);
+pub struct Outcome(pub Arc<rsglob::Outcome>);
 
 #[pymethods]
 impl Outcome {

@@ -31,7 +31,7 @@ pub struct Search {
     /// It closes when the solve ends.
     solutions: Mutex<Receiver<rsglob::Solution>>,
     /// Kept rather than sent, since Ctrl-C makes Python drop whatever a call returns.
-    outcome: Arc<OnceLock<rsglob::Outcome>>,
+    outcome: Arc<OnceLock<Arc<rsglob::Outcome>>>,
     /// Only the latest is kept, since there may be one for every node.
     progress: Arc<Mutex<Option<Progress>>>,
     /// Whether `outlev` asks for a log.
@@ -63,7 +63,7 @@ impl Search {
             });
             // Or else the next change would copy the problem.
             drop(problem);
-            _ = end.set(outcome);
+            _ = end.set(outcome.into());
         })?;
         Ok(search)
     }

@@ -1,5 +1,6 @@
 """Reading, solving, watching and solving again."""
 
+import gzip
 import math
 import signal
 import threading
@@ -36,6 +37,14 @@ def test_a_nl_file_is_read():
     p = rsglob.read(str(ROOT / "nl-fixtures/papers/haverly1.nl"))
     assert abs(p.solve().objective) == approx(400)
     assert p.variables[0].name == "_svar[1]"
+
+
+def test_a_gzipped_lp_file_is_read(tmp_path):
+    text = "Maximize\n gain: x + 2 y\nSubject To\n stock: x + y <= 3\nBounds\n y <= 1\nEnd\n"
+    (tmp_path / "small.lp.gz").write_bytes(gzip.compress(text.encode()))
+    p = rsglob.read(tmp_path / "small.lp.gz")
+    result = p.solve()
+    assert (result.objective, result.dual(p.constraint("stock"))) == approx((4, 1))
 
 
 @pytest.mark.parametrize(
