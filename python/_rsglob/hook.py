@@ -1,7 +1,7 @@
 """Registers the Pyomo plugin as soon as `pyomo.environ` has been imported.
 
 Pyomo has no entry point for solvers, and for a name that it does not know it takes its generic ASL plugin, which drops
-the bound. So `rsglob.pth` installs this watcher when Python starts. It must stay cheap, and import nothing until then.
+the bound. So `rsglob_pyomo.pth` installs this watcher when Python starts. It must stay cheap, and import nothing until then.
 """
 
 from __future__ import annotations
