@@ -72,6 +72,11 @@ def test_bounds_duals_and_reduced_costs(name, sense):
     assert (model.dual[model.fence], model.rc[model.width]) == approx((-sense, -2 * sense), abs=1e-3)
 
 
+def test_an_ignored_objective_has_no_bounds():
+    problem = pyo.SolverFactory("rsglob").solve(field(), options={"objno": 0}).problem
+    assert (problem.lower_bound, problem.upper_bound) == (-math.inf, math.inf)
+
+
 def test_other_solvers_keep_the_generic_plugin():
     assert type(pyo.SolverFactory("asl:another")) is ASL
 

@@ -51,12 +51,12 @@ class AslWithBounds(ASL):
 
     def _complete(self, results: Any, answer: Answer) -> None:
         sense = _sense(self._problem_files[0], answer.objective_index)
-        if sense is None or answer.bound is None:
+        if sense is None:
             return
         best = sense * float("inf") if answer.objective is None else answer.objective
-        problem = results.problem
+        problem, bound = results.problem, answer.bound(sense)
         problem.sense = sense
-        ends = (answer.bound, best) if sense == ObjectiveSense.minimize else (best, answer.bound)
+        ends = (bound, best) if sense == ObjectiveSense.minimize else (best, bound)
         problem.lower_bound, problem.upper_bound = ends
 
 

@@ -84,7 +84,8 @@ class Rsglob(SolverBase):
         if answer.has_solution:
             results.solution_status = SolutionStatus.optimal if answer.reason == "optimal" else SolutionStatus.feasible
         if written.objectives:
-            results.incumbent_objective, results.objective_bound = answer.objective, answer.bound
+            results.incumbent_objective = answer.objective
+            results.objective_bound = answer.bound(written.objectives[answer.objective_index].sense)
         results.timing_info.wall_time = time.perf_counter() - started
 
         if config.raise_exception_on_nonoptimal_result and answer.reason != "optimal":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import importlib.metadata
+import math
 import re
 import shutil
 from dataclasses import dataclass
@@ -49,7 +50,7 @@ class Answer:
     has_solution: bool
     objective_index: int
     objective: float | None
-    bound: float | None
+    stated_bound: float | None
 
     @classmethod
     def read(cls, sol_file: str | Path) -> Answer:
@@ -59,11 +60,19 @@ class Answer:
         reason = next((reason for reason, codes in _REASONS.items() if code in codes), "failure")
         objective = re.match(r".*?; objective ([^;\s]+)", message)
         bound = re.search(r"^bestbound\n\d+ (\S+)$", rest, re.MULTILINE)
+        # With objno=0 the suffix bounds another objective than the model's, and the message is silent.
+        is_stated = re.search(r"^(bound|the optimum is proved) ", message, re.MULTILINE)
         return cls(
             message=message,
             reason=reason,
             has_solution=code == _REASONS[reason][0],
             objective_index=index,
             objective=float(objective[1]) if objective else None,
-            bound=float(bound[1]) if bound else None,
+            stated_bound=float(bound[1]) if bound and is_stated else None,
         )
+
+    def bound(self, sense: int) -> float:
+        """For an objective that is minimised (1) or maximised (-1)."""
+        if self.reason == "infeasible":
+            return sense * math.inf
+        return -sense * math.inf if self.stated_bound is None else self.stated_bound
