@@ -1,6 +1,6 @@
 """Importing this registers rsglob with Pyomo.
 
-An installed wheel does that by itself, except where Python skips `.pth` files, as after `pip install --target`.
+An installed wheel does that by itself, except after `pip install --target` or `--editable`.
 """
 
 import pyomo.environ as _environ  # noqa: F401
