@@ -30,6 +30,8 @@ mod kkt;
 
 mod lp;
 
+mod sdp;
+
 mod expr;
 
 mod model;

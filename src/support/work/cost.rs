@@ -58,6 +58,7 @@ costs! {
     propagate_term() = 120;
     box_consistency(steps, pieces) = 60 * steps * pieces;
     monotonicity_test(steps) = 100 * steps;
+    centred_form(terms) = 80 * terms;
     affine_forms(cols) = 400 * cols;
     zonotope_pivot(entries, width) = entries + 10 * width;
     fill_table(entries, terms) = 30 * entries * terms;
@@ -90,6 +91,17 @@ costs! {
     cut_knapsack(integers) = 100 + 60 * integers;
     expand_cut(entries) = 100 + 25 * entries;
     cliques(visits, literals) = 2 * visits + 4 * literals;
+
+    // The semidefinite relaxation. `width` is the number of eigenvectors that it tracks.
+    sdp_iteration(order, width, equations) = 20_000
+        + order * order * (16 + width) / 6
+        + order * width * (30 + width + equations / 2)
+        + 280 * width * width;
+    sdp_sweep(entries) = 100 + 6 * entries;
+    sdp_proof(order, equations, entries) = order * order * (10 + equations / 4) + 5 * entries;
+    sdp_face(order, equations) = order * (2000 + equations * equations / 2);
+    sdp_cuts(order, entries, cuts) = order.pow(3) / 10 + 40 * order * order + entries * order + 200 * cuts;
+    dense_cholesky(order) = order.pow(3) / 80 + 2 * order * order;
 
     // Local solves and proofs.
     values(steps) = 2 * steps;
