@@ -10,6 +10,7 @@ mod cycles;
 mod estimators;
 mod families;
 mod integer;
+mod lifted;
 mod pool;
 mod products;
 mod projection;
@@ -23,6 +24,7 @@ mod whole;
 use std::sync::Arc;
 
 pub(crate) use estimators::Gap;
+pub(crate) use lifted::Lifted;
 pub(crate) use projection::Projection;
 pub(crate) use warm::WarmStart;
 

@@ -77,8 +77,9 @@ fn section_of(technique: Technique) -> Section {
         Presolve | DualReductions | Probing | Restarts | Components | Elimination => Section::Preprocessing,
         Obbt | ReducedCosts | Monotonicity => Section::Reduction,
         Convexity | AlphaBb | Perspective | VertexEnvelopes | Rlt | OddCycles | Semidefinite => Section::LowerBounding,
+        Sdp | Phasors | Distances | CentredForm | Shaving => Section::LowerBounding,
         Gomory | Mir | Cover | Clique | ImpliedBound => Section::LowerBounding,
         SubNlp | Multistart | Diving | Pump | Neighbourhoods | TabuSearch => Section::UpperBounding,
-        StrongBranching => Section::Branching,
+        StrongBranching | MixedBranching => Section::Branching,
     }
 }
