@@ -2,6 +2,7 @@
 
 mod ball;
 mod elementary;
+mod log_mean;
 mod power;
 pub(crate) mod round;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod trigonometric;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub(crate) use ball::{Ball, Radius};
+pub(crate) use log_mean::log_mean_moment;
 pub(crate) use power::is_integer;
 use round::{add_down, add_up, div_down, div_up, mul_down, mul_up};
 

@@ -53,7 +53,15 @@ impl Builder {
             (Unary::Log, Some(Term::Unary(Unary::Exp, y))) | (Unary::Exp, Some(Term::Unary(Unary::Log, y))) => {
                 self.inline(y)
             }
-            (Unary::Log, _) => self.log_of_product(x).unwrap_or_else(|| self.plain(function, x)),
+            (Unary::Log, _) => {
+                self.log_of_fraction(x).or_else(|| self.log_of_product(x)).unwrap_or_else(|| self.plain(function, x))
+            }
+            // So that the waves of θ and −θ share their columns.
+            (Unary::Sin | Unary::Cos, _) if x.entries.first().is_some_and(|&(_, leading)| leading < 0.0) => {
+                let opposite = self.scale(x, -1.0);
+                let wave = self.plain(function, &opposite);
+                self.scale(&wave, if function == Unary::Sin { -1.0 } else { 1.0 })
+            }
             _ => self.plain(function, x),
         }
     }

@@ -5,6 +5,7 @@ mod coordinates;
 mod form;
 mod functions;
 mod guard;
+mod idioms;
 mod lattice;
 mod locks;
 mod logic;

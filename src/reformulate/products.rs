@@ -46,10 +46,11 @@ impl Builder {
         let special = match (&above[..], &below[..]) {
             ([], []) => Some(Affine::constant(1.0)),
             ([a], []) => Some((*a).clone()),
-            ([a, b], []) => self.multiply_out(a, b).or_else(|| self.multiply_out(b, a)),
+            ([a, b], []) => self.multiply_pair(a, b).or_else(|| self.multiply_pair(b, a)),
             ([a], [b]) => self.linear_fraction(a, b),
             _ => None,
         };
+        let special = special.or_else(|| below.is_empty().then(|| self.multiply_out_waves(&above))?);
         let value = special.unwrap_or_else(|| {
             let mut factors = Vec::new();
             for (value, exponent) in above.iter().map(|v| (v, 1.0)).chain(below.iter().map(|v| (v, -1.0))) {
@@ -111,6 +112,10 @@ impl Builder {
         }
     }
 
+    fn multiply_pair(&mut self, a: &Affine, b: &Affine) -> Option<Affine> {
+        self.guarded_entropy(a, b).or_else(|| self.multiply_out(a, b))
+    }
+
     /// `a·b` as a sum over the terms of `b`, where that exposes structure: a quadratic, an entropy or a perspective.
     fn multiply_out(&mut self, a: &Affine, b: &Affine) -> Option<Affine> {
         let is_sum = b.entries.len() > 1 || b.constant != 0.0;
@@ -141,7 +146,7 @@ impl Builder {
     /// Whether `col` takes the logarithm of `multiplier`, or divides by it or into it.
     fn pairs_with(&self, col: Col, multiplier: Col, depth: usize) -> bool {
         match self.terms[col] {
-            Term::Unary(Unary::Log, x) if x == multiplier => true,
+            Term::Unary(Unary::Log, x) if x == multiplier || self.guard_of_log(col, multiplier).is_some() => true,
             Term::Binary(Binary::Quotient, x, y) => y == multiplier || (x == multiplier && depth < PERSPECTIVE_DEPTH),
             ref term @ (Term::Unary(..) | Term::Linear(_)) if depth > 0 => {
                 term.arguments().take(4).any(|argument| self.pairs_with(argument, multiplier, depth - 1))
@@ -170,14 +175,15 @@ impl Builder {
     /// The product of columns, each to the power 1 or −1.
     fn monomial(&mut self, given: &[Factor]) -> Affine {
         let mut factors = self.cancelled(given).unwrap_or_else(|| self.flattened(given));
-        let mut error = 0.0;
+        let (sign, mut error) = (self.join_log_means(&mut factors), 0.0);
         merge_factors(&mut factors, |a, b| {
             let sum = Ball::from(a) + b.into();
             error += self.exponent_error(sum).filter(|more| error + more <= 0.5 * COEFFICIENT_ERROR)?;
             Some(sum.mid)
         });
         self.pair_factors(&mut factors);
-        self.product_of_powers(factors).blurred(error)
+        let product = self.product_of_powers(factors).blurred(error);
+        self.scale(&product, sign)
     }
 
     fn product_of_powers(&mut self, factors: Vec<Factor>) -> Affine {

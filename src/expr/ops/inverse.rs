@@ -26,6 +26,8 @@ impl Unary {
             Self::Exp => result.ln(),
             Self::Log => result.exp(),
             Self::XLogX => x_log_x_inverse(result, within),
+            // It lies between the geometric and the arithmetic mean of x and 1.
+            Self::LogMean => Interval::new((result * 2.0 - Interval::ONE).lo.max(0.0), result.square().hi),
             Self::Abs => even(result.intersect(Interval::NON_NEGATIVE)),
             Self::Sin | Self::Cos if result.encloses(Interval::SIGNED_UNIT) => within,
             Self::Sin => {

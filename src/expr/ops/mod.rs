@@ -32,6 +32,8 @@ pub(crate) enum Unary {
     Log,
     /// `x · log x`, continued by 0 at 0.
     XLogX,
+    /// `(x − 1) / log x` for x > 0, continued by 1 at 1. It rises and is concave.
+    LogMean,
     Abs,
     Sin,
     Cos,

@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::power::power;
 use super::{Binary, Unary, select};
-use crate::interval::Interval;
+use crate::interval::{Interval, log_mean_moment};
 
 pub(crate) trait Scalar:
     Copy
@@ -37,6 +37,8 @@ pub(crate) trait Scalar:
     fn pow(self, exponent: Self) -> Self;
     /// The generalised derivative of the absolute value.
     fn sign(self) -> Self;
+    /// `∫ s^k·x^s ds` over [0, 1].
+    fn log_mean_moment(self, k: u32) -> Self;
 }
 
 impl Scalar for f64 {
@@ -95,6 +97,10 @@ impl Scalar for f64 {
     fn sign(self) -> Self {
         if self == 0.0 { 0.0 } else { self.signum() }
     }
+
+    fn log_mean_moment(self, k: u32) -> Self {
+        log_mean_moment(k, self)
+    }
 }
 
 impl Scalar for Interval {
@@ -147,5 +153,9 @@ impl Scalar for Interval {
 
     fn sign(self) -> Self {
         Self::new(if self.lo > 0.0 { 1.0 } else { -1.0 }, if self.hi < 0.0 { -1.0 } else { 1.0 })
+    }
+
+    fn log_mean_moment(self, k: u32) -> Self {
+        Interval::log_mean_moment(self, k)
     }
 }

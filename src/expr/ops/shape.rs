@@ -71,7 +71,7 @@ impl Unary {
             Self::SignedPower(p) => inflected(Interval::ZERO, p > 1.0),
             Self::Abs if !x.surrounds(0.0) => Shape::Uniform(Curvature::Linear),
             Self::Exp | Self::XLogX | Self::Abs | Self::Cosh => bent(true),
-            Self::Log | Self::Acosh => bent(false),
+            Self::Log | Self::LogMean | Self::Acosh => bent(false),
             Self::Asin | Self::Sinh | Self::Atanh => inflected(Interval::ZERO, true),
             Self::Acos | Self::Atan | Self::Tanh | Self::Asinh | Self::Logistic => inflected(Interval::ZERO, false),
             Self::Tan if x.has_tangent_pole() => unknown,

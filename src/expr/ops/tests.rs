@@ -17,6 +17,7 @@ pub(crate) fn unary_operators() -> Vec<Unary> {
     use Unary::*;
     let mut all =
         vec![Exp, Log, XLogX, Abs, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Logistic];
+    all.push(LogMean);
     all.extend([2.0, 3.0, 4.0, 7.0, 0.5, 0.1, 1.5, 2.7, -1.0, -2.0, -3.0, -0.5, -1.3].map(Power));
     all.extend([2.0, 1.852, 0.5, 3.5].map(SignedPower));
     all.extend([0.0, 0.125, 1.0].into_iter().flat_map(|margin| [Floor { margin }, Step { margin }]));

@@ -18,6 +18,7 @@ impl Unary {
             Self::Exp => "exp",
             Self::Log => "log",
             Self::XLogX => "xlogx",
+            Self::LogMean => "logmean",
             Self::Abs => "abs",
             Self::Sin => "sin",
             Self::Cos => "cos",
@@ -49,6 +50,8 @@ impl Unary {
             Self::Log => x.ln(),
             Self::XLogX if x == 0.0 => 0.0,
             Self::XLogX => x * x.ln(),
+            Self::LogMean if x == 0.0 => f64::NAN,
+            Self::LogMean => x.log_mean_moment(0),
             Self::Abs => x.abs(),
             Self::Sin => x.sin(),
             Self::Cos => x.cos(),
@@ -81,7 +84,7 @@ impl Unary {
     pub fn domain(self) -> Interval {
         match self {
             Self::Power(p) if !is_integer(p) => Interval::NON_NEGATIVE,
-            Self::Log | Self::XLogX => Interval::NON_NEGATIVE,
+            Self::Log | Self::XLogX | Self::LogMean => Interval::NON_NEGATIVE,
             Self::Asin | Self::Acos | Self::Atanh => Interval::SIGNED_UNIT,
             Self::Acosh => Interval::at_least(1.0),
             _ => Interval::ALL,
@@ -93,7 +96,7 @@ impl Unary {
         self.domain().encloses(x)
             && match self {
                 Self::Power(p) => p >= 0.0 || !x.contains(0.0),
-                Self::Log => x.lo > 0.0,
+                Self::Log | Self::LogMean => x.lo > 0.0,
                 Self::Tan => !x.has_tangent_pole(),
                 Self::Atanh => x.magnitude() < 1.0,
                 _ => true,
@@ -109,6 +112,7 @@ impl Unary {
             Self::Exp => x.exp(),
             Self::Log => x.ln(),
             Self::XLogX => x.x_ln_x(),
+            Self::LogMean => x.log_mean_moment(0),
             Self::Abs => x.abs(),
             Self::Sin => x.sin(),
             Self::Cos => x.cos(),
@@ -140,6 +144,7 @@ impl Unary {
             Self::Exp => x.unary(Self::Exp),
             Self::Log => x.pow(-one),
             Self::XLogX => x.unary(Self::Log) + one,
+            Self::LogMean => x.log_mean_moment(1) * x.recip(),
             Self::Abs => x.sign(),
             Self::Sin => x.unary(Self::Cos),
             Self::Cos => -x.unary(Self::Sin),
@@ -170,6 +175,7 @@ impl Unary {
             Self::Exp | Self::Sinh | Self::Cosh => x.unary(self),
             Self::Log => -x.recip().square(),
             Self::XLogX => x.recip(),
+            Self::LogMean => (x.log_mean_moment(2) - x.log_mean_moment(1)) * x.recip().square(),
             Self::Sin | Self::Cos => -x.unary(self),
             Self::Tan => x.unary(self) * self.derivative(x) * 2.0,
             Self::Asin | Self::Acos => x * cubed_slope(),
