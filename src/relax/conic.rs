@@ -84,11 +84,12 @@ impl Relaxation<'_> {
                 _ => {}
             }
         }
-        if program.cones.len() < MIN_CONES || 10 * program.cones.len() < 9 * needed.count() {
-            return None;
-        }
+        let is_conic = program.cones.len() >= MIN_CONES && 10 * program.cones.len() >= 9 * needed.count();
+        let has_phasors = self.structure.has_phasors;
+        (is_conic || has_phasors).then_some(())?;
         self.lp.rows().take(self.model_rows).for_each(|row| program.confine(self.lp.row(row), self.lp.sides(row)));
-        form.variable_columns().for_each(|col| program.confine([(col, 1.0)].into_iter(), bounds[col]));
+        let confined = form.terms.ids().filter(|&col| has_phasors || form.is_variable(col));
+        confined.for_each(|col| program.confine([(col, 1.0)].into_iter(), bounds[col]));
         let (n, entries) = (bounds.len(), program.values.len());
         (entries <= FEW_ENTRIES || program.factor_work(n)? <= MAX_ITERATION_WORK).then_some(())?;
 

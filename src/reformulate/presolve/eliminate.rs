@@ -83,7 +83,7 @@ impl<'a> Pivots<'a> {
 }
 
 /// The equation's value for `col`, which has the coefficient `a` in it, unless the error of that grows too large.
-fn solved_for(row: &LinearRow, col: Col, a: f64) -> Option<Affine> {
+pub(in crate::reformulate) fn solved_for(row: &LinearRow, col: Col, a: f64) -> Option<Affine> {
     let pivot = row.body.radius.about(a);
     let mut value = Affine::constant((Ball::from(row.sides.lo) - row.body.offset()) / pivot);
     for (other, b) in row.body.coefficients().filter(|&(other, _)| other != col) {

@@ -6,6 +6,8 @@ mod dual;
 mod eliminate;
 mod rows;
 
+pub(super) use eliminate::solved_for;
+
 use super::form::{Integrality, LinearRow, StandardForm};
 use super::functions::survives_step;
 use super::rebuild::{Changes, Fate, rebuild};

@@ -57,6 +57,12 @@ impl Squares {
     }
 }
 
+/// Adds the implied row for `Σ base² ≤ y·z`, where y and z are not negative.
+pub(super) fn bound_squares(builder: &mut Builder, bases: &[Affine], y: &Affine, z: &Affine) {
+    let terms = bases.iter().map(|base| (builder.column(base), 1.0.into())).collect();
+    Squares { terms, constant: 0.0, deficit: 0.0 }.bound_by(builder, y, z);
+}
+
 /// `t·(p·y + q·z) ≤ y·z` with y and z not negative, as in the perspective of a queue's utilisation. Unless y = z = 0,
 /// that is the cone `p·q·t² ≤ (y − q·t)(z − p·t)`.
 struct HarmonicMean {

@@ -2,17 +2,22 @@
 
 mod cones;
 mod convexity;
+mod distances;
+mod entropies;
+mod hidden;
 mod least_squares;
+mod phasors;
 mod powers;
 mod quadratic;
 mod residual;
+mod vertices;
 
 use super::Settings;
 use super::builder::Builder;
 use super::form::StandardForm;
 use super::locks::{Locks, direct_locks, lock_arguments, row_locks};
 use super::presolve::presolve;
-use crate::expr::ops::{Binary, Side, Unary};
+use crate::expr::ops::{Binary, Curvature, Side, Unary};
 use crate::expr::{Affine, Tape, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
@@ -25,6 +30,15 @@ use convexity::Analysis;
 const MAX_ALPHA_INPUTS: usize = 12;
 /// A vertex envelope on k inputs needs 2^k values.
 const MAX_VERTEX_INPUTS: usize = 6;
+
+/// Each gives another form with the same optimum, if it finds its pattern.
+const REWRITES: [fn(&StandardForm, Inexact) -> Option<StandardForm>; 5] = [
+    hidden::substitute_factors,
+    quadratic::complete_squares,
+    least_squares::compress,
+    vertices::centre_parabolas,
+    entropies::collect_logarithms,
+];
 
 /// A function that is estimated as a whole and not term by term.
 #[derive(Clone, Debug)]
@@ -70,6 +84,8 @@ pub(crate) struct Structure {
     pub nonconvex: Vec<Whole>,
     /// The user's own α for some variables.
     pub given_alphas: Vec<(Col, f64)>,
+    /// Whether it has the cones of a power flow, which say more than all other estimators.
+    pub has_phasors: bool,
 }
 
 /// What the objective and the rows need. The implied row of a cone stands in for its squares and its product, and
@@ -89,10 +105,10 @@ impl Structure {
         let mut form = settings.quadrification.apply(presolve(form, settings, cutoff)?);
         let detects = settings.uses(Technique::Convexity) && settings.relaxation != Relaxation::AlphaBb;
         let inexact = Inexact::under(form.rigour).filter(|_| detects && !settings.stop.is_due());
-        let mut is_cone = Vec::new();
+        let (mut is_cone, mut has_phasors) = (Vec::new(), false);
         if let Some(inexact) = inexact {
             let techniques = settings.techniques.without(&[Technique::Probing]);
-            for rewrite in [quadratic::complete_squares, least_squares::compress] {
+            for rewrite in REWRITES {
                 if let Some(rewritten) = rewrite(&form, inexact) {
                     form = presolve(rewritten, &Settings { techniques, ..settings.clone() }, cutoff)?;
                 }
@@ -100,11 +116,16 @@ impl Structure {
             let mut builder = Builder::extending(&form);
             quadratic::link_squares(&form, &mut builder, inexact);
             powers::link_products(&form, &mut builder, inexact);
+            powers::link_multiples(&form, &mut builder, inexact);
+            if settings.uses(Technique::Distances) {
+                distances::limit_spread(&form, &mut builder, inexact);
+            }
+            has_phasors = settings.uses(Technique::Phasors) && phasors::add_cones(&form, &mut builder, inexact);
             is_cone = cones::disaggregate(&form, &mut builder, inexact);
             form = builder.finish(form.objective, form.variables);
         }
 
-        let structure = Self::of(&form, &is_cone, settings, inexact);
+        let structure = Self { has_phasors, ..Self::of(&form, &is_cone, settings, inexact) };
         Ok((form, structure))
     }
 
@@ -119,16 +140,19 @@ impl Structure {
         let mut structure = Self {
             needs: direct_needs(form, is_cone),
             given_alphas,
+            has_phasors: false,
             convex: Vec::new(),
             edge_concave: Vec::new(),
             nonconvex: Vec::new(),
         };
         let analysis = Analysis { form, ranges: form.forward_ranges() };
-        // The implied rows exist for the tangents of their squares.
+        // The implied rows exist for the tangents of their convex terms.
         for &(col, a) in form.implied_rows.iter().flat_map(|row| &row.body.entries) {
-            let is_square =
-                matches!(form.terms[col], Term::Unary(Unary::Power(2.0), _) | Term::Binary(Binary::SquareOver, ..));
-            structure.needs[col].up |= is_square && a > 0.0;
+            let is_convex = match form.terms[col] {
+                Term::Unary(function, x) => function.curvature(form.bounds[x]) == Curvature::Convex,
+                ref term => matches!(term, Term::Binary(Binary::SquareOver, ..)),
+            };
+            structure.needs[col].up |= is_convex && a > 0.0;
         }
         for (col, term) in form.terms.enumerate().rev() {
             for side in structure.needs[col].sides().filter(|_| form.is_nonlinear(col)) {

@@ -1,4 +1,6 @@
-//! A variable that an equation makes a falling power of another, in a product with that other: a demand times its price.
+//! Implied rows between powers of one column.
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +12,7 @@ use crate::reformulate::builder::Builder;
 use crate::reformulate::form::StandardForm;
 use crate::technique::Inexact;
 
-/// From `y = c·x^p`, adds the implied row `x·y = c·x^(p+1)`. It bounds the product where x has no bound.
+/// From `y = c·x^p`, adds the implied row `x·y = c·x^(p+1)`. It bounds a demand times its price where x has no bound.
 pub(super) fn link_products(form: &StandardForm, builder: &mut Builder, _: Inexact) {
     let mut products: Option<FxHashMap<(Col, Col), Col>> = None;
     for row in form.rows.iter().filter(|row| row.limits() == Interval::ZERO && row.body.radius.absolute == 0.0) {
@@ -29,5 +31,28 @@ pub(super) fn link_products(form: &StandardForm, builder: &mut Builder, _: Inexa
             let body = builder.sum([(a, &product.into()), (b, &raised)]);
             builder.implied_rows.push(builder.row(body, Interval::ZERO));
         }
+    }
+}
+
+/// Where a sum has `x^p` and `x^(2p)` with opposite signs, adds the implied row `(x^p)² ≤ x^(2p)`. Its tangents know that
+/// the sum is a parabola in `x^p`, as the Lennard-Jones potential is.
+pub(super) fn link_multiples(form: &StandardForm, builder: &mut Builder, _: Inexact) {
+    let mut pairs = BTreeSet::new();
+    for (_, sum) in form.sites() {
+        let power = |&(col, a): &(Col, f64)| match form.terms[col] {
+            Term::Unary(Unary::Power(p), x) => Some((x, p, col, a)),
+            _ => None,
+        };
+        let powers = sum.entries.iter().filter_map(power);
+        let by_exponent: FxHashMap<_, _> = powers.clone().map(|(x, p, col, a)| ((x, p.to_bits()), (col, a))).collect();
+        for (x, p, col, a) in powers {
+            let double = by_exponent.get(&(x, (2.0 * p).to_bits())).filter(|&&(_, b)| a * b < 0.0);
+            pairs.extend(double.map(|&(double, _)| (col, double)));
+        }
+    }
+    for (power, double) in pairs {
+        let square = builder.define(Term::Unary(Unary::SQUARE, power));
+        let body = builder.subtract(&square.into(), &double.into());
+        builder.implied_rows.push(builder.row(body, Interval::NON_POSITIVE));
     }
 }

@@ -9,8 +9,10 @@ mod known;
 mod linear;
 mod modes;
 mod monomials;
+mod patterns;
 mod quadratics;
 mod rational;
+mod ratios;
 mod rewrites;
 mod shifts;
 
