@@ -6,16 +6,18 @@ use super::effort::{Effort, Tally};
 use super::integers::Integers;
 use super::path::Path;
 use super::separation::{PrimalSide, SeparationLoop, gap_above, progress};
+use super::stand_in::StandIn;
 use crate::expr::Point;
 use crate::index::Col;
 use crate::interval::Interval;
 use crate::lp::Snapshot;
 use crate::propagate::{Cutoffs, Domain, Empty, probe};
 use crate::reformulate::{StandardForm, Structure};
-use crate::relax::{Projection, Relaxation, Solved};
+use crate::relax::{Lifted, Projection, Relaxation, Solved};
 use crate::technique::{Inexact, Technique};
 use crate::tighten::{
-    Contractor, Obbt, Reducer, bound_by_growth, contractors, keep_reduced_costs, tighten_by_reduced_costs,
+    Contractor, Obbt, Reducer, bound_by_growth, centred_bound, contractors, keep_reduced_costs,
+    tighten_by_reduced_costs,
 };
 use crate::tree::{Ancestor, Node, Task};
 use crate::work::{Backoff, Work};
@@ -43,9 +45,9 @@ pub(crate) struct Bounder<'a> {
     form: &'a StandardForm,
     domain: Domain,
     relaxation: Relaxation<'a>,
-    /// Stands in for the LP wherever it gives a bound, as it has at the present node if `is_projected`.
-    projection: Option<Projection<'a>>,
-    is_projected: bool,
+    stand_in: Option<StandIn<'a>>,
+    /// Those of the stand-in, if it has bounded the present node.
+    losses: Option<Vec<(Col, f64)>>,
     integers: Integers,
     reducer: Reducer,
     contractors: Vec<Box<dyn Contractor>>,
@@ -67,8 +69,8 @@ impl<'a> Bounder<'a> {
         let relaxation = Relaxation::new(form, structure, settings, domain.bounds());
         let is_convex = || relaxation.has_only_tangents(domain.bounds());
         Self {
-            projection: Projection::new(form, structure, settings).filter(|_| !is_convex()),
-            is_projected: false,
+            stand_in: Projection::new(form, structure, settings).filter(|_| !is_convex()).map(StandIn::Projection),
+            losses: None,
             relaxation,
             integers: Integers::of(form),
             reducer: Reducer::new(settings.stop.clone()),
@@ -116,9 +118,9 @@ impl<'a> Bounder<'a> {
         gap_above(&self.domain, value)
     }
 
-    /// What each term costs the node's bound, if that is from the projection.
-    pub fn projected_losses(&self) -> Option<&[(Col, f64)]> {
-        self.projection.as_ref().filter(|_| self.is_projected).map(Projection::losses)
+    /// What some terms or variables cost the node's bound, if that is from a stand-in.
+    pub fn losses(&self) -> Option<&[(Col, f64)]> {
+        self.losses.as_deref()
     }
 
     /// For each column, its share in the widths of the equations. None without equations.
@@ -167,16 +169,16 @@ impl Bounder<'_> {
         Ok(())
     }
 
-    /// Raises the node's bound without the LP, if the model suits a [`Projection`]. Returns whether it has.
-    pub fn project(&mut self, node: &mut Node) -> Result<bool, Empty> {
-        let Some(projection) = &mut self.projection else { return Ok(false) };
-        let bound = projection.bound(&mut self.domain)?;
-        self.is_projected = bound.is_some();
-        if let Some(bound) = bound {
-            node.bound = node.bound.max(bound);
-            self.relaxation.lp.set_point(projection.point());
+    /// Raises the node's bound by a relaxation that stands in for the LP, if there is one. Returns whether it has.
+    pub fn stand_in(&mut self, node: &mut Node) -> Result<bool, Empty> {
+        let Some(stand_in) = &mut self.stand_in else { return Ok(false) };
+        self.losses = None;
+        if let Some(estimate) = stand_in.estimate(&mut self.domain, node.parent.is_none(), &self.task.settings.stop)? {
+            node.bound = node.bound.max(estimate.bound);
+            self.relaxation.lp.set_point(estimate.point);
+            self.losses = Some(estimate.losses);
         }
-        Ok(self.is_projected)
+        Ok(self.losses.is_some())
     }
 
     /// Solves the node's relaxation, with the rounds of cuts that suit the `pass`.
@@ -248,7 +250,7 @@ impl Bounder<'_> {
     }
 
     pub fn has_obbt(&self) -> bool {
-        !(self.obbt.is_idle() || self.is_projected)
+        !self.obbt.is_idle() && self.losses.is_none()
     }
 
     /// Call before the first [`Self::try_child`] on an LP.
@@ -256,27 +258,40 @@ impl Bounder<'_> {
         self.relaxation.lp.save(&mut self.saved_lp);
     }
 
-    /// Solves a child for some `iterations`, and goes back to the box and the saved LP.
-    pub fn try_child(&mut self, col: Col, side: Interval, iterations: usize) -> Result<Trial, Empty> {
-        let (mark, start) = (self.domain.mark(), self.work());
-        let (domain, relaxation) = (&mut self.domain, &mut self.relaxation);
-        let result = domain.assume(col, side).and_then(|()| domain.propagate()).and_then(|()| {
-            relaxation.sync(domain);
-            let solved = relaxation.solve(domain, iterations)?;
-            let bound = relaxation.prove(domain)?;
-            let value =
-                if let Solved::Optimal(value) = solved { Some(value) } else { bound.is_finite().then_some(bound) };
-            Ok(Trial { value, bound })
-        });
-        domain.undo(mark);
-        relaxation.lp.restore(&self.saved_lp);
+    /// Solves a child for some `iterations` and `rounds` of estimators, and goes back to the box and the saved LP.
+    pub fn try_child(&mut self, col: Col, side: Interval, iterations: usize, rounds: usize) -> Result<Trial, Empty> {
+        let (mark, start, cuts) = (self.domain.mark(), self.work(), self.relaxation.cut_count());
+        let result = self.domain.assume(col, side).and_then(|()| self.domain.propagate());
+        let result = result.and_then(|()| self.solve_briefly(iterations, rounds));
+        self.domain.undo(mark);
+        self.relaxation.go_back(&self.saved_lp, cuts);
         self.effort.book_strong_branching(self.work() - start);
         result
+    }
+
+    fn solve_briefly(&mut self, iterations: usize, rounds: usize) -> Result<Trial, Empty> {
+        let (domain, relaxation) = (&self.domain, &mut self.relaxation);
+        relaxation.sync(domain);
+        let mut solved = relaxation.solve(domain, iterations)?;
+        for _ in 0..rounds {
+            let Solved::Optimal(value) = solved else { break };
+            if relaxation.separate(domain, 1e-3 * gap_above(domain, value)) > 0 {
+                solved = relaxation.solve(domain, iterations)?;
+            }
+        }
+        let bound = relaxation.prove(domain)?;
+        let value = if let Solved::Optimal(value) = solved { Some(value) } else { bound.is_finite().then_some(bound) };
+        Ok(Trial { value, bound })
     }
 }
 
 /// The steps that are valid only at the root.
-impl Bounder<'_> {
+impl<'a> Bounder<'a> {
+    /// From now on the semidefinite relaxation stands in for the LP.
+    pub fn prefer(&mut self, lifted: Lifted<'a>) {
+        self.stand_in = Some(StandIn::Lifted(Box::new(lifted)));
+    }
+
     /// Lets the LP take `work` from now on, or any amount. Returns whether it had used up the last allowance.
     pub fn allow_lp_work(&mut self, work: Option<Work>) -> bool {
         let was_out = self.relaxation.lp.is_out_of_work();
@@ -325,6 +340,14 @@ impl Bounder<'_> {
     /// Whether the model is continuous and tangents are all that its terms need.
     pub fn is_convex(&self) -> bool {
         self.integers().is_empty() && self.relaxation.has_only_tangents(self.domain.bounds())
+    }
+
+    pub fn bound_by_centred_form(&mut self, node: &mut Node) -> Result<(), Empty> {
+        let is_wanted = self.task.settings.uses(Technique::CentredForm) && !self.task.is_heuristic();
+        if let Some(bound) = is_wanted.then(|| centred_bound(self.form, &mut self.domain)).flatten() {
+            node.bound = node.bound.max(self.domain.bound_objective(bound, "the centred form")?);
+        }
+        Ok(())
     }
 
     pub fn bound_by_growth(&mut self) -> Result<(), Empty> {

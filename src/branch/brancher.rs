@@ -5,6 +5,7 @@ use super::geometric::choose_by_shape;
 use super::integer::{self, ReliabilityBranching};
 use super::point::split_near;
 use super::pseudocost::Pseudocosts;
+use super::spatial::{SpatialRival, merit};
 use super::violation::ViolationScores;
 use crate::bound::{Bounder, INTEGRAL};
 use crate::expr::{Bounds, Point, Term};
@@ -13,7 +14,8 @@ use crate::propagate::Empty;
 use crate::reformulate::StandardForm;
 use crate::relax::Solved;
 use crate::strategy::BranchRule;
-use crate::tree::{Node, Origin, PseudocostUpdate, Task};
+use crate::technique::Technique;
+use crate::tree::{Children, Node, Origin, PseudocostUpdate, Task};
 
 /// A pseudocost changes a violation score by at most this factor, so that every high score is split in the end.
 const MAX_MERIT: f64 = 5.0;
@@ -36,6 +38,7 @@ pub(crate) struct Brancher<'a> {
     /// The variables of nonlinear terms, and the integers.
     candidates: Vec<Col>,
     integer: ReliabilityBranching,
+    rival: Option<SpatialRival>,
     violations: ViolationScores,
     /// For integer and for spatial branches.
     pseudocosts: [Pseudocosts; 2],
@@ -48,7 +51,9 @@ impl<'a> Brancher<'a> {
         let variables = &task.problem.variables;
         let priority = |term: &Term| if let Term::Variable(var) = *term { variables[var].priority } else { 0 };
         let is_argument = form.nonlinear_arguments();
+        let is_mixed = task.settings.uses(Technique::MixedBranching) && !task.is_heuristic();
         Self {
+            rival: is_mixed.then(SpatialRival::default),
             rules: &task.plan.branching,
             form,
             priorities: form.terms.map(priority),
@@ -100,18 +105,34 @@ impl<'a> Brancher<'a> {
             let candidates = integer::candidates(bounder, &brancher.priorities, predictor, tolerance);
             brancher.integer.choose(candidates, value, bounder, pseudocosts)
         };
-        let decision = on_integer(self, bounder, INTEGRAL)?;
-        if decision.is_some() || aim == Aim::List {
-            return Ok(decision);
+        match on_integer(self, bounder, INTEGRAL)? {
+            Some((Decision::Split(children), gains)) if uses_pseudocosts && aim != Aim::List => {
+                return Ok(self.rival_of(merit(gains), bounder, value)?.or(Some(Decision::Split(children))));
+            }
+            Some((decision, _)) => return Ok(Some(decision)),
+            None if aim == Aim::List => return Ok(None),
+            None => {}
         }
         match self.on_violation(bounder, value, uses_pseudocosts) {
-            None => on_integer(self, bounder, 0.0),
-            decision => Ok(decision),
+            None => Ok(on_integer(self, bounder, 0.0)?.map(|(decision, _)| decision)),
+            Some(children) => Ok(Some(self.counted(children))),
         }
     }
 
+    /// A spatial split that is worth more than one on an integer, if it is time to look for one.
+    fn rival_of(&mut self, integer_merit: f64, bounder: &mut Bounder, value: f64) -> Result<Option<Decision>, Empty> {
+        // OBBT has work exactly where some estimator depends on a range that is not binary.
+        if !(bounder.has_obbt() && self.rival.as_mut().is_some_and(SpatialRival::is_due)) {
+            return Ok(None);
+        }
+        let children =
+            self.on_violation(bounder, value, true).filter(|children| !self.form.is_binary(children[0].0.change.0));
+        let Some(rival) = &mut self.rival else { return Ok(None) };
+        rival.challenge(children, integer_merit, value, bounder, &mut self.pseudocosts[1])
+    }
+
     /// Splits the column with the highest violation score, weighted by its pseudocost. `None` if none has a score.
-    fn on_violation(&mut self, bounder: &mut Bounder, value: f64, uses_pseudocosts: bool) -> Option<Decision> {
+    fn on_violation(&mut self, bounder: &mut Bounder, value: f64, uses_pseudocosts: bool) -> Option<Children> {
         bounder.find_violations(value);
         let (gap, pseudocosts) = (bounder.gap_above(value), &self.pseudocosts[1]);
         let scores = self.violations.at_point(bounder.relaxation(), bounder.domain().bounds(), gap);
@@ -124,21 +145,21 @@ impl<'a> Brancher<'a> {
         let col = scored.max_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))?;
         let unit = (gap * scores[col]) as f32;
         let update = PseudocostUpdate { is_spatial: true, is_up: false, unit, parent_value: value };
-        Some(self.split(bounder, col, bounder.relaxation().point()[col], Some(update)))
+        let relaxation = bounder.relaxation();
+        Some(split_near(relaxation, col, bounder.domain().bounds()[col], relaxation.point()[col], Some(update)))
     }
 
     /// Splits a variable of the terms that grow along the ray of an unbounded LP.
     fn on_ray(&mut self, bounder: &Bounder) -> Option<Decision> {
         let scores = self.violations.along_ray(bounder.relaxation(), bounder.domain().bounds());
         let col = highest(scores)?;
-        Some(self.split(bounder, col, bounder.relaxation().point()[col], None))
+        Some(self.split(bounder, col, bounder.relaxation().point()[col]))
     }
 
-    /// Splits a variable of the terms that cost a projected bound most.
+    /// Splits a variable of the terms that cost most, where something stands in for the LP.
     fn on_losses(&mut self, bounder: &Bounder) -> Option<Decision> {
-        let col =
-            highest(self.violations.of_losses(self.form, bounder.projected_losses()?, bounder.domain().bounds()))?;
-        Some(self.split(bounder, col, bounder.relaxation().point()[col], None))
+        let col = highest(self.violations.of_losses(self.form, bounder.losses()?, bounder.domain().bounds()))?;
+        Some(self.split(bounder, col, bounder.relaxation().point()[col]))
     }
 
     /// The last resort, which needs no LP: the widest integer or nonlinear variable.
@@ -146,7 +167,7 @@ impl<'a> Brancher<'a> {
         let bounds = bounder.domain().bounds();
         let widths = self.candidates.iter().map(|&col| (self.violations.relative_width(col, bounds), col));
         let (_, col) = widths.filter(|&(width, _)| width > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(self.split(bounder, col, bounder.relaxation().point()[col], None))
+        Some(self.split(bounder, col, bounder.relaxation().point()[col]))
     }
 
     fn bisect(&mut self, bounder: &mut Bounder, node: &Node, rule: BranchRule, aim: Aim) -> Option<Decision> {
@@ -154,12 +175,16 @@ impl<'a> Brancher<'a> {
         let candidates =
             if aim == Aim::Bound { self.candidates.clone() } else { self.form.variable_columns().collect() };
         let col = choose_by_shape(rule, candidates, node.origin.map(|origin| origin.change.0), bounder)?;
-        Some(self.split(bounder, col, bounder.domain().bounds()[col].mid(), None))
+        Some(self.split(bounder, col, bounder.domain().bounds()[col].mid()))
     }
 
-    fn split(&mut self, bounder: &Bounder, col: Col, near: f64, update: Option<PseudocostUpdate>) -> Decision {
-        self.splits[col] += 1;
-        Decision::Split(split_near(bounder.relaxation(), col, bounder.domain().bounds()[col], near, update))
+    fn split(&mut self, bounder: &Bounder, col: Col, near: f64) -> Decision {
+        self.counted(split_near(bounder.relaxation(), col, bounder.domain().bounds()[col], near, None))
+    }
+
+    fn counted(&mut self, children: Children) -> Decision {
+        self.splits[children[0].0.change.0] += 1;
+        Decision::Split(children)
     }
 
     /// Learns from the value of a node's LP, once.

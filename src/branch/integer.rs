@@ -44,14 +44,14 @@ impl ReliabilityBranching {
         Self { reliable: if task.settings.uses(Technique::StrongBranching) { reliable } else { 0.0 }, repeats: 0 }
     }
 
-    /// `value` is the LP's. `None` if there are no candidates.
+    /// `value` is the LP's. Returns the decision with the gains that it promises, or `None` if there are no candidates.
     pub fn choose(
         &mut self,
         mut candidates: Vec<Candidate>,
         value: f64,
         bounder: &mut Bounder,
         pseudocosts: &mut Pseudocosts,
-    ) -> Result<Option<Decision>, Empty> {
+    ) -> Result<Option<(Decision, [f64; 2])>, Empty> {
         let floor = (1e-4 * pseudocosts.mean()).max(1e-12);
         let score = |candidate: &Candidate| candidate.gains[0].max(floor) * candidate.gains[1].max(floor);
         candidates.sort_by(|a, b| score(b).total_cmp(&score(a)));
@@ -64,7 +64,7 @@ impl ReliabilityBranching {
                 }
                 if candidate.branch_strongly(value, bounder, pseudocosts)? {
                     self.repeats += 1;
-                    return Ok(Some(Decision::SolveAgain));
+                    return Ok(Some((Decision::SolveAgain, [f64::INFINITY; 2])));
                 }
             }
             if score(&candidates[index]) > score(&candidates[best]) {
@@ -73,7 +73,7 @@ impl ReliabilityBranching {
                 break;
             }
         }
-        let split = candidates.get(best).map(|candidate| Decision::Split(candidate.split(value)));
+        let split = candidates.get(best).map(|candidate| (Decision::Split(candidate.split(value)), candidate.gains));
         Ok(split.inspect(|_| self.repeats = 0))
     }
 
@@ -120,7 +120,7 @@ impl Candidate {
         pseudocosts: &mut Pseudocosts,
     ) -> Result<bool, Empty> {
         for side in [1, 0] {
-            let result = bounder.try_child(self.col, self.sides[side], STRONG_ITERATIONS);
+            let result = bounder.try_child(self.col, self.sides[side], STRONG_ITERATIONS, 0);
             let reached = result.as_ref().map_or(Some(bounder.domain().target()), |trial| trial.value);
             if let Some(gain) = reached.map(|reached| (reached - value).max(0.0)) {
                 self.gains[side] = gain;

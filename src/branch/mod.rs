@@ -6,6 +6,7 @@ mod geometric;
 mod integer;
 mod point;
 mod pseudocost;
+mod spatial;
 mod violation;
 
 pub(crate) use brancher::{Aim, Brancher};

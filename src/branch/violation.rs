@@ -83,10 +83,15 @@ impl ViolationScores {
         self.pass_down(form, bounds)
     }
 
-    /// Each term counts by what it costs the bound.
+    /// Each term or variable counts by what it costs the bound.
     pub fn of_losses(&mut self, form: &StandardForm, losses: &[(Col, f64)], bounds: &Bounds) -> &Point {
         self.clear();
-        losses.iter().for_each(|&(col, loss)| self.share(form, col, loss, bounds, false));
+        for &(col, loss) in losses {
+            match form.is_variable(col) {
+                true => self.scores[col] += loss * self.relative_width(col, bounds),
+                false => self.share(form, col, loss, bounds, false),
+            }
+        }
         self.pass_down(form, bounds)
     }
 

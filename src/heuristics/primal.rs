@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::fix::round_to_point;
 use super::incidence::Incidence;
 use super::incumbents::Incumbents;
 use super::nlp_solver::NlpSolver;
@@ -139,6 +140,12 @@ impl<'a> Primal<'a> {
         if self.form.variable_columns().any(|col| !self.form.is_integer(col)) && self.nlp_solver.visit(point) {
             self.solve_sub_nlp(point);
         }
+    }
+
+    /// The same for any point, once its integers are rounded as far as propagation allows.
+    pub fn offer_rounded(&mut self, point: Point) {
+        let rounded = self.with_domain(|primal, domain| round_to_point(primal.form, domain, point));
+        self.offer(&self.form.completed(rounded));
     }
 
     /// Lends `search` a domain on the whole box with no cutoff, and takes it back to that afterwards.

@@ -1,12 +1,14 @@
 //! The one tree search: the root, restarts and the node loop.
 
 mod components;
+mod contest;
 mod driver;
 mod elimination;
 mod leaf;
 mod limits;
 mod listing;
 mod monitor;
+mod pause;
 mod ray;
 mod review;
 mod root;

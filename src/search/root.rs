@@ -1,9 +1,12 @@
 //! The root node: probing, the first solutions, rounds of OBBT, and the decision to start over.
 
 use super::components::{Search, solve_components};
+use super::contest::Contest;
 use super::monitor::Monitor;
+use super::pause::{match_slow_root, run_extra_heuristics};
 use super::ray::improving_ray;
 use super::worker::Worker;
+use crate::bound::shave_objective;
 use crate::branch::Decision;
 use crate::expr::{Bounds, Point};
 use crate::propagate::Empty;
@@ -17,6 +20,9 @@ use crate::work::Work;
 /// OBBT may take this multiple of the root's work so far (SCIP allows ten times its iterations), within these limits.
 const OBBT_EFFORT: u64 = 2;
 const OBBT_WORK: [Work; 2] = [Work::millis(10), Work::millis(300)];
+/// The same for shaving the objective.
+const SHAVING_EFFORT: u64 = 3;
+const MAX_SHAVING_WORK: Work = Work::millis(1000);
 /// Further threads for the heuristics would mostly repeat the same dives.
 const MAX_HEURISTIC_THREADS: usize = 3;
 const MAX_PASSES: usize = 30;
@@ -28,8 +34,6 @@ const LONGEST_SLICE: Work = Work::millis(1000);
 /// has taken long is likely to take longer still.
 const MIN_SIMPLEX_WORK: Work = Work::millis(150);
 const INTERIOR_HEAD_START: u64 = 3;
-/// From this much work on, each pass of the root is matched by work for the heuristics.
-const SLOW_ROOT: Work = Work::millis(1000);
 /// The search starts over once this share of the variables is fixed.
 const RESTART_SHARE: f64 = 0.15;
 const MAX_RESTARTS: usize = 3;
@@ -58,6 +62,7 @@ pub(super) fn solve_root(
     worker.bounder_mut().count_nodes(u64::from(restarts == 0));
     monitor.begin("probing");
     worker.begin_root()?;
+    worker.bounder_mut().bound_by_centred_form(&mut node)?;
     let solved = strengthen(worker, &mut node, restarts, monitor)?;
     if solved == Solved::Unbounded
         && let Some(direction) = improving_ray(form, &task.settings.stop)
@@ -88,23 +93,27 @@ pub(super) fn solve_root(
 /// Alternates between the relaxation, the heuristics and OBBT while the box keeps shrinking.
 fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &mut Monitor) -> Result<Solved, Empty> {
     let (task, mut obbt_work, mut pass) = (worker.task(), None, 0);
+    let mut contest = Contest::new(worker);
     loop {
         worker.eliminate_if_due();
         node.bound =
             node.bound.max(worker.bounder().domain().bound_objective(worker.tree().global_bound(), "elimination")?);
         worker.tighten(node)?;
         worker.bounder_mut().bound_by_growth()?;
-        let solved = relax_in_slices(worker, node, pass, monitor)?;
+        let mut solved = relax_in_slices(worker, node, pass, &mut contest, monitor)?;
+        if pass > 0 && contest.hold_if_due(worker, node, monitor)? {
+            solved = worker.relax(node, pass)?;
+        }
         log::debug!("root pass {pass}: {solved:?}, cutoff {}, work {}", worker.cutoff(), worker.total_work());
         monitor.publish(worker.incumbents(), node.bound.min(worker.cutoffs().cutoff), worker.nodes(), 1);
         if pass == MAX_PASSES || worker.reason_to_stop(u64::MAX).is_some() {
             return Ok(solved);
         }
         let mut again = worker.look_for_solutions(node, solved);
-        if worker.bounder().work() > SLOW_ROOT {
-            worker.credit_heuristics(node.bound);
+        if pass <= 1 && matches!(solved, Solved::Optimal(_)) {
+            shave(worker, node)?;
         }
-        run_extra_heuristics(worker, node, solved, monitor);
+        match_slow_root(worker, node, solved, monitor);
         again |= worker.reduce_ranges(node, solved)?;
         again |=
             pass == 0 && !should_restart(worker.form(), worker.bounder().domain().bounds(), task.settings, restarts);
@@ -124,7 +133,13 @@ fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &m
 
 /// A long solve of the relaxation pauses for the heuristics, after ever longer slices of work. The interior-point method
 /// takes over once the simplex has spent a good part of what that would take, and at once where it may prove the best point.
-fn relax_in_slices(worker: &mut Worker, node: &mut Node, pass: usize, monitor: &mut Monitor) -> Result<Solved, Empty> {
+fn relax_in_slices(
+    worker: &mut Worker,
+    node: &mut Node,
+    pass: usize,
+    contest: &mut Contest,
+    monitor: &mut Monitor,
+) -> Result<Solved, Empty> {
     let (mut pass, mut slice) = (pass, if pass == 0 { FIRST_SLICE } else { CUT_SLICE });
     let (mut spent, mut has_crashed) = (Work::ZERO, worker.task().is_heuristic());
     loop {
@@ -142,6 +157,9 @@ fn relax_in_slices(worker: &mut Worker, node: &mut Node, pass: usize, monitor: &
             run_extra_heuristics(worker, node, Solved::Unfinished, monitor);
             worker.tighten(node)?;
         }
+        if contest.hold_if_due(worker, node, monitor)? {
+            return worker.relax(node, pass);
+        }
         spent += slice;
         let seeks_proof = !has_crashed && may_be_proved(worker);
         if seeks_proof || (!has_crashed && spent >= MIN_SIMPLEX_WORK) {
@@ -157,12 +175,13 @@ fn relax_in_slices(worker: &mut Worker, node: &mut Node, pass: usize, monitor: &
     }
 }
 
-fn run_extra_heuristics(worker: &mut Worker, node: &Node, solved: Solved, monitor: &mut Monitor) {
-    monitor.publish_solution(worker.incumbents());
-    monitor.begin("heuristics");
-    while worker.reason_to_stop(u64::MAX).is_none() && worker.run_extra_heuristic(node, solved) {
-        monitor.publish_solution(worker.incumbents());
+fn shave(worker: &mut Worker, node: &mut Node) -> Result<(), Empty> {
+    if worker.task().settings.uses(Technique::Shaving) && !worker.task().is_heuristic() {
+        let work = (SHAVING_EFFORT * worker.bounder().work()).min(MAX_SHAVING_WORK);
+        let bound = shave_objective(worker.bounder_mut(), node.bound, work);
+        node.bound = worker.bounder().domain().bound_objective(bound, "shaving the objective")?;
     }
+    Ok(())
 }
 
 /// While this thread adds the root's cuts, the others look for solutions. Once a model with integers has one, that no

@@ -6,6 +6,7 @@ use super::limits::reason_to_stop;
 use super::listing::{aim_at, list_solutions};
 use crate::bound::{Bounder, PrimalSide};
 use crate::branch::{Brancher, Decision};
+use crate::expr::Point;
 use crate::heuristics::{Incumbents, Primal, Schedule, SubSearch, tilted_optimum};
 use crate::model::{Statistics, StopReason};
 use crate::propagate::{Cutoffs, Empty};
@@ -137,7 +138,7 @@ impl<'a> Worker<'a> {
 
     /// Solves the node's relaxation and raises its bound.
     pub(super) fn relax(&mut self, node: &mut Node, pass: usize) -> Result<Solved, Empty> {
-        if !self.task.plan.relaxes() || self.bounder.project(node)? {
+        if !self.task.plan.relaxes() || self.bounder.stand_in(node)? {
             return Ok(Solved::Unfinished);
         }
         let solved = self.bounder.solve(node, pass, &mut self.primal)?;
@@ -339,6 +340,11 @@ impl<'a> Worker<'a> {
             self.bounder.add_tangents(&self.form.completed(best));
         }
         Ok(())
+    }
+
+    /// Rounds the integers of a point as far as propagation allows, and offers it.
+    pub(super) fn offer_rounded(&mut self, point: Point) {
+        self.primal.offer_rounded(point);
     }
 
     pub(super) fn credit_heuristics(&mut self, bound: f64) {

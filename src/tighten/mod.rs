@@ -3,6 +3,7 @@
 mod affine;
 mod amount;
 mod box_consistency;
+mod centred;
 mod contractor;
 mod elimination;
 mod growth;
@@ -13,6 +14,7 @@ mod reduced_costs;
 mod reducer;
 
 pub(crate) use amount::Amount;
+pub(crate) use centred::centred_bound;
 pub(crate) use contractor::Contractor;
 pub(crate) use elimination::{Elimination, Minimum};
 pub(crate) use growth::bound_by_growth;
