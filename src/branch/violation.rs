@@ -39,7 +39,7 @@ impl ViolationScores {
         let zeros = form.terms.map(|_| 0.0);
         Self {
             reference: form.bounds.clone(),
-            splits_sums: sums <= variables,
+            splits_sums: sums <= variables || sums <= variables + form.parallel_sums().len(),
             tolerance: VIOLATED * feasibility_tolerance,
             truth: zeros.clone(),
             locks: form.terms.map(|_| Locks::NONE),

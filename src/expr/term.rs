@@ -43,6 +43,15 @@ impl Term {
         matches!(self, Self::Unary(op, _) if op.jumps())
     }
 
+    /// The argument at whose value 0 the term is undefined.
+    pub fn nonzero_argument(&self) -> Option<Col> {
+        match *self {
+            Self::Unary(Unary::Power(p), x) if p < 0.0 => Some(x),
+            Self::Unary(Unary::Log, x) | Self::Binary(Binary::Quotient, _, x) => Some(x),
+            _ => None,
+        }
+    }
+
     /// If it is a sum: the function that is zero where `col` equals it.
     pub fn definition(&self, col: Col) -> Option<Affine> {
         let Self::Linear(sum) = self else { return None };

@@ -11,7 +11,7 @@ use crate::model::{Function, Problem};
 
 /// The objective's range, if every function is defined on the whole box, every logical condition
 /// and special ordered set holds on it, and no row is refuted. Equations are widened by `slack`.
-pub(super) fn confirm(problem: &Problem, ranges: &IdVec<Var, Interval>, slack: f64) -> Option<Interval> {
+pub(crate) fn confirm(problem: &Problem, ranges: &IdVec<Var, Interval>, slack: f64) -> Option<Interval> {
     let mut nodes = IdVec::<NodeId, Interval>::default();
     let mut arguments = Vec::new();
     for id in problem.graph.ids() {

@@ -12,6 +12,7 @@ mod solution_list;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use as_read::confirm as confirm_as_read;
 pub(crate) use certifier::{Certifier, Root};
 pub(crate) use existence::ExistenceTest;
 pub(crate) use feasible::{Obstacle, ProvedBox, Prover};

@@ -1,5 +1,6 @@
 //! One search from presolve to the last node. Sub-problems of heuristics and components run through it too.
 
+use super::curve::CurveSearch;
 use super::monitor::Monitor;
 use super::review::Review;
 use super::root::{Root, solve_root};
@@ -87,7 +88,11 @@ fn explore(worker: &mut Worker, monitor: &mut Monitor, share_out: Option<ShareOu
     monitor.record_root_bound(worker.bound(&[]));
     let node_limit = worker.task().budget.nodes.saturating_sub(monitor.nodes());
     let mut review = Review::new(monitor);
+    let mut curves = CurveSearch::default();
     let ending = loop {
+        if curves.proves_unbounded(worker, false) {
+            return worker.end(Ending::Ray);
+        }
         if let Some(share_out) = share_out.filter(|_| worker.threads() > 1 && worker.tree().queue().len() > 1) {
             break share_out(worker, node_limit, &mut review);
         }
@@ -97,5 +102,5 @@ fn explore(worker: &mut Worker, monitor: &mut Monitor, share_out: Option<ShareOu
             break ending;
         }
     };
-    worker.end(ending)
+    worker.end(if ending == Ending::Exhausted && curves.proves_unbounded(worker, true) { Ending::Ray } else { ending })
 }

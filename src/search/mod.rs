@@ -1,6 +1,7 @@
 //! The one tree search: the root, restarts and the node loop.
 
 mod components;
+mod curve;
 mod driver;
 mod elimination;
 mod leaf;

@@ -11,6 +11,7 @@ use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::threads::side_by_side;
+use crate::tighten::bound_by_coercion;
 use crate::tree::Node;
 use crate::work::Work;
 
@@ -114,6 +115,9 @@ fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &m
             let left = obbt_work.get_or_insert((OBBT_EFFORT * start).clamp(OBBT_WORK[0], OBBT_WORK[1]));
             again = worker.bounder_mut().obbt_at_root(*left, threads)?;
             *left = left.saturating_sub(worker.bounder().work() - start);
+        }
+        if !again && !task.is_heuristic() {
+            again = bound_by_coercion(worker.form(), task.settings, worker.bounder_mut().domain_mut())?;
         }
         if !again {
             return Ok(solved);

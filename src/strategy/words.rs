@@ -79,6 +79,9 @@ fn section_of(technique: Technique) -> Section {
         Convexity | AlphaBb | Perspective | VertexEnvelopes | Rlt | OddCycles | Semidefinite => Section::LowerBounding,
         Gomory | Mir | Cover | Clique | ImpliedBound => Section::LowerBounding,
         SubNlp | Multistart | Diving | Pump | Neighbourhoods | TabuSearch => Section::UpperBounding,
+        Periods | Directions | Curves => Section::Preprocessing,
+        Asymptotes | Divisors => Section::Reduction,
+        Geometric => Section::LowerBounding,
         StrongBranching => Section::Branching,
     }
 }

@@ -26,6 +26,17 @@ techniques! {
     Presolve = "presolve",
     /// Reductions that keep one optimum but may lose others.
     DualReductions = "dual_reductions",
+    /// One period for a variable that occurs only under sin, cos and tan. It is a dual reduction.
+    Periods = "periods",
+    /// Squares completed in unbounded sums, and rows between parallel ones.
+    Directions = "directions",
+    /// Proofs of unboundedness along a curve.
+    Curves = "curves",
+    /// Bounds from orders of growth.
+    Asymptotes = "asymptotes",
+    Divisors = "divisors",
+    /// The rows of a geometric program in logarithms.
+    Geometric = "geometric",
     Probing = "probing",
     Restarts = "restarts",
     Components = "components",

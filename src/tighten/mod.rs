@@ -3,8 +3,11 @@
 mod affine;
 mod amount;
 mod box_consistency;
+mod coercion;
 mod contractor;
+mod divisors;
 mod elimination;
+mod far_ends;
 mod growth;
 mod monotonicity;
 mod obbt;
@@ -13,6 +16,7 @@ mod reduced_costs;
 mod reducer;
 
 pub(crate) use amount::Amount;
+pub(crate) use coercion::bound_by_coercion;
 pub(crate) use contractor::Contractor;
 pub(crate) use elimination::{Elimination, Minimum};
 pub(crate) use growth::bound_by_growth;
@@ -23,7 +27,7 @@ pub(crate) use reducer::{Reducer, Reduction};
 use crate::reformulate::{Settings, StandardForm};
 
 /// In the order in which they run at each node.
-const CONTRACTORS: &[contractor::Constructor] = &[monotonicity::contractor];
+const CONTRACTORS: &[contractor::Constructor] = &[divisors::contractor, far_ends::contractor, monotonicity::contractor];
 
 pub(crate) fn contractors(form: &StandardForm, settings: &Settings) -> Vec<Box<dyn Contractor>> {
     CONTRACTORS.iter().filter_map(|new| new(form, settings)).collect()

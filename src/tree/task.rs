@@ -72,7 +72,7 @@ impl Task<'_> {
 pub(crate) enum Ending {
     /// No node is open.
     Exhausted,
-    /// The objective falls without limit along a ray from every feasible point.
+    /// The objective falls without limit along a ray from every feasible point, or along a curve.
     Ray,
     Stopped(StopReason),
 }

@@ -4,6 +4,7 @@
 
 mod dual;
 mod eliminate;
+mod periods;
 mod rows;
 
 use super::form::{Integrality, LinearRow, StandardForm};
@@ -93,6 +94,9 @@ fn reduce(form: &mut StandardForm, settings: &Settings, cutoff: f64) -> (Changes
         let known = settings.known.as_ref().map(|known| form.completed(form.lift(&known.values)));
         dual::tighten_epigraphs(form, &ranges, known.as_ref(), inexact);
         dual::push_concave_to_bounds(form, &mut changes, known.as_ref(), inexact);
+        if settings.uses(Technique::Periods) {
+            periods::confine_to_periods(form, known.as_ref());
+        }
     }
     eliminate::eliminate(form, &ranges, &mut changes, inexact);
     (changes, rewritten)

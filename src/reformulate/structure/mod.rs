@@ -2,6 +2,8 @@
 
 mod cones;
 mod convexity;
+mod directions;
+mod geometric;
 mod least_squares;
 mod powers;
 mod quadratic;
@@ -12,7 +14,7 @@ use super::builder::Builder;
 use super::form::StandardForm;
 use super::locks::{Locks, direct_locks, lock_arguments, row_locks};
 use super::presolve::presolve;
-use crate::expr::ops::{Binary, Side, Unary};
+use crate::expr::ops::{Binary, Curvature, Side, Unary};
 use crate::expr::{Affine, Tape, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Interval;
@@ -97,7 +99,17 @@ impl Structure {
                     form = presolve(rewritten, &Settings { techniques, ..settings.clone() }, cutoff)?;
                 }
             }
+            let follows_directions = settings.uses(Technique::Directions);
+            if let Some(rewritten) = follows_directions.then(|| directions::absorb_slopes(&form, inexact)).flatten() {
+                form = presolve(rewritten, &Settings { techniques, ..settings.clone() }, cutoff)?;
+            }
             let mut builder = Builder::extending(&form);
+            if follows_directions {
+                directions::link_parallel_sums(&form, &mut builder, inexact);
+            }
+            if settings.uses(Technique::Geometric) {
+                geometric::add_logarithmic_rows(&form, &mut builder, inexact);
+            }
             quadratic::link_squares(&form, &mut builder, inexact);
             powers::link_products(&form, &mut builder, inexact);
             is_cone = cones::disaggregate(&form, &mut builder, inexact);
@@ -124,11 +136,15 @@ impl Structure {
             nonconvex: Vec::new(),
         };
         let analysis = Analysis { form, ranges: form.forward_ranges() };
-        // The implied rows exist for the tangents of their squares.
+        // The implied rows exist for the tangents of their convex terms.
         for &(col, a) in form.implied_rows.iter().flat_map(|row| &row.body.entries) {
-            let is_square =
-                matches!(form.terms[col], Term::Unary(Unary::Power(2.0), _) | Term::Binary(Binary::SquareOver, ..));
-            structure.needs[col].up |= is_square && a > 0.0;
+            let is_convex = match form.terms[col] {
+                Term::Unary(function, x) => function.curvature(form.bounds[x]) == Curvature::Convex,
+                ref term => matches!(term, Term::Binary(Binary::SquareOver, ..)),
+            };
+            structure.needs[col].up |= is_convex && a > 0.0;
+            // A monomial that is to be maximised lies below the secant of its exponential.
+            structure.needs[col].down |= matches!(form.terms[col], Term::Unary(Unary::Exp, _)) && a < 0.0;
         }
         for (col, term) in form.terms.enumerate().rev() {
             for side in structure.needs[col].sides().filter(|_| form.is_nonlinear(col)) {

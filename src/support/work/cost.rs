@@ -56,6 +56,10 @@ costs! {
     // Propagation and the contractors. `steps` are those of a tape.
     propagate_row(entries) = 20 + 4 * entries;
     propagate_term() = 120;
+    scan_for_motion(items) = 200 + 10 * items;
+    expand_term() = 400;
+    expand_sum(entries, parts) = 300 + 10 * entries + 30 * parts;
+    trial_divisions(count) = 4 * count;
     box_consistency(steps, pieces) = 60 * steps * pieces;
     monotonicity_test(steps) = 100 * steps;
     affine_forms(cols) = 400 * cols;
