@@ -191,5 +191,6 @@ fn should_restart(form: &StandardForm, bounds: &Bounds, settings: &Settings, res
     let is_allowed =
         settings.uses(Technique::Restarts) && settings.uses(Technique::Presolve) && !settings.stop.is_due();
     let has_shrunk = fixed > 2 && fixed as f64 >= RESTART_SHARE * variables.count() as f64;
-    is_allowed && restarts < MAX_RESTARTS && (has_shrunk || form.has_outgrown_units(bounds, settings))
+    let has_changed = || form.has_outgrown_units(bounds, settings) || form.gains_logarithms(bounds, settings);
+    is_allowed && restarts < MAX_RESTARTS && (has_shrunk || has_changed())
 }

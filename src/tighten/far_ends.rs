@@ -18,6 +18,8 @@ use crate::work::{Backoff, Work, cost};
 const MAX_DOUBLINGS: u32 = 40;
 /// A node goes on to further ends until it has spent this much, about what its LP takes on a small model.
 const NODE_WORK: Work = Work::micros(100);
+/// Bounds on this many residuals of a likelihood are enough for the LP to bound its parameters.
+const MAX_COFACTORS: usize = 16;
 /// A finite bound is worth this many vain tries.
 const SUCCESS_PAYOFF: f64 = 6.0;
 
@@ -74,6 +76,8 @@ struct FarEnds {
     tolerance: f64,
     /// They take turns, and the next stands first.
     ends: Vec<End>,
+    /// Unbounded factors of the objective's terms.
+    cofactors: Vec<Col>,
     backoff: Backoff,
 }
 
@@ -88,10 +92,17 @@ pub(super) fn contractor(form: &StandardForm, settings: &Settings) -> Option<Box
     let cols = far.map(|col| (col, false)).chain(poles.into_iter().map(|col| (col, true)));
     let ends: Vec<End> = cols.flat_map(|(col, is_pole)| [1.0, -1.0].map(|sign| End { col, sign, is_pole })).collect();
     (!ends.is_empty()).then_some(())?;
+    let products = form.objective.entries.iter().map(|&(col, _)| &form.terms[col]);
+    let factors = products.filter(|term| matches!(term, Term::Binary(..))).flat_map(Term::arguments);
+    let mut cofactors: Vec<Col> = factors.filter(|&col| form.bounds[col].hi == f64::INFINITY).collect();
+    cofactors.sort_unstable();
+    cofactors.dedup();
+    cofactors.truncate(MAX_COFACTORS);
     Some(Box::new(FarEnds {
         form: Arc::new(form.clone()),
         tolerance: settings.tolerance,
         ends,
+        cofactors,
         backoff: Backoff::default(),
     }))
 }
@@ -100,10 +111,34 @@ impl FarEnds {
     fn close(&self, end: End, domain: &mut Domain) -> Result<(), Empty> {
         let mut is_refuted = |tail| is_refuted(&self.form, self.tolerance, domain, tail, [end.series()]);
         if !is_refuted(Tail::after(MAX_DOUBLINGS)) {
-            return Ok(());
+            return if end.is_pole { self.bound_cofactors(end, domain) } else { Ok(()) };
         }
         let tail = Tail::after(Tail::earliest(Tail::FIRST, MAX_DOUBLINGS, is_refuted));
         domain.tighten(end.col, end.before(tail), "the order of growth")?;
+        domain.propagate()
+    }
+
+    /// In `log σ + r²/σ²`, σ may tend to 0 as long as r does. But r is bounded all the same: away from the pole by
+    /// propagation, and next to it by the orders of growth.
+    fn bound_cofactors(&self, pole: End, domain: &mut Domain) -> Result<(), Empty> {
+        let is_open = |domain: &Domain, col: Col| domain.bounds()[col].hi == f64::INFINITY;
+        let open = self.cofactors.iter().copied().filter(|&col| col != pole.col && is_open(domain, col));
+        let open: Vec<Col> = open.collect();
+        if open.is_empty() || domain.cutoff() == f64::INFINITY {
+            return Ok(());
+        }
+        domain.propagate()?;
+        let (tail, mark) = (Tail::after(Tail::FIRST), domain.mark());
+        let away = domain.assume(pole.col, pole.before(tail)).and_then(|()| domain.propagate());
+        let limit = |col: Col| if away.is_ok() { domain.bounds()[col].hi.max(1.0) } else { 1.0 };
+        let limits: Vec<(Col, f64)> = open.into_iter().map(|col| (col, limit(col))).collect();
+        domain.undo(mark);
+        for (col, limit) in limits.into_iter().filter(|(_, limit)| limit.is_finite()) {
+            let beyond = (col, Interval::at_least(limit).into());
+            if is_refuted(&self.form, self.tolerance, domain, tail, [pole.series(), beyond]) {
+                domain.tighten(col, Interval::at_most(limit), "the order of growth at a pole")?;
+            }
+        }
         domain.propagate()
     }
 }

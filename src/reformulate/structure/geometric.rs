@@ -5,14 +5,14 @@
 //! the b do, and a column gets a logarithm only if it is proved positive at every feasible point.
 
 use crate::expr::ops::{Binary, Unary};
-use crate::expr::{Affine, Term};
+use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::{Ball, Interval};
 use crate::reformulate::builder::Builder;
 use crate::reformulate::form::{LinearRow, StandardForm};
-use crate::reformulate::halves;
 use crate::reformulate::monomial::{Factor, all_factors};
-use crate::technique::Inexact;
+use crate::reformulate::{Settings, halves};
+use crate::technique::{Inexact, Technique};
 
 /// Sweeps over the rows in search of positive columns. Each passes at least one link of a chain.
 const MAX_SWEEPS: usize = 20;
@@ -154,6 +154,21 @@ impl Logarithms<'_> {
         let is_open = products.iter().flatten().any(|&(base, _)| !form.bounds[base].is_bounded());
         let has_costs = in_objective.clone().any(|col| self.factors(col).is_some());
         !products.is_empty() && ((is_open && has_costs) || is_pure())
+    }
+}
+
+impl StandardForm {
+    /// Whether `bounds` show a product that is to be maximised, and has no upper bound, to be positive. Only then do its
+    /// factors have logarithms, and it mostly takes a solution to show it.
+    pub fn gains_logarithms(&self, bounds: &Bounds, settings: &Settings) -> bool {
+        let [(col, cost)] = self.objective.entries[..] else { return false };
+        let is_product = matches!(self.terms[col], Term::Binary(Binary::Product | Binary::Quotient, ..));
+        let has_gained = self.bounds[col].lo == 0.0 && bounds[col].lo > 0.0 && !bounds[col].is_bounded();
+        settings.uses(Technique::Geometric)
+            && Inexact::under(self.rigour).is_some()
+            && cost < 0.0
+            && is_product
+            && has_gained
     }
 }
 

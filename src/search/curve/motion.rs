@@ -1,5 +1,6 @@
 //! How one variable moves along a curve, and the first guesses at that.
 
+use crate::expr::ops::Unary;
 use crate::expr::{Order, Point, Series, Tail, Term};
 use crate::index::Col;
 use crate::interval::Interval;
@@ -58,6 +59,10 @@ impl Motion {
     /// Outward, or to an end or a pole.
     pub fn alone(form: &StandardForm, start: &Point, col: Col) -> Vec<Self> {
         let mut motions = Self::with_power(form, start, col, 1.0);
+        if form.terms.iter().any(|term| matches!(term, Term::Unary(Unary::Exp, _))) {
+            // The exponential is then a power of t, which others can follow.
+            motions = motions.into_iter().flat_map(|motion| [motion, Self { order: Order::LOG, ..motion }]).collect();
+        }
         let poles = form.terms.iter().filter_map(Term::nonzero_argument).filter(|&x| form.bounds[x].contains(0.0));
         let mut poles = poles.peekable();
         if poles.peek().is_some() {

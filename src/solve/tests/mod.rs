@@ -4,11 +4,13 @@
 mod conditions;
 mod exact;
 mod generate;
+mod geometric;
 mod jumps;
 mod known;
 mod linear;
 mod modes;
 mod monomials;
+mod open;
 mod quadratics;
 mod rational;
 mod rewrites;
