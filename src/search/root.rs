@@ -11,7 +11,7 @@ use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::threads::side_by_side;
-use crate::tighten::bound_by_coercion;
+use crate::tighten::bound_by_coercivity;
 use crate::tree::Node;
 use crate::work::Work;
 
@@ -117,7 +117,7 @@ fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &m
             *left = left.saturating_sub(worker.bounder().work() - start);
         }
         if !again && !task.is_heuristic() {
-            again = bound_by_coercion(worker.form(), task.settings, worker.bounder_mut().domain_mut())?;
+            again = bound_by_coercivity(worker.form(), task.settings, worker.bounder_mut().domain_mut())?;
         }
         if !again {
             return Ok(solved);

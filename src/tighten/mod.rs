@@ -3,7 +3,7 @@
 mod affine;
 mod amount;
 mod box_consistency;
-mod coercion;
+mod coercivity;
 mod contractor;
 mod divisors;
 mod elimination;
@@ -16,7 +16,7 @@ mod reduced_costs;
 mod reducer;
 
 pub(crate) use amount::Amount;
-pub(crate) use coercion::bound_by_coercion;
+pub(crate) use coercivity::bound_by_coercivity;
 pub(crate) use contractor::Contractor;
 pub(crate) use elimination::{Elimination, Minimum};
 pub(crate) use growth::bound_by_growth;

@@ -70,7 +70,7 @@ fn a_growing_polynomial_needs_no_bounds() {
 
 #[test]
 fn a_proof_that_needs_bounds_names_the_variable() {
-    let sol = solve("var wide; minimize f: -wide^2 + sin(wide);", &["nodelim=10000"]);
+    let sol = solve("var wide; minimize f: wide * sin(wide);", &["nodelim=10000"]);
     assert!(sol.code / 100 == 4 && sol.bound() == f64::NEG_INFINITY && sol.message.contains("wide"), "{}", sol.message);
 }
 

@@ -132,7 +132,8 @@ impl Logarithms<'_> {
         Some(())
     }
 
-    /// Whether the LP needs the logarithms: some product has an unbounded factor, or there is nothing but such rows.
+    /// Whether the LP needs the logarithms: there is nothing but such rows, or some product has an unbounded factor and
+    /// at least half of the objective's terms are monomials. With fewer, the rows only slowed the LP down.
     fn pays(&self, inequalities: &[Inequality]) -> bool {
         let form = self.form;
         let in_rows = inequalities.iter().flat_map(|row| row.summands.iter().chain([&row.limit])).filter_map(|s| s.0);
@@ -152,8 +153,8 @@ impl Logarithms<'_> {
                 && form.rows.iter().all(is_covered)
         };
         let is_open = products.iter().flatten().any(|&(base, _)| !form.bounds[base].is_bounded());
-        let has_costs = in_objective.clone().any(|col| self.factors(col).is_some());
-        !products.is_empty() && ((is_open && has_costs) || is_pure())
+        let covered_costs = in_objective.clone().filter(|&col| self.factors(col).is_some()).count();
+        !products.is_empty() && ((is_open && 2 * covered_costs >= form.objective.entries.len()) || is_pure())
     }
 }
 

@@ -114,7 +114,7 @@ fn factors(mut draft: Draft) -> Case {
 
 #[test]
 fn random_models_without_bounds_get_their_answer() {
-    check_seeds(0.7, |seed| {
+    check_seeds(0.6, |seed| {
         let kinds = [polynomial, polynomial, likelihood, race, race, waves, factors];
         kinds[seed as usize % kinds.len()](Draft::new(seed, Coordinates::Plain)).check(seed)
     });

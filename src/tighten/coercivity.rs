@@ -22,7 +22,11 @@ const MAX_DOUBLINGS: u32 = 24;
 const MAX_WORK: Work = Work::millis(20);
 
 /// Returns whether some variable has got a bound.
-pub(crate) fn bound_by_coercion(form: &StandardForm, settings: &Settings, domain: &mut Domain) -> Result<bool, Empty> {
+pub(crate) fn bound_by_coercivity(
+    form: &StandardForm,
+    settings: &Settings,
+    domain: &mut Domain,
+) -> Result<bool, Empty> {
     let is_argument = form.nonlinear_arguments();
     let open = form.variable_columns().filter(|&col| is_argument[col] && !domain.bounds()[col].is_bounded());
     let (mut cols, end): (Vec<Col>, _) = (open.collect(), domain.work() + MAX_WORK);
