@@ -35,7 +35,8 @@ pub(super) fn contractor(form: &StandardForm, settings: &Settings) -> Option<Box
 /// The first of the `candidates` that divides the product or is left untried.
 fn first_possible(product: u64, candidates: impl Iterator<Item = u64>, domain: &mut Domain) -> Option<f64> {
     let mut trials = 0;
-    let found = candidates.inspect(|_| trials += 1).enumerate().find(|&(k, d)| k == MAX_TRIALS || product % d == 0);
+    let found =
+        candidates.inspect(|_| trials += 1).enumerate().find(|&(k, d)| k == MAX_TRIALS || product.is_multiple_of(d));
     domain.charge(cost::trial_divisions(trials));
     found.map(|(_, divisor)| divisor as f64)
 }

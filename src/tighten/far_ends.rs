@@ -20,6 +20,8 @@ const MAX_DOUBLINGS: u32 = 40;
 const NODE_WORK: Work = Work::micros(100);
 /// Bounds on this many residuals of a likelihood are enough for the LP to bound its parameters.
 const MAX_COFACTORS: usize = 16;
+/// Branching that has followed an end this far is getting nowhere, so that end is tried at every node.
+const CHASED: f64 = 1e6;
 /// A finite bound is worth this many vain tries.
 const SUCCESS_PAYOFF: f64 = 6.0;
 
@@ -55,6 +57,12 @@ impl End {
     fn is_open(self, range: Interval) -> bool {
         let range = range * self.sign;
         if self.is_pole { range.lo == 0.0 } else { range.hi == f64::INFINITY }
+    }
+
+    /// The least t in a range that is open at this end.
+    fn nearest(self, range: Interval) -> f64 {
+        let range = range * self.sign;
+        if self.is_pole { range.recip().lo } else { range.lo }
     }
 
     fn series(self) -> (Col, Series) {
@@ -145,20 +153,18 @@ impl FarEnds {
 
 impl Contractor for FarEnds {
     fn contract(&mut self, domain: &mut Domain) -> Result<(), Empty> {
-        if !self.backoff.is_due() {
-            return Ok(());
-        }
+        let is_due = self.backoff.is_due();
         let (mark, start) = (domain.mark(), domain.work());
         let (mut seen, mut result) = (0, Ok(()));
         while seen < self.ends.len() && result.is_ok() && domain.work() - start < NODE_WORK {
-            let end = self.ends[seen];
-            if end.is_open(domain.bounds()[end.col]) {
+            let (end, range) = (self.ends[seen], domain.bounds()[self.ends[seen].col]);
+            if end.is_open(range) && (is_due || end.nearest(range) >= CHASED) {
                 result = self.close(end, domain);
             }
             seen += 1;
         }
         self.ends.rotate_left(seen);
-        if domain.work() > start {
+        if is_due && domain.work() > start {
             self.backoff.record(if result.is_err() || domain.mark() != mark { SUCCESS_PAYOFF } else { 0.0 });
         }
         result

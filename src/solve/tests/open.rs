@@ -104,7 +104,8 @@ fn factors(mut draft: Draft) -> Case {
     let x = draft.variable(Interval::at_least(least.into()) * sign, true);
     let y = draft.variable(Interval::at_least(least.into()), true);
     draft.constrain(&format!("{x}*{y} = {}", sign * f64::from(product)));
-    let pairs = (least..=product / least).filter(|x| product % x == 0).map(|x| [x, product / x].map(f64::from));
+    let pairs =
+        (least..=product / least).filter(|&x| product.is_multiple_of(x)).map(|x| [x, product / x].map(f64::from));
     let (value, objective) = (|[x, y]: [f64; 2]| weight * x + y, format!("{}*{x} + {y}", sign * weight));
     match pairs.min_by(|&a, &b| value(a).total_cmp(&value(b))) {
         Some([x, y]) => draft.minimize(&objective, Answer::Optimum(value([x, y])), Some(&[sign * x, y])),
