@@ -2,6 +2,7 @@
 
 mod components;
 mod contest;
+mod curve;
 mod driver;
 mod elimination;
 mod leaf;

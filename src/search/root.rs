@@ -14,6 +14,7 @@ use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
 use crate::technique::Technique;
 use crate::threads::side_by_side;
+use crate::tighten::bound_by_coercivity;
 use crate::tree::Node;
 use crate::work::Work;
 
@@ -124,6 +125,9 @@ fn strengthen(worker: &mut Worker, node: &mut Node, restarts: usize, monitor: &m
             again = worker.bounder_mut().obbt_at_root(*left, threads)?;
             *left = left.saturating_sub(worker.bounder().work() - start);
         }
+        if !again && !task.is_heuristic() {
+            again = bound_by_coercivity(worker.form(), task.settings, worker.bounder_mut().domain_mut())?;
+        }
         if !again {
             return Ok(solved);
         }
@@ -206,5 +210,6 @@ fn should_restart(form: &StandardForm, bounds: &Bounds, settings: &Settings, res
     let is_allowed =
         settings.uses(Technique::Restarts) && settings.uses(Technique::Presolve) && !settings.stop.is_due();
     let has_shrunk = fixed > 2 && fixed as f64 >= RESTART_SHARE * variables.count() as f64;
-    is_allowed && restarts < MAX_RESTARTS && (has_shrunk || form.has_outgrown_units(bounds, settings))
+    let has_changed = || form.has_outgrown_units(bounds, settings) || form.gains_logarithms(bounds, settings);
+    is_allowed && restarts < MAX_RESTARTS && (has_shrunk || has_changed())
 }

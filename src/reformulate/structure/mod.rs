@@ -2,8 +2,10 @@
 
 mod cones;
 mod convexity;
+mod directions;
 mod distances;
 mod entropies;
+mod geometric;
 mod hidden;
 mod least_squares;
 mod phasors;
@@ -31,13 +33,26 @@ const MAX_ALPHA_INPUTS: usize = 12;
 /// A vertex envelope on k inputs needs 2^k values.
 const MAX_VERTEX_INPUTS: usize = 6;
 
-/// Each gives another form with the same optimum, if it finds its pattern.
-const REWRITES: [fn(&StandardForm, Inexact) -> Option<StandardForm>; 5] = [
-    hidden::substitute_factors,
-    quadratic::complete_squares,
-    least_squares::compress,
-    vertices::centre_parabolas,
-    entropies::collect_logarithms,
+/// Gives another form with the same optimum, if it finds its pattern.
+type Rewrite = fn(&StandardForm, Inexact) -> Option<StandardForm>;
+/// Adds rows that follow from the form.
+type Extension = fn(&StandardForm, &mut Builder, Inexact);
+
+const REWRITES: [(Technique, Rewrite); 6] = [
+    (Technique::Convexity, hidden::substitute_factors),
+    (Technique::Convexity, quadratic::complete_squares),
+    (Technique::Convexity, least_squares::compress),
+    (Technique::Convexity, vertices::centre_parabolas),
+    (Technique::Convexity, entropies::collect_logarithms),
+    (Technique::Directions, directions::absorb_slopes),
+];
+const EXTENSIONS: [(Technique, Extension); 6] = [
+    (Technique::Directions, directions::link_parallel_sums),
+    (Technique::Geometric, geometric::add_logarithmic_rows),
+    (Technique::Convexity, quadratic::link_squares),
+    (Technique::Convexity, powers::link_products),
+    (Technique::Convexity, powers::link_multiples),
+    (Technique::Distances, distances::limit_spread),
 ];
 
 /// A function that is estimated as a whole and not term by term.
@@ -108,17 +123,14 @@ impl Structure {
         let (mut is_cone, mut has_phasors) = (Vec::new(), false);
         if let Some(inexact) = inexact {
             let techniques = settings.techniques.without(&[Technique::Probing]);
-            for rewrite in REWRITES {
+            for (_, rewrite) in REWRITES.iter().filter(|entry| settings.uses(entry.0)) {
                 if let Some(rewritten) = rewrite(&form, inexact) {
                     form = presolve(rewritten, &Settings { techniques, ..settings.clone() }, cutoff)?;
                 }
             }
             let mut builder = Builder::extending(&form);
-            quadratic::link_squares(&form, &mut builder, inexact);
-            powers::link_products(&form, &mut builder, inexact);
-            powers::link_multiples(&form, &mut builder, inexact);
-            if settings.uses(Technique::Distances) {
-                distances::limit_spread(&form, &mut builder, inexact);
+            for (_, extend) in EXTENSIONS.iter().filter(|entry| settings.uses(entry.0)) {
+                extend(&form, &mut builder, inexact);
             }
             has_phasors = settings.uses(Technique::Phasors) && phasors::add_cones(&form, &mut builder, inexact);
             is_cone = cones::disaggregate(&form, &mut builder, inexact);
@@ -153,6 +165,8 @@ impl Structure {
                 ref term => matches!(term, Term::Binary(Binary::SquareOver, ..)),
             };
             structure.needs[col].up |= is_convex && a > 0.0;
+            // A monomial that is to be maximised lies below the secant of its exponential.
+            structure.needs[col].down |= matches!(form.terms[col], Term::Unary(Unary::Exp, _)) && a < 0.0;
         }
         for (col, term) in form.terms.enumerate().rev() {
             for side in structure.needs[col].sides().filter(|_| form.is_nonlinear(col)) {
