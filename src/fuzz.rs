@@ -17,6 +17,9 @@ use crate::model::{KEYWORDS, Options, Outcome, Problem};
 use crate::strategy::Plan;
 
 const QUICK_ROUNDS: usize = 3000;
+/// A mutant of a script is often endless.
+const MOST_SOLVES: usize = 4;
+const MOST_STEPS: usize = 200_000;
 const NUMBERS: &str =
     "0 1 2 -1 3 64 0.5 1e308 -1e308 1e-320 Infinity -Infinity NaN 2147483647 4294967296 999999999999999";
 
@@ -129,12 +132,18 @@ fn mod_reader() {
     let words = "set param var minimize s.t. let fix check display solve data model default dimen within in by if then \
         else sum prod min setof card union cross diff and not exists alldiff integer binary i x I ( ) [ ] { } {} , ; : \
         := .. . * ^ <= = ==> << >> (tr) 'a' (i,j) .priority .sosno 1..3 {1,2}";
-    fuzz("mod", files(&["ampl-scripts", "tests/models"], "mod"), words, |input| {
+    let commands = "for repeat while until break continue problem drop restore objective reset update printf print expand show \
+        write close option exit complements node arc from to obj coeff to_come net_in ordered circular next prev ord first \
+        numberof exactly interval Uniform01() Gamma gsub substr & $ > >> _var _con[1] _nvars .lb .body .rc .astatus '%*.*g' +";
+    let seeds = [files(&["ampl-scripts", "tests/models"], "mod"), files(&["ampl-scripts"], "run")].concat();
+    fuzz("mod", seeds, &format!("{words} {commands}"), |input| {
         let run = || {
             let mut script = Script::from_text(&text::decode(input))?;
-            while script.run_to_solve()? {
-                exercise(&script.problem(1)?);
-                script.accept(&Outcome::default());
+            for _ in 0..MOST_SOLVES {
+                if script.with_steps_left(MOST_STEPS).run_to_solve()? {
+                    exercise(&script.problem(1)?);
+                    script.accept(&Outcome::default());
+                }
             }
             Ok::<_, crate::ReadError>(())
         };

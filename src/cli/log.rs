@@ -23,12 +23,18 @@ pub(super) fn print(line: &str) {
     let _ = writeln!(io::stdout(), "{line}");
 }
 
+/// Prints a script's text, less the control characters that could command a terminal.
+pub(super) fn print_part(text: &str) {
+    let text = text.replace(|letter: char| letter.is_control() && letter != '\n' && letter != '\t', " ");
+    let _ = write!(io::stdout(), "{text}").and_then(|()| io::stdout().flush());
+}
+
 pub(super) fn print_error(message: &str) {
     let _ = writeln!(io::stderr(), "rsglob: {message}");
 }
 
 pub(super) struct Log {
-    level: usize,
+    pub level: usize,
     file: Option<File>,
     samples_seen: usize,
     /// The time of the last row of the progress table.

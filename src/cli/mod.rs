@@ -9,6 +9,7 @@ mod monitor;
 mod outputs;
 mod report;
 mod run;
+mod script;
 mod supervisor;
 
 use std::mem::ManuallyDrop;
@@ -24,7 +25,7 @@ use supervisor::Supervisor;
 use crate::formats::input::companion;
 use crate::formats::nl::Header;
 use crate::formats::{ModelFile, assignments};
-use crate::language::{self, Script};
+use crate::language;
 use crate::model::{Problem, Status};
 
 /// The body of the `rsglob` executable. It is not part of the library's interface.
@@ -61,7 +62,7 @@ fn solve(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     let (inputs, supervisor) = (arguments.files.clone(), Supervisor::catching_signals());
     let mut invocation = Invocation { arguments, inputs, supervisor, started, has_solved: false };
     if language::is_source(&invocation.arguments.files[0]) {
-        run_script(&mut invocation)
+        script::run(&mut invocation)
     } else {
         solve_model_file(&mut invocation)
     }
@@ -87,41 +88,4 @@ fn solve_model_file(invocation: &mut Invocation) -> Result<(), Failure> {
         Err(status) => status,
     };
     run.end_unread(status, &header(&Problem::default()))
-}
-
-/// Runs the statements of .mod, .dat and .run files. Each `solve` has its own options and its own time limit.
-fn run_script(invocation: &mut Invocation) -> Result<(), Failure> {
-    let (files, limit) = (invocation.arguments.files.clone(), invocation.arguments.options("")?.options.time_limit);
-    let unread = Header::describing(&Problem::default());
-    let end_unread = |invocation: &Invocation, status| Run::new(invocation, "")?.end_unread(status, &unread);
-    let mut script = match invocation.supervisor.run(&invocation.stop(limit), move || Script::open(&files)) {
-        Ok(script) => script?,
-        Err(status) => return end_unread(invocation, status),
-    };
-    invocation.inputs = script.files().into();
-    loop {
-        let reached_solve;
-        (reached_solve, script) =
-            match invocation.supervisor.run(&invocation.stop(limit), move || (script.run_to_solve(), script)) {
-                Ok(advanced) => advanced,
-                Err(status) => return end_unread(invocation, status),
-            };
-        script.take_output().iter().for_each(|line| log::print(line));
-        if !reached_solve? {
-            return Ok(());
-        }
-        let run = Run::new(invocation, script.solver_options())?;
-        let objective_number = run.options.objective_number;
-        let problem;
-        (problem, script) = match run.supervise(move || (script.problem(objective_number), script)) {
-            Ok(expanded) => expanded,
-            Err(status) => return run.end_unread(status, &unread),
-        };
-        let problem = Arc::new(problem?);
-        match run.solve(&problem, &Header::describing(&problem), !script.has_more_displays())? {
-            Some(outcome) => script.accept(&outcome),
-            None => return Ok(()),
-        }
-        (invocation.started, invocation.has_solved) = (Instant::now(), true);
-    }
 }

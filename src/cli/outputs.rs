@@ -9,8 +9,13 @@ use crate::formats::nl::NlWriter;
 use crate::model::{Options, Problem};
 
 /// Fails unless every output can be written without replacing one of the `inputs` or another output.
-pub(super) fn check(options: &Options, sol: Option<&Path>, inputs: &[PathBuf]) -> Result<(), Failure> {
-    let named = [("the .sol file", sol), ("the report", options.report.as_deref())];
+pub(super) fn check(
+    options: &Options,
+    sol: Option<&Path>,
+    by_script: Option<&Path>,
+    inputs: &[PathBuf],
+) -> Result<(), Failure> {
+    let named = [("the .sol file", sol), ("the report", options.report.as_deref()), (SCRIPT, by_script)];
     let named =
         named.into_iter().chain([(CHECKPOINT, options.checkpoint.as_deref()), (LOG, options.log_file.as_deref())]);
     let mut outputs: Vec<_> = named.filter_map(|(role, path)| Some((role, path?.to_owned()))).collect();
@@ -36,15 +41,15 @@ pub(super) fn check(options: &Options, sol: Option<&Path>, inputs: &[PathBuf]) -
         if let Some((other, _)) = outputs[..position].iter().find(|(_, other)| is_same_file(other, path)) {
             return Err(refusal(format!("it is named for both {other} and {role}")));
         }
-        // The log is opened at once, and may be a device or a pipe.
-        if *role != LOG {
-            check_replaceable(path).map_err(|error| Failure::output(path, &error))?;
-        }
+        let is_written_in_place = [LOG, SCRIPT].contains(role) && path.exists();
+        let writable = if is_written_in_place { check_writable(path) } else { check_replaceable(path) };
+        writable.map_err(|error| Failure::output(path, &error))?;
     }
     Ok(())
 }
 
 const CHECKPOINT: &str = "the checkpoint";
+const SCRIPT: &str = "the script's output";
 const LOG: &str = "the log";
 
 pub(super) fn model_copies(options: &Options) -> impl Iterator<Item = &PathBuf> {
@@ -52,7 +57,7 @@ pub(super) fn model_copies(options: &Options) -> impl Iterator<Item = &PathBuf> 
 }
 
 /// A .nl file, and the files with the names of its variables and rows.
-fn model_files(path: &Path) -> [PathBuf; 3] {
+pub(super) fn model_files(path: &Path) -> [PathBuf; 3] {
     ["nl", "col", "row"].map(|ending| path.with_extension(ending))
 }
 
@@ -84,6 +89,11 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
     }
     let folder = |path: &Path| fs::canonicalize(path.with_file_name(".")).ok();
     a.file_name() == b.file_name() && folder(a).is_some_and(|found| Some(found) == folder(b))
+}
+
+/// A device or a pipe is taken on trust, since opening it may wait or end its reader.
+fn check_writable(path: &Path) -> io::Result<()> {
+    if path.is_file() || path.is_dir() { File::options().append(true).open(path).map(drop) } else { Ok(()) }
 }
 
 fn check_replaceable(path: &Path) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! One solve, from its options to its files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -12,6 +12,7 @@ use super::monitor::{Monitor, Sample};
 use super::outputs::{self, pool_file, write_atomically};
 use super::report::Report;
 use super::supervisor::Supervisor;
+use crate::formats::assignments::Assignments;
 use crate::formats::input::companion;
 use crate::formats::nl::Header;
 use crate::formats::sol::Sol;
@@ -45,6 +46,18 @@ impl Invocation {
     pub fn stop(&self, seconds: f64) -> Stop {
         self.supervisor.stop(self.started, seconds)
     }
+
+    fn sol_file(&self, options: &Options) -> Option<PathBuf> {
+        let Arguments { for_client, writes_sol, sol_file, files, .. } = &self.arguments;
+        let is_wanted = *for_client || *writes_sol || options.want_solution & WRITE_SOL != 0;
+        sol_file.clone().or(is_wanted.then(|| companion(&files[0], "sol")))
+    }
+
+    /// Checks the files that the options ask for, and one that a script does.
+    pub fn check_outputs(&self, assignments: &Assignments, by_script: Option<&Path>) -> Result<(), Failure> {
+        let (options, inputs) = (&assignments.options, [&self.inputs[..], &assignments.files].concat());
+        outputs::check(options, self.sol_file(options).as_deref(), by_script, &inputs)
+    }
 }
 
 pub(super) struct Run<'a> {
@@ -68,22 +81,28 @@ struct Ending<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(invocation: &'a Invocation, from_model: &str) -> Result<Self, Failure> {
-        let &Invocation { ref arguments, ref inputs, ref supervisor, started, has_solved } = invocation;
+        let &Invocation { ref arguments, ref supervisor, started, has_solved, .. } = invocation;
         let mut assignments = arguments.options(from_model)?;
+        invocation.check_outputs(&assignments, None)?;
         let options = assignments.options;
-        let asks_for_sol = arguments.for_client || arguments.writes_sol || options.want_solution & WRITE_SOL != 0;
-        let sol_file = arguments.sol_file.clone().or(asks_for_sol.then(|| companion(&arguments.files[0], "sol")));
-        outputs::check(&options, sol_file.as_deref(), &[&inputs[..], &assignments.files].concat())?;
+        let sol_file = invocation.sol_file(&options);
         let mut log = Log::open(&options, has_solved)?;
         // Pyomo passes every option twice.
         let mut seen = rustc_hash::FxHashSet::default();
         assignments.echo.reverse();
         assignments.echo.retain(|assignment| seen.insert(assignment.clone()));
-        // A printed strategy must be all that is printed, to run as a file.
-        let echoes = arguments.echoes_options && options.show != Show::Strategy;
+        // A printed strategy must be all that is printed, to run as a file. Later solves repeat no mere command line.
+        let echoes =
+            arguments.echoes_options && options.show != Show::Strategy && !(has_solved && from_model.is_empty());
         assignments.echo.iter().rev().for_each(|assignment| log.write(echoes, &plain(assignment)));
         assignments.answers.iter().for_each(|answer| log.write(true, answer));
         Ok(Self { stop: invocation.stop(options.time_limit), options, arguments, supervisor, sol_file, started, log })
+    }
+
+    /// Keeps the log and the message from the terminal.
+    pub fn silence(&mut self) {
+        self.log.level = 0;
+        self.options.want_solution |= OMIT_MESSAGE;
     }
 
     pub fn supervise<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Status> {

@@ -117,6 +117,10 @@ const FUNCTIONS: &[(&str, Function, RangeInclusive<usize>)] = &[
 ];
 
 impl Function {
+    pub fn name(self) -> &'static str {
+        FUNCTIONS.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
+    }
+
     /// With how many arguments it takes.
     pub fn find(name: &str) -> Option<(Self, RangeInclusive<usize>)> {
         FUNCTIONS.iter().find(|entry| entry.0 == name).map(|entry| (entry.1, entry.2.clone()))

@@ -1,9 +1,12 @@
-//! The core of AMPL's modelling language: models, data and simple scripts.
+//! AMPL's modelling language: models, data and scripts.
 //!
 //! Parsing and evaluation recurse to a limited depth, for which a thread needs a stack of [`STACK_BYTES`].
 
+mod built_in;
+mod effect;
 mod functions;
 mod parse;
+mod program;
 mod run;
 mod syntax;
 #[cfg(test)]
@@ -12,8 +15,9 @@ mod value;
 
 use std::path::{Path, PathBuf};
 
-use run::State;
-use syntax::{Program, Statement};
+pub(crate) use effect::{Effect, Effects};
+use program::Program;
+use run::Interpreter;
 
 use crate::formats::ReadError;
 use crate::formats::input::ending;
@@ -29,12 +33,11 @@ pub(crate) fn is_source(path: &Path) -> bool {
 /// A program that is being run.
 pub(crate) struct Script {
     program: Program,
-    state: State,
-    next_statement: usize,
+    interpreter: Interpreter,
 }
 
 impl Script {
-    /// Parses the files as one program. If it has no `solve`, one comes before its closing `display` commands.
+    /// Parses the files as one program. If it has no `solve`, one comes before the closing commands that only report.
     pub fn open(paths: &[PathBuf]) -> Result<Self, ReadError> {
         parse::files(paths).map(Self::new)
     }
@@ -44,25 +47,17 @@ impl Script {
         parse::text(text).map(Self::new)
     }
 
+    /// Leaves only this many operations before the limit, so that an endless loop ends soon.
+    #[cfg(test)]
+    pub fn with_steps_left(&mut self, steps: usize) -> &mut Self {
+        self.interpreter.leave_steps(steps);
+        self
+    }
+
     fn new(program: Program) -> Self {
-        Self { program, state: State::default(), next_statement: 0 }
-    }
-
-    /// Runs up to the next `solve`, and tells whether there was one.
-    pub fn run_to_solve(&mut self) -> Result<bool, ReadError> {
-        while let Some((at, statement)) = self.program.statements.get(self.next_statement) {
-            self.next_statement += 1;
-            if let Statement::Solve = statement {
-                return Ok(true);
-            }
-            self.state.run(&self.program, statement, *at).map_err(|error| error.located(&self.program.files))?;
-        }
-        Ok(false)
-    }
-
-    /// The lines that `display` has written since the last call.
-    pub fn take_output(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.state.output)
+        let interpreter = Interpreter::default();
+        program.warnings.iter().for_each(|&(at, warning)| interpreter.warn(&program, at, warning));
+        Self { program, interpreter }
     }
 
     /// The files that the program was read from.
@@ -70,25 +65,41 @@ impl Script {
         &self.program.files
     }
 
-    /// The value of `option rsglob_options`.
-    pub fn solver_options(&self) -> &str {
-        &self.state.solver_options
+    /// The files that it may write, as far as their names are not computed.
+    pub fn outputs(&self) -> &[PathBuf] {
+        &self.program.outputs
     }
 
-    pub fn has_more_displays(&self) -> bool {
-        self.program.statements[self.next_statement..]
-            .iter()
-            .any(|(_, statement)| matches!(statement, Statement::Display(_)))
+    pub fn effects(&self) -> Effects {
+        self.interpreter.effects.clone()
+    }
+
+    /// Runs up to the next `solve`, and tells whether there was one.
+    pub fn run_to_solve(&mut self) -> Result<bool, ReadError> {
+        self.interpreter.run_to_solve(&self.program).map_err(|error| error.located(&self.program.files))
+    }
+
+    /// The value of `option rsglob_options`.
+    pub fn solver_options(&self) -> &str {
+        self.interpreter.option("rsglob_options")
+    }
+
+    /// Whether the message of this solve goes to a file, which [`Self::accept`] sees to.
+    pub fn is_solve_redirected(&self) -> bool {
+        self.interpreter.is_solve_redirected()
+    }
+
+    pub fn has_more_output(&self) -> bool {
+        self.interpreter.has_more_output(&self.program)
     }
 
     /// The problem for the `solve` that was just reached.
     pub fn problem(&mut self, objective_number: usize) -> Result<Problem, ReadError> {
-        let so_far = &self.program.statements[..self.next_statement];
-        self.state.problem(&self.program, so_far, objective_number).map_err(|error| error.located(&self.program.files))
+        self.interpreter.problem(&self.program, objective_number).map_err(|error| error.located(&self.program.files))
     }
 
     /// Makes the best solution the variables' current values.
     pub fn accept(&mut self, outcome: &Outcome) {
-        self.state.accept(outcome);
+        self.interpreter.accept(outcome);
     }
 }

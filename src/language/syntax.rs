@@ -1,14 +1,14 @@
-//! A parsed program, with every name resolved.
+//! Declarations and expressions, with every name resolved.
 
 use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::built_in::{Family, Part, Suffix};
 use super::functions::{Distribution, Function};
 use super::value::{Tuple, Value};
 use crate::expr::Op;
 use crate::formats::error::{Place, ReadError};
-use crate::formats::suffix::Input;
 use crate::index::{IdVec, id_type};
 use crate::model::Sense;
 
@@ -16,7 +16,7 @@ use crate::model::Sense;
 pub(crate) const MAX_DIMENSION: usize = 20;
 
 id_type! {
-    /// A declared set, parameter, variable, objective or constraint.
+    /// A declared set, parameter, variable, objective, constraint or problem.
     Entity
 }
 
@@ -25,7 +25,7 @@ pub(crate) type Slot = (Entity, Tuple);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Location {
-    /// A position in [`Program::files`].
+    /// A position in the program's files.
     pub file: u32,
     pub line: u32,
 }
@@ -46,6 +46,14 @@ impl Location {
         self.wrap(ReadError::new(Place::Line(self.line as usize), cause).unsupported())
     }
 
+    /// The file of `write gstub`. The first letter asks for a form of .nl file, and any reader takes text.
+    pub fn model_path(self, name: &str) -> Result<PathBuf> {
+        match name.strip_prefix(['g', 'b']).filter(|stub| !stub.is_empty()) {
+            Some(stub) => Ok(format!("{stub}.nl").into()),
+            None => Err(self.refuse("writing anything but a .nl file, as by \"write gmodel\",")),
+        }
+    }
+
     pub fn wrap(self, error: ReadError) -> Error {
         Error(Box::new((self, error)))
     }
@@ -61,45 +69,46 @@ impl Error {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Program {
-    pub files: Vec<PathBuf>,
-    pub declarations: IdVec<Entity, Declaration>,
-    pub statements: Vec<(Location, Statement)>,
-    pub random_calls: Vec<Location>,
+/// What a name stands for, where it can take subscripts and suffixes.
+#[derive(Clone, Copy)]
+pub(crate) enum Subject {
+    Entity(Entity),
+    Family(Family),
 }
 
-pub(crate) enum Statement {
-    Declare(Entity),
-    Data(Vec<Datum>),
-    Let { target: Target, suffix: Option<Input>, value: Expr },
-    Fix { target: Target, fixed: bool, value: Option<Expr> },
-    Check(Indexing, Expr),
-    Display(Vec<Displayed>),
-    SolverOptions(String),
-    Solve,
+impl Subject {
+    pub fn name(self, declarations: &IdVec<Entity, Declaration>) -> &str {
+        match self {
+            Self::Entity(entity) => &declarations[entity].name,
+            Self::Family(family) => family.name(),
+        }
+    }
+
+    /// The number of its subscripts.
+    pub fn dimension(self, declarations: &IdVec<Entity, Declaration>) -> usize {
+        if let Self::Entity(entity) = self { declarations[entity].indexing.dimension } else { 1 }
+    }
+
+    pub fn family(self, declarations: &IdVec<Entity, Declaration>) -> Option<Family> {
+        match self {
+            Self::Family(family) => Some(family),
+            Self::Entity(entity) => match declarations[entity].class {
+                Class::Variable => Some(Family::Variables),
+                Class::Constraint => Some(Family::Constraints),
+                Class::Objective(_) => Some(Family::Objectives),
+                Class::Set(_) | Class::Parameter | Class::Problem => None,
+            },
+        }
+    }
 }
 
-/// One value of a data statement.
-pub(crate) struct Datum {
-    pub at: Location,
-    pub entity: Entity,
-    /// `None` for a default.
-    pub key: Option<Tuple>,
-    pub value: Value,
-}
-
-/// What `let` or `fix` changes.
+/// The members that a command or a problem names.
 pub(crate) struct Target {
+    pub at: Location,
     pub indexing: Indexing,
-    pub entity: Entity,
-    pub subscripts: Vec<Expr>,
-}
-
-pub(crate) enum Displayed {
-    Whole(Entity),
-    /// An expression, and its text.
-    Value(Expr, String),
+    pub subject: Subject,
+    /// `None` for all members.
+    pub subscripts: Option<Vec<Expr>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -111,12 +120,15 @@ pub(crate) enum Class {
     Variable,
     Objective(Sense),
     Constraint,
+    Problem,
 }
 
 #[derive(Default)]
 pub(crate) struct Declaration {
     pub name: String,
     pub at: Location,
+    /// As it was written.
+    pub text: String,
     pub class: Class,
     pub indexing: Indexing,
     /// The formula after `=`, or after the colon of an objective or constraint.
@@ -128,6 +140,8 @@ pub(crate) struct Declaration {
     pub complement: Option<Expr>,
     pub gathering: Gathering,
     pub entries: Vec<Entry>,
+    /// What a problem lists.
+    pub members: Vec<Target>,
     pub order: Option<Order>,
     pub is_circular: bool,
     /// Whether its values depend on more than data: on variables, solves or options.
@@ -199,7 +213,9 @@ pub(crate) enum Kind {
     /// A position among the dummy indices in scope.
     Dummy(usize),
     Reference(Entity, Vec<Expr>),
-    LastSolve(SolveResult),
+    /// Constant even within a constraint.
+    Suffixed(Subject, Vec<Expr>, Suffix),
+    BuiltIn(BuiltIn),
     /// The sum of the row's entries.
     ToCome(Entity),
     Call(Op, Vec<Expr>),
@@ -238,11 +254,12 @@ pub(crate) enum Kind {
     SetChain(Box<Expr>, Vec<(SetOp, Expr)>),
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum SolveResult {
-    Word,
-    Number,
-    Bound,
+pub(crate) enum BuiltIn {
+    LastSolve(Part),
+    TotalSeconds,
+    Count(Family),
+    /// `$name`.
+    Option(String),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -257,6 +274,10 @@ pub(crate) enum SetOp {
 impl Expr {
     pub fn number(at: Location, value: f64) -> Self {
         Self { at, kind: Kind::Literal(Value::Number(value)) }
+    }
+
+    pub fn text(at: Location, text: &str) -> Self {
+        Self { at, kind: Kind::Literal(Value::Text(text.into())) }
     }
 
     /// The components of a tuple, or the expression itself.

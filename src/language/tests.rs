@@ -19,9 +19,20 @@ fn problem(text: &str) -> std::result::Result<Problem, String> {
 
 /// What `display items` prints after `text`, without the labels.
 fn displayed(text: &str, items: &str) -> String {
-    let mut script = Script::from_text(&format!("{text}; display {items}; solve;")).unwrap();
+    let printed = printed(&format!("{text}; display {items}"));
+    printed.lines().map(|line| line.rsplit_once(" = ").unwrap().1).collect::<Vec<_>>().join(" ")
+}
+
+/// What the commands print before anything is solved.
+fn printed(text: &str) -> String {
+    let mut script = Script::from_text(&format!("{text}; solve;")).unwrap();
     script.run_to_solve().unwrap();
-    script.take_output().iter().map(|line| line.rsplit_once(" = ").unwrap().1).collect::<Vec<_>>().join(" ")
+    script
+        .effects()
+        .take()
+        .into_iter()
+        .filter_map(|effect| if let Effect::Print(text) = effect { Some(text) } else { None })
+        .collect()
 }
 
 fn objective_at(problem: &Problem, point: &[f64]) -> Option<f64> {
@@ -125,6 +136,12 @@ fn mistakes_are_placed_and_named() {
         ("minimize f: 1; var x obj f 2;", "\"f\" must be declared with to_come"),
         ("node n{1..2};\narc x from n[3];", "line 2: there is no n[3]"),
         ("var x; var y <= x;", "expected a number, found an expression in the variables"),
+        ("var x; break;", "break stands in no loop"),
+        ("var x; param n := card S;", "card needs its arguments in round brackets"),
+        ("param n default 0; if n > 0 then var x; minimize f: x;", "the declaration of x has not been run"),
+        ("var x; reset; minimize f: x;", "\"x\" is not declared"),
+        ("var x; if 1 then exit 3; solve;", "gives up with exit 3"),
+        ("var x; option relax_integrality yes;", "needs a number"),
         ("var x; /* open", "this comment is never closed"),
         ("", "the model has no variables"),
     ];
@@ -137,16 +154,23 @@ fn mistakes_are_placed_and_named() {
 #[test]
 fn the_rest_of_ampl_and_oversized_models_are_refused_with_advice() {
     let cases = [
-        ("var x;\nfor {i in 1..2} { solve; }".into(), "line 2: the statement \"for\""),
+        ("var x;\nshell 'ls';".into(), "line 2: the statement \"shell\""),
+        ("var x; let x := x.unbdd;".into(), "the suffix \"unbdd\""),
+        ("data ('a' & 1);".into(), "a file whose name is computed"),
+        ("var x; write mfile;".into(), "anything but a .nl file"),
+        (format!("var x; {}", "if 1 then ".repeat(100_000)), "nested over 1000 deep"),
         ("var x := erf(0);".into(), "the function \"erf\""),
         ("var x := match('a', 'a*');".into(), "the regular expression \"a*\""),
-        ("var x; option relax_integrality 1;".into(), "the option \"relax_integrality\""),
+        ("var x; option abs_boundtol 1;".into(), "the option \"abs_boundtol\""),
         ("var x{1..1e12};".into(), "over 10000000 combinations"),
         ("var x{1..1e5, 1..1e5};".into(), "over 10000000 combinations"),
         ("var x{1..2e6};".into(), "over 1000000 members"),
         ("var x; minimize f: sum{i in 1..1e5} sum{j in 1..1e5} x;".into(), "over 10000000 combinations"),
         (format!("var {}{{1..1e6}};", "x".repeat(100_000)), "operations to expand"),
         ("var x; display (1..1e9); solve;".into(), "over 1000000 members"),
+        ("var x >= x.lb;".into(), "circular"),
+        ("var x{1.._nvars};".into(), "circular"),
+        ("minimize f; var x obj f f.val;".into(), "circular"),
         ("param a := a + 1; var x >= a;".into(), "circular"),
         ("set S{i in 1..2} := {j in S[i]}; var x{S[1]};".into(), "circular"),
         (format!("var x; minimize f: {}x;", "(".repeat(100_000)), "nested over 1000 deep"),
@@ -318,4 +342,116 @@ fn columns_and_arcs_bring_their_terms_to_earlier_rows() {
     let points = [[2.0, 2.0, 2.5], [3.0, 1.0, 0.0], [2.0, 3.0, 0.0], [2.0, 2.0, 3.0]];
     assert_eq!(points.map(|point| objective_at(&problem, &point)), [Some(57.5), None, None, None]);
     assert_eq!(displayed(text, "cost, need"), "-2 7");
+}
+
+#[test]
+fn loops_and_branches_run_in_order() {
+    let cases = [
+        ("for {i in 1..2, j in i..2} printf '%d%d ', i, j", "11 12 22 "),
+        ("for {i in 1..4} { if i = 2 then continue; else if i = 4 then break; printf '%d', i }", "13"),
+        (
+            "for a {i in 1..3} for {j in 1..3} { if j > i then continue a; if i = 3 then break a; printf '%d', j; }",
+            "112",
+        ),
+        ("repeat { let n := n + 1; if n = 2 then continue; printf '%d', n; } until n >= 2", "1"),
+        ("repeat while n < 3 { let n := n + 1; for {1..n} printf '*'; printf ' '; }", "* ** *** "),
+        (
+            "repeat until 1 { printf 'never'; }; if n then print 1; else { print 'a', 0.5, {i in 1..2} i; }",
+            "a 0.5 1 2\n",
+        ),
+        ("print {i in 1..2}: i, -i; if 1 then quit; print 3", "1 -1\n2 -2\n"),
+        ("for {k in 1..2} { reset; param p; data; param p := 5; print p + k; }", "6\n7\n"),
+        (
+            "param p; data; param p := 1; update data p; data; param p := 2; print p; reset data; param p := 3; print p",
+            "2\n3\n",
+        ),
+        (
+            "option a_options 'x ' y, b_options (n + 1); option a_options $a_options '!'; print $a_options, $b_options",
+            "x y! 1\n",
+        ),
+    ];
+    for (commands, expected) in cases {
+        assert_eq!(printed(&format!("param n default 0; {commands}")), expected, "{commands}");
+    }
+}
+
+#[test]
+fn an_endless_loop_is_named() {
+    let mut idle = Script::from_text("\nrepeat { for {i in 1..2} continue; }").unwrap();
+    assert!(idle.run_to_solve().is_ok_and(|solves| solves), "a solve comes before commands that change nothing");
+    let error = idle.with_steps_left(1000).run_to_solve().unwrap_err().to_string();
+    assert!(error.contains("line 2: this loop has not ended after 40000000 operations"), "{error}");
+
+    let mut solving = Script::from_text("repeat { solve; }").unwrap();
+    let error = std::iter::repeat_with(|| solving.run_to_solve()).find_map(Result::err).unwrap();
+    assert!(error.to_string().contains("after 10000 solves"), "{error}");
+}
+
+#[test]
+fn commands_choose_what_is_in_the_problem() {
+    let model = "var x{1..2} integer >= 0 := 1; var y := 7; minimize f: x[1] + y; maximize g{i in 1..2}: x[i]; c{i in 1..2}: x[i] <= y;";
+    let cases = [
+        ("drop c[1]; objective g[2];", "x[1]! x[2]! y / c[2] / g[2]"),
+        ("drop c; restore {i in 1..1} c[i]; drop f; fix x; unfix x[2];", "x[1]=1 x[2]! y / c[1] / g[1]"),
+        ("let x[1].relax := 1; fix _var[3] := 2;", "x[1] x[2]! y=2 / c[1] c[2] / f"),
+        ("problem P: x, g, c; option relax_integrality 1;", "x[1] x[2] / c[1] c[2] / g[1]"),
+        ("problem P: x; option relax_integrality 1; problem Initial;", "x[1]! x[2]! y / c[1] c[2] / f"),
+        ("problem P{i in 1..2}: x[i], g[i], c[i]; solve P[2];", "x[1]=1 x[2]! / c[2] / g[2]"),
+        ("problem P; var z; d: z >= y; problem Q: y; solve P;", "z / d / "),
+    ];
+    for (commands, expected) in cases {
+        let problem = problem(&format!("{model} {commands}")).unwrap();
+        let variables =
+            problem.variables.iter().zip(&problem.names.variables).map(|(variable, name)| match variable.bounds {
+                bounds if bounds.is_point() => format!("{name}={}", bounds.lo),
+                _ => format!("{name}{}", if variable.integer { "!" } else { "" }),
+            });
+        let (variables, names) = (Vec::from_iter(variables).join(" "), &problem.names);
+        assert_eq!(
+            format!("{variables} / {} / {}", names.constraints.join(" "), names.objective),
+            expected,
+            "{commands}"
+        );
+    }
+}
+
+#[test]
+fn suffixes_describe_the_current_point() {
+    let model =
+        "var x in [1, 4] := 3; var y{1..2} := 1; suffix note; a: 2*(x + 1) <= y[1] + 9; b: 0 <= x^2 - 1 <= 10; drop b";
+    let cases = [
+        ("x.lb, x.ub, x.slack, x.lslack, x.note", "1 4 1 2 0"),
+        ("a.body, a.lb, a.ub, a.slack, b.body, b.lb, b.slack", "5 -Infinity 7 2 9 1 2"),
+        ("_nvars, _ncons, _varname, _con.astatus, _var[1] + 1", "3 2 x y[1] y[2] in drop 4"),
+    ];
+    for (items, expected) in cases {
+        assert_eq!(displayed(model, items), expected, "{items}");
+    }
+    let held = problem("var x := 2; var y; minimize f: y - x.val;").unwrap();
+    assert_eq!(objective_at(&held, &[9.0, 5.0]), Some(3.0));
+}
+
+#[test]
+fn display_expand_and_show_name_what_they_print() {
+    let model = "param p{1..3}; let p[2] := 1/3; var x{1..2} >= 0; var k binary;";
+    let cases = [
+        (
+            "display p, {i in 1..1} (x[i].lb, 2*i), {1, 2}",
+            "p[2] = 0.3333333333\nx[1].lb = 0\n2*i [1] = 2\n{1,2} = {1, 2}\n",
+        ),
+        ("option display_precision 2, omit_zero_rows 1; display p, x, k", "p[2] = 0.33\nk = 0\n"),
+        ("display x.sstatus", "x.sstatus is not computed by rsglob\n"),
+        (
+            "c: 1 <= sum{i in 1..2} i*x[i] - (k - 1)^2/exp(-k) <= 2; expand",
+            "subject to c: 1 <= 1*x[1] + 2*x[2] - (k - 1)^2/exp(-k) <= 2;\n",
+        ),
+        (
+            "c: k = 1 or not x[1] >= 2; expand c, k",
+            "subject to c: k = 1 or (not (x[1] >= 2));\nvar k integer in [0, 1];\n",
+        ),
+        ("show x; show", "var x{1..2} >= 0;\nparameters: p\nvariables: x k\n"),
+    ];
+    for (commands, expected) in cases {
+        assert_eq!(printed(&format!("{model} {commands}")), expected, "{commands}");
+    }
 }

@@ -55,3 +55,19 @@ fn two_outputs_do_not_share_a_file() {
     let arguments = ["a.mod", "report=run.json", "logfile=./run.json"];
     assert_refused(&Folder::with("a.mod", MODEL), &arguments, "named for both the report and the log");
 }
+
+#[test]
+fn a_script_never_replaces_an_input() {
+    for command in ["solve; print 1 > b.mod;", "solve; display x >> ./a.run;", "print 1 > ('b' & '.mod'); solve;", "write gb;"]
+    {
+        let folder = Folder::with("a.run", format!("model b.mod; include b.col\n{command}"));
+        folder.write("b.mod", MODEL);
+        folder.write("b.col", "");
+        assert_refused(&folder, &["a.run"], "the script's output would overwrite an input");
+    }
+    assert_refused(
+        &Folder::with("a.mod", format!("{MODEL} solve; print x > absent/x;")),
+        &["a.mod"],
+        "cannot write absent/x",
+    );
+}

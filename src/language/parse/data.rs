@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::lexer::{Token, unquote};
+use super::lexer::{Lexer, Token, unquote};
 use super::parser::Parser;
 use crate::formats::quote::excerpt;
-use crate::language::syntax::{Class, Datum, Entity, Location, Result, Statement};
+use crate::language::program::Datum;
+use crate::language::syntax::{Class, Entity, Location, Result};
 use crate::language::value::{Atom, Set, Tuple, Value};
 use crate::number::counted;
 
@@ -14,7 +15,7 @@ type Template = Vec<Option<Atom>>;
 
 impl Parser<'_> {
     /// Reads from `set`, `param` or `var` up to the semicolon.
-    pub fn data_statement(&mut self, is_set: bool) -> Result<Statement> {
+    pub fn data_statement(&mut self, is_set: bool) -> Result<Vec<Datum>> {
         self.next_datum()?;
         let mut data = Vec::new();
         if is_set {
@@ -24,13 +25,13 @@ impl Parser<'_> {
         } else {
             self.parameter_data(&mut data)?;
         }
-        Ok(Statement::Data(data))
+        Ok(data)
     }
 
     /// Moves to the next token. Commas mean nothing in data.
     fn next_datum(&mut self) -> Result<()> {
         loop {
-            self.token = self.lexer.data_token()?;
+            self.token = self.read_token(Lexer::data_token)?;
             if self.token != Token::Symbol(",") {
                 return Ok(());
             }

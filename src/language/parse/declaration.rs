@@ -6,7 +6,7 @@ use super::parser::Parser;
 use crate::expr::Op;
 use crate::formats::quote::excerpt;
 use crate::language::syntax::{Class, Declaration, Entity, Entry, Expr, Gathering, Kind, Location, MAX_DIMENSION};
-use crate::language::syntax::{Order, Restriction, Result};
+use crate::language::syntax::{Order, Restriction, Result, Subject};
 use crate::model::Sense;
 
 /// The words that can follow a variable's `from` or `to` where a coefficient could.
@@ -23,6 +23,7 @@ impl Parser<'_> {
             "maximize" => Class::Objective(Sense::Maximize),
             _ => Class::Constraint,
         };
+        self.uses.is_in_model = !matches!(class, Class::Set(_) | Class::Parameter);
         let entity = self.declare(class)?;
         if matches!(class, Class::Objective(_) | Class::Constraint) {
             self.formula(entity, keyword == "node")?;
@@ -116,7 +117,7 @@ impl Parser<'_> {
             let needed = if is_flow { "a node" } else { "declared with to_come" };
             return Err(at.error(format_args!("after {phrase:?}, {} must be {needed}", excerpt(name))));
         }
-        let subscripts = self.subscripts(row)?;
+        let subscripts = self.subscripts(Subject::Entity(row))?;
         let has_coefficient =
             if is_flow { self.is_at_operand() && !PHRASES.contains(&self.token.spelling()) } else { phrase != "cover" };
         let mut coefficient = if has_coefficient { self.expression(Level::Sum)? } else { Expr::number(at, 1.0) };

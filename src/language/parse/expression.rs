@@ -4,7 +4,7 @@ use super::lexer::{Token, unquote};
 use super::parser::Parser;
 use crate::expr::Op;
 use crate::language::functions::{Function, Text};
-use crate::language::syntax::{Expr, Kind, Result, SetOp};
+use crate::language::syntax::{BuiltIn, Expr, Kind, Result, SetOp};
 use crate::language::value::Value;
 
 /// How deep operators and brackets may nest.
@@ -77,6 +77,14 @@ fn infix_level(spelling: &str) -> Option<Level> {
         _ => (comparison(spelling).map(|_| Level::Comparison))
             .or_else(|| chained(spelling).map(|found| found.1))
             .or_else(|| chained_on_sets(spelling).map(|found| found.1)),
+    }
+}
+
+pub(super) fn starts_operand(token: Token<'_>) -> bool {
+    match token {
+        Token::Symbol(symbol) => ["(", "{", "+", "-", "!", "<<", "$"].contains(&symbol),
+        Token::Word(word) => infix_level(word).is_none() && !["else", "complements"].contains(&word),
+        _ => token != Token::End,
     }
 }
 
@@ -210,6 +218,10 @@ impl Parser<'_> {
             },
             Token::Symbol("{") => self.braces()?,
             Token::Symbol("<<") => self.piecewise_linear()?,
+            Token::Symbol("$") => {
+                self.uses.state = true;
+                Kind::BuiltIn(BuiltIn::Option(self.advance().and_then(|_| self.word())?.into()))
+            }
             Token::Word("if") => {
                 let condition = self.after_token(Level::Or)?;
                 self.branches(condition)?
@@ -260,11 +272,7 @@ impl Parser<'_> {
     }
 
     pub fn is_at_operand(&self) -> bool {
-        match self.token {
-            Token::Symbol(symbol) => ["(", "{", "+", "-", "!", "<<", "$"].contains(&symbol),
-            Token::Word(word) => infix_level(word).is_none() && !["else", "complements"].contains(&word),
-            token => token != Token::End,
-        }
+        starts_operand(self.token)
     }
 
     /// `<<breakpoints; slopes>> argument`, or `… (argument, zero)`.

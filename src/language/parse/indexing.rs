@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
             return self.advance().map(|_| vec![(name, None)]);
         }
         let mut pattern = Vec::new();
-        if self.token == Token::Symbol("(") && self.token_after_brackets()? == Token::Word("in") {
+        if self.token == Token::Symbol("(") && self.token_after_group(10 * MAX_DIMENSION)? == Token::Word("in") {
             while pattern.is_empty() || self.token == Token::Symbol(",") {
                 self.advance()?;
                 pattern.push(match self.token {
@@ -100,19 +100,10 @@ impl<'a> Parser<'a> {
         self.dummies.iter().all(|dummy| dummy.name != name) && !self.names.contains_key(name)
     }
 
-    /// Looks ahead no further than a pattern can reach.
-    fn token_after_brackets(&self) -> Result<Token<'a>> {
-        let (mut lexer, mut open) = (self.lexer, 1);
-        for _ in 0..10 * MAX_DIMENSION {
-            match lexer.token()? {
-                Token::Symbol("(") => open += 1,
-                Token::Symbol(")") if open == 1 => return lexer.token(),
-                Token::Symbol(")") => open -= 1,
-                Token::Symbol(";") | Token::End => break,
-                _ => {}
-            }
-        }
-        Ok(Token::End)
+    /// The token after the brackets that open here, or the end of the file if they hold more than `most`.
+    pub fn token_after_group(&self, most: usize) -> Result<Token<'a>> {
+        let mut ahead = self.lexer;
+        if ahead.skip_group(most, |_| {})? { ahead.token() } else { Ok(Token::End) }
     }
 
     fn add_item(

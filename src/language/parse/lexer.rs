@@ -5,13 +5,14 @@ use std::fmt;
 use crate::formats::quote::excerpt;
 use crate::language::syntax::{Location, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Token<'a> {
     Number(f64),
     Word(&'a str),
     /// A string, with its quotes.
     Quoted(&'a str),
     Symbol(&'static str),
+    #[default]
     End,
 }
 
@@ -42,8 +43,9 @@ const SYMBOLS: [&str; 36] = [
     "^", "<", ">", "=", "!", "(", ")", "[", "]", "{", "}", ",", ":", ";", ".", "&", "$",
 ];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Lexer<'a> {
+    text: &'a str,
     rest: &'a str,
     /// The line of the last token.
     pub at: Location,
@@ -51,7 +53,7 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, file: u32) -> Self {
-        Self { rest: text, at: Location { file, line: 1 } }
+        Self { text, rest: text, at: Location { file, line: 1 } }
     }
 
     pub fn token(&mut self) -> Result<Token<'a>> {
@@ -87,16 +89,58 @@ impl<'a> Lexer<'a> {
         })
     }
 
-    /// A file name or an option's value, with or without quotes. It is empty before a semicolon.
-    pub fn argument(&mut self) -> Result<String> {
+    /// A file name or an option's value, with or without quotes. A bare one also ends at one of `ends`.
+    pub fn argument(&mut self, ends: &str) -> Result<Option<String>> {
         self.skip_blanks()?;
-        match self.take_while(|letter| !letter.is_whitespace() && !";'\"#".contains(letter)) {
+        match self.take_while(|letter| !letter.is_whitespace() && !";'\"#".contains(letter) && !ends.contains(letter)) {
             "" if self.rest.starts_with(['"', '\'']) => match self.token()? {
-                Token::Quoted(text) => Ok(unquote(text)),
-                _ => Ok(String::new()),
+                Token::Quoted(text) => Ok(Some(unquote(text))),
+                _ => Ok(None),
             },
-            word => Ok(word.into()),
+            word => Ok((!word.is_empty()).then(|| word.into())),
         }
+    }
+
+    pub fn is_before<const N: usize>(&mut self, letters: [char; N]) -> Result<bool> {
+        self.skip_blanks().map(|()| self.rest.starts_with(letters))
+    }
+
+    /// Moves past the bracket that closes the one just read, and tells whether it came within `most` tokens.
+    /// `visit` sees the tokens that are in no further brackets.
+    pub fn skip_group(&mut self, most: usize, mut visit: impl FnMut(Token<'a>)) -> Result<bool> {
+        let mut open = 1;
+        for _ in 0..most {
+            match self.token()? {
+                Token::Symbol("(" | "{" | "[" | "<<") => open += 1,
+                Token::Symbol(")" | "}" | "]" | ">>") if open == 1 => return Ok(true),
+                Token::Symbol(")" | "}" | "]" | ">>") => open -= 1,
+                Token::Symbol(";") if open == 1 => break,
+                Token::End => break,
+                token if open == 1 => visit(token),
+                _ => {}
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn skip_rest(&mut self) {
+        self.rest = "";
+    }
+
+    /// The place before `token`, which must be the word that was read last.
+    pub fn before(&self, token: Token<'_>) -> (u32, usize) {
+        (self.at.file, self.text.len() - self.rest.len() - token.spelling().len())
+    }
+
+    /// Empty if the place is in another file.
+    pub fn text_since(&self, (file, start): (u32, usize)) -> &'a str {
+        if file == self.at.file { &self.text[start..self.text.len() - self.rest.len()] } else { "" }
+    }
+
+    /// Whether only blanks precede `word`, which was read last, on its line.
+    pub fn starts_line(&self, word: Token<'_>) -> bool {
+        let before = self.text[..self.before(word).1].trim_end_matches([' ', '\t']);
+        before.is_empty() || before.ends_with('\n')
     }
 
     fn skip_blanks(&mut self) -> Result<()> {

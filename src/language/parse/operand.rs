@@ -5,8 +5,9 @@ use super::lexer::Token;
 use super::parser::Parser;
 use crate::expr::Op;
 use crate::formats::quote::excerpt;
+use crate::language::built_in::{Family, Part, Suffix};
 use crate::language::functions::{Function, Ordered};
-use crate::language::syntax::{Class, Entity, Expr, Kind, Location, Result, SetOp, SolveResult};
+use crate::language::syntax::{BuiltIn, Class, Entity, Expr, Kind, Location, Result, SetOp, Subject};
 use crate::language::value::Value;
 use crate::number::counted;
 
@@ -63,34 +64,75 @@ impl<'a> Parser<'a> {
 
     fn built_in(&mut self, word: &str, at: Location) -> Result<Kind> {
         self.uses.state = true;
-        match word {
-            "solve_result" => Ok(Kind::LastSolve(SolveResult::Word)),
-            "solve_result_num" => Ok(Kind::LastSolve(SolveResult::Number)),
-            _ if word.starts_with('_') => Err(at.refuse(excerpt(word))),
-            _ => Err(at.error(format_args!("{} is not declared", excerpt(word)))),
+        if let Some((family, suffix)) = Family::find(word) {
+            let (subject, subscripts) = (Subject::Family(family), self.subscripts(Subject::Family(family))?);
+            let suffix = if suffix == Suffix::Name { suffix } else { self.computed_suffix(subject)? };
+            if suffix == Suffix::Plain && self.uses.is_in_model {
+                return Err(at.refuse(format_args!("{word} in a variable, an objective or a constraint")));
+            }
+            return Ok(Kind::Suffixed(subject, subscripts, suffix));
         }
+        Ok(Kind::BuiltIn(match word {
+            "solve_result" => BuiltIn::LastSolve(Part::Word),
+            "solve_result_num" => BuiltIn::LastSolve(Part::Number),
+            "solve_message" => BuiltIn::LastSolve(Part::Message),
+            "solve_exitcode" => BuiltIn::LastSolve(Part::ExitCode),
+            "_solve_time" | "_solve_elapsed_time" => BuiltIn::LastSolve(Part::Seconds),
+            "_total_solve_time" | "_total_solve_elapsed_time" => BuiltIn::TotalSeconds,
+            "_nvars" => BuiltIn::Count(Family::Variables),
+            "_ncons" => BuiltIn::Count(Family::Constraints),
+            "_nobjs" => BuiltIn::Count(Family::Objectives),
+            _ if word.starts_with('_') => return Err(at.refuse(excerpt(word))),
+            _ if Function::find(word).is_some() => {
+                return Err(at.error(format_args!("{word} needs its arguments in round brackets")));
+            }
+            _ if iterated(word).is_some() || word == "setof" => {
+                return Err(at.error(format_args!("{word} needs an indexing in braces")));
+            }
+            _ => return Err(at.error(format_args!("{} is not declared", excerpt(word)))),
+        }))
     }
 
     fn reference(&mut self, entity: Entity) -> Result<Kind> {
         self.uses.entities.push(entity);
-        let subscripts = self.subscripts(entity)?;
-        if !self.accept(".")? {
+        let (subject, subscripts) = (Subject::Entity(entity), self.subscripts(Subject::Entity(entity))?);
+        if self.token != Token::Symbol(".") {
             return Ok(Kind::Reference(entity, subscripts));
         }
-        match (self.lexer.at, self.program.declarations[entity].class, self.word()?) {
-            (_, Class::Objective(_), "bestbound") => Ok(Kind::LastSolve(SolveResult::Bound)),
-            (_, Class::Constraint, "dual") | (_, Class::Variable, "val") => Ok(Kind::Reference(entity, subscripts)),
-            (at, _, suffix) => Err(at.refuse(format_args!("the suffix {}", excerpt(suffix)))),
+        Ok(Kind::Suffixed(subject, subscripts, self.computed_suffix(subject)?))
+    }
+
+    /// `.name`, if it follows.
+    pub fn suffix(&mut self, subject: Subject) -> Result<Suffix> {
+        if !self.accept(".")? {
+            return Ok(Suffix::Plain);
+        }
+        let (at, name, declarations) = (self.lexer.at, self.word()?, &self.program.declarations);
+        if matches!(subject, Subject::Entity(entity) if matches!(declarations[entity].class, Class::Set(_) | Class::Parameter))
+        {
+            return Err(at.error("a set or a parameter has no suffixes"));
+        }
+        let declared = || self.suffixes.contains(name).then(|| Suffix::Stored(name.into()));
+        Suffix::find(subject.family(declarations), name)
+            .or_else(declared)
+            .ok_or_else(|| at.refuse(format_args!("the suffix {}", excerpt(name))))
+    }
+
+    fn computed_suffix(&mut self, subject: Subject) -> Result<Suffix> {
+        match self.suffix(subject)? {
+            Suffix::Missing(name) => Err(self.lexer.at.refuse(format_args!("the suffix {name:?}"))),
+            suffix => Ok(suffix),
         }
     }
 
-    pub fn subscripts(&mut self, entity: Entity) -> Result<Vec<Expr>> {
+    pub fn subscripts(&mut self, subject: Subject) -> Result<Vec<Expr>> {
         let at = self.lexer.at;
         let subscripts = if self.token == Token::Symbol("[") { self.list("]")? } else { Vec::new() };
-        let declaration = &self.program.declarations[entity];
-        if subscripts.len() != declaration.indexing.dimension {
-            let (name, needed) = (excerpt(&declaration.name), counted(declaration.indexing.dimension, "subscript"));
-            return Err(at.error(format_args!("{name} needs {needed}, not {}", subscripts.len())));
+        let (name, dimension) =
+            (subject.name(&self.program.declarations), subject.dimension(&self.program.declarations));
+        if subscripts.len() != dimension {
+            let needed = counted(dimension, "subscript");
+            return Err(at.error(format_args!("{} needs {needed}, not {}", excerpt(name), subscripts.len())));
         }
         Ok(subscripts)
     }

@@ -6,19 +6,18 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::memory::{Memory, Table};
-use super::store::Store;
+use super::store::{Selections, Store};
 use crate::expr::{Graph, NodeId, Op};
 use crate::formats::quote::excerpt;
-use crate::formats::result;
 use crate::index::IdVec;
 use crate::language::functions::Function;
-use crate::language::syntax::{Declaration, Entity, Error, Expr, Kind, Location, Result, Slot, SolveResult};
+use crate::language::syntax::{Declaration, Entity, Error, Expr, Kind, Location, Result, Slot};
 use crate::language::value::{Atom, Set, Tuple, Value, subscripted};
 
 /// How deep expressions and the definitions that they refer to may nest.
 const MAX_DEPTH: usize = 5000;
 /// How many operations a program may take between two solves. They take a few seconds.
-const MAX_STEPS: usize = 40_000_000;
+pub(super) const MAX_STEPS: usize = 40_000_000;
 
 /// What has been computed of volatile declarations.
 #[derive(Default)]
@@ -39,6 +38,8 @@ pub(super) struct Evaluator<'a> {
     pub current: Tables,
     /// Of the random numbers that belong to no declaration.
     pub command_seed: Option<u64>,
+    /// The members of the current problem, once they are known.
+    pub selected: Option<Arc<Selections>>,
     pub depth: usize,
 }
 
@@ -61,12 +62,16 @@ pub(super) struct Formulas {
     /// What each variable of the graph is in the program.
     pub columns: IndexSet<Slot, FxBuildHasher>,
     pub tables: Tables,
+    /// Of the first nodes, at the variables' current values.
+    pub values: IdVec<NodeId, f64>,
+    /// Whether they are to be solved. A variable that the current problem does not list is then a constant.
+    pub is_problem: bool,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(declarations: &'a IdVec<Entity, Declaration>, store: &'a Store, memory: &'a mut Memory) -> Self {
         let (scope, formulas, current) = Default::default();
-        Self { declarations, store, memory, scope, formulas, current, command_seed: None, depth: 0 }
+        Self { declarations, store, memory, scope, formulas, current, command_seed: None, selected: None, depth: 0 }
     }
 
     pub fn tables(&mut self) -> &mut Tables {
@@ -108,11 +113,11 @@ impl<'a> Evaluator<'a> {
                 let key = self.tuple(subscripts)?;
                 self.look_up(*entity, key, at)
             }
-            Kind::LastSolve(part) => Ok(match (part, self.store.last_solve) {
-                (SolveResult::Word, solve) => Value::Text(solve.map_or("?", |(code, _)| result::class(code)).into()),
-                (SolveResult::Number, solve) => Value::Number(solve.map_or(-1.0, |(code, _)| code.into())),
-                (SolveResult::Bound, solve) => Value::Number(solve.ok_or_else(|| at.error("nothing is solved yet"))?.1),
-            }),
+            Kind::Suffixed(subject, subscripts, suffix) => {
+                let slot = self.slot(*subject, subscripts, at)?;
+                self.suffix(&slot, suffix, at)
+            }
+            Kind::BuiltIn(name) => self.built_in(name, at),
             Kind::ToCome(row) => self.to_come(*row, at),
             Kind::Call(Op::IfThenElse, operands) => match self.value(&operands[0])? {
                 Value::Number(condition) => self.value(&operands[if condition != 0.0 { 1 } else { 2 }]),

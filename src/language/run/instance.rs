@@ -6,7 +6,7 @@ use super::evaluate::Evaluator;
 use super::row::Row;
 use super::sets::within_limit;
 use crate::expr::NodeId;
-use crate::formats::suffix::{self, Inputs};
+use crate::formats::suffix::{self, Input, Inputs, Owner};
 use crate::index::{Id, Var};
 use crate::interval::Interval;
 use crate::language::syntax::{Class, Entity, Expr, Location, Result, Slot};
@@ -32,9 +32,16 @@ pub(super) struct Instance {
 
 pub(super) fn build(mut evaluator: Evaluator<'_>, objective_number: usize, at: Location) -> Result<(Problem, Origins)> {
     let (mut instance, declarations, store) = (Instance::default(), evaluator.declarations, evaluator.store);
-    evaluator.scope.is_symbolic = true;
+    let selections = evaluator.selections(at)?;
+    (evaluator.scope.is_symbolic, evaluator.formulas.is_problem) = (true, true);
     for &entity in &store.declared {
-        if !matches!(declarations[entity].class, Class::Set(_) | Class::Parameter) {
+        let (declaration, selection) = (&declarations[entity], selections.get(&entity));
+        let takes_part = match declaration.class {
+            Class::Variable if declaration.is_free_variable() => selection.is_some(),
+            Class::Variable => !declaration.restrictions.is_empty(),
+            _ => selection.is_some_and(|selection| selection.whole == Some(true) || !selection.members.is_empty()),
+        };
+        if takes_part {
             instance.add(&mut evaluator, entity, objective_number)?;
         }
     }
@@ -50,7 +57,9 @@ pub(super) fn build(mut evaluator: Evaluator<'_>, objective_number: usize, at: L
     let mut inputs = Inputs::new();
     for (index, slot) in origins.variables.iter().enumerate().chain(origins.constraints.iter().enumerate()) {
         let given = slot.iter().filter_map(|slot| store.suffixes.get(slot)).flatten();
-        inputs.extend(given.map(|&(input, value)| ((input, index), value)));
+        let is_variable = slot.as_ref().is_some_and(|(entity, _)| declarations[*entity].class == Class::Variable);
+        let owner = if is_variable { Owner::Variable } else { Owner::Constraint };
+        inputs.extend(given.filter_map(|(name, &value)| Some(((Input::find(owner, name.as_bytes())?, index), value))));
     }
     suffix::apply(&inputs, &mut problem);
     problem.graph = evaluator.formulas.graph;
@@ -71,6 +80,7 @@ impl Instance {
             match (declaration.class, &declaration.definition, &declaration.complement) {
                 (Class::Variable, None, _) => self.add_variable(evaluator, slot),
                 (Class::Variable, ..) => self.restrict_defined_variable(evaluator, slot),
+                _ if !evaluator.is_selected(slot, declaration.at)? => Ok(()),
                 (Class::Constraint, Some(first), Some(second)) => {
                     self.add_complementarity(evaluator, [first, second], slot)
                 }
@@ -94,18 +104,19 @@ impl Instance {
     fn add_variable(&mut self, evaluator: &mut Evaluator<'_>, slot: &Slot) -> Result<()> {
         let (declaration, store) = (&evaluator.declarations[slot.0], evaluator.store);
         let (var, name, domain) = (evaluator.column(slot), evaluator.name(slot)?, evaluator.domain(declaration)?);
-        let mut variable = Variable::new(domain.bounds, domain.is_integer);
+        let is_relaxed = store.is_on("relax_integrality") || store.suffix(slot, "relax") > 0.0;
+        let mut variable = Variable::new(domain.bounds, domain.is_integer && !is_relaxed);
         let has_start =
             store.values.contains_key(slot) || store.defaults.contains_key(&slot.0) || declaration.default.is_some();
         let value = if has_start { evaluator.current_value(slot, declaration.at)? } else { 0.0 };
         variable.start = Some(value).filter(|value| has_start && value.is_finite());
-        if store.fixed.contains(slot) {
+        if !evaluator.is_selected(slot, declaration.at)? {
             if value.is_infinite() {
                 return Err(declaration.at.error(format_args!("{name} cannot be fixed at an infinite value")));
             }
             (variable.bounds, variable.integer) = (Interval::point(value), false);
         }
-        for set in domain.sets {
+        for set in domain.sets.into_iter().filter(|_| !is_relaxed) {
             let node = Value::Node(evaluator.formulas.graph.variable(var));
             let condition = evaluator.lies_in(&node, set)?;
             self.add_logical(evaluator.node(&condition, set.at)?, format!("{name} in its set"));

@@ -36,6 +36,9 @@ impl Evaluator<'_> {
         action: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let declaration = &self.declarations[entity];
+        if !self.store.declared.contains(&entity) {
+            return Err(at.error(format_args!("the declaration of {} has not been run", declaration.name)));
+        }
         self.in_declaration(entity, |this| {
             if !this.bind(&declaration.indexing, key)? {
                 return Err(at.error(format_args!("there is no {}", subscripted(&declaration.name, key))));
@@ -82,15 +85,28 @@ impl Evaluator<'_> {
         Var::new(self.formulas.columns.insert_full(slot.clone()).0)
     }
 
+    pub fn note_if_unpriced(&mut self, entity: Entity, at: Location) {
+        if self.store.unpriced.contains(&entity) {
+            self.memory.unpriced_use = Some(at);
+        }
+    }
+
     fn compute(&mut self, slot: &Slot, at: Location) -> Result<Value> {
         let (declaration, store) = (&self.declarations[slot.0], self.store);
+        if declaration.class == Class::Constraint {
+            self.note_if_unpriced(slot.0, at);
+        }
         if declaration.is_free_variable() && self.scope.is_symbolic {
+            if self.formulas.is_problem && !self.selections(at)?.contains_key(&slot.0) {
+                return self.current_value(slot, at).map(Value::Number);
+            }
             let var = self.new_column(slot);
             return Ok(Value::Node(self.formulas.graph.variable(var)));
         }
         let name = || subscripted(&declaration.name, &slot.1);
         let given = store.values.get(slot).or_else(|| store.defaults.get(&slot.0));
         let mut value = match (declaration.class, given, &declaration.definition, &declaration.default) {
+            (Class::Problem, ..) => return Err(at.error(format_args!("{} is a problem, which has no value", name()))),
             (_, Some(value), ..) => value.clone(),
             (Class::Constraint, _, _, Some(dual)) => self.at_current_values(|this| this.value(dual))?,
             (Class::Constraint, ..) | (Class::Variable, _, None, None) => Value::Number(0.0),

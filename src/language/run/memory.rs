@@ -1,10 +1,13 @@
 //! What evaluation keeps from one statement to the next.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::index::IdVec;
-use crate::language::syntax::{Declaration, Entity};
+use crate::language::built_in::Family;
+use crate::language::syntax::{Declaration, Entity, Location, Slot};
 use crate::language::value::{Tuple, Value};
 
 pub(super) type Table = FxHashMap<Entity, FxHashMap<Tuple, Value>>;
@@ -14,6 +17,10 @@ pub(super) struct Memory {
     pub steps: usize,
     /// The checked values of the sets and parameters that depend on data alone.
     pub data: Table,
+    /// The members that `_var`, `_con` and `_obj` number.
+    pub families: FxHashMap<Family, Arc<[Slot]>>,
+    /// Where a multiplier was read that the last solve did not give.
+    pub unpriced_use: Option<Location>,
     /// Gives each declaration and each command the seed of its random numbers.
     pub seeder: Rng,
     pub seeds: FxHashMap<Entity, u64>,
@@ -21,16 +28,21 @@ pub(super) struct Memory {
 
 impl Default for Memory {
     fn default() -> Self {
-        Self { steps: 0, data: FxHashMap::default(), seeder: Rng::with_seed(1), seeds: FxHashMap::default() }
+        let (data, families, seeds) = Default::default();
+        Self { steps: 0, data, families, unpriced_use: None, seeder: Rng::with_seed(1), seeds }
     }
 }
 
 impl Memory {
-    /// Forgets the values of these members, or of all, and whatever was computed from the entity.
-    pub fn forget(&mut self, declarations: &IdVec<Entity, Declaration>, entity: Entity, keys: Option<&[Tuple]>) {
-        match (self.data.get_mut(&entity), keys) {
-            (Some(values), Some(keys)) => keys.iter().for_each(|key| _ = values.remove(key)),
-            _ => _ = self.data.remove(&entity),
+    /// Forgets the values of these members, and whatever was computed from the entity.
+    pub fn forget<'k>(
+        &mut self,
+        declarations: &IdVec<Entity, Declaration>,
+        entity: Entity,
+        keys: impl Iterator<Item = &'k Tuple>,
+    ) {
+        if let Some(values) = self.data.get_mut(&entity) {
+            keys.for_each(|key| _ = values.remove(key));
         }
         let (mut pending, mut seen) = (declarations[entity].dependents.clone(), FxHashSet::default());
         while let Some(dependent) = pending.pop() {
