@@ -41,7 +41,7 @@ pub(super) fn run(invocation: &mut Invocation) -> Result<(), Failure> {
             Ok((ended, _)) => return Ok(ended.map(drop)?),
             Err(status) => return end_early(invocation, status),
         };
-        script.solver_options().clone_into(&mut world.solver_options);
+        world.note_options(script.solver_options());
         let Some(solved) = solve(invocation, script)? else { return Ok(()) };
         (script, invocation.started, invocation.has_solved) = (solved, Instant::now(), true);
     }
@@ -88,6 +88,13 @@ struct World {
 }
 
 impl World {
+    fn note_options(&mut self, solver_options: &str) {
+        if self.solver_options != solver_options {
+            self.solver_options = solver_options.into();
+            self.checked.clear();
+        }
+    }
+
     fn follow(&mut self, invocation: &Invocation) {
         for effect in self.effects.take() {
             if self.failure.is_none() {

@@ -257,6 +257,8 @@ pub(crate) enum Kind {
 pub(crate) enum BuiltIn {
     LastSolve(Part),
     TotalSeconds,
+    /// Outside the solves.
+    OwnSeconds,
     Count(Family),
     /// `$name`.
     Option(String),

@@ -359,6 +359,7 @@ fn loops_and_branches_run_in_order() {
             "repeat until 1 { printf 'never'; }; if n then print 1; else { print 'a', 0.5, {i in 1..2} i; }",
             "a 0.5 1 2\n",
         ),
+        ("let n := 4; data; param n := 4; print n", "4\n"),
         ("print {i in 1..2}: i, -i; if 1 then quit; print 3", "1 -1\n2 -2\n"),
         ("for {k in 1..2} { reset; param p; data; param p := 5; print p + k; }", "6\n7\n"),
         (
@@ -440,6 +441,7 @@ fn display_expand_and_show_name_what_they_print() {
             "p[2] = 0.3333333333\nx[1].lb = 0\n2*i [1] = 2\n{1,2} = {1, 2}\n",
         ),
         ("option display_precision 2, omit_zero_rows 1; display p, x, k", "p[2] = 0.33\nk = 0\n"),
+        ("display(p); printf('%d%s', 1, 'a')", "p[2] = 0.3333333333\n1a"),
         ("display x.sstatus", "x.sstatus is not computed by rsglob\n"),
         (
             "c: 1 <= sum{i in 1..2} i*x[i] - (k - 1)^2/exp(-k) <= 2; expand",

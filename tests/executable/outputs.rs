@@ -58,7 +58,8 @@ fn two_outputs_do_not_share_a_file() {
 
 #[test]
 fn a_script_never_replaces_an_input() {
-    for command in ["solve; print 1 > b.mod;", "solve; display x >> ./a.run;", "print 1 > ('b' & '.mod'); solve;", "write gb;"]
+    for command in
+        ["solve; print 1 > b.mod;", "solve; display x >> ./a.run;", "print 1 > ('b' & '.mod'); solve;", "write gb;"]
     {
         let folder = Folder::with("a.run", format!("model b.mod; include b.col\n{command}"));
         folder.write("b.mod", MODEL);

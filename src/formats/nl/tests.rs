@@ -157,3 +157,9 @@ fn a_shared_expression_is_written_once() {
     }
     assert_eq!(described(&written_and_read(&problem)), described(&problem));
 }
+
+#[test]
+fn a_row_with_a_constant_is_listed_among_the_nonlinear_ones() {
+    let problem = crate::formats::lp::parse("min x\nst\n plain: x >= 1\n shifted: x + 3 <= 9\nend", 1).unwrap();
+    assert_eq!(written_and_read(&problem).names.constraints, ["shifted", "plain"]);
+}

@@ -79,6 +79,7 @@ impl<'a> Parser<'a> {
             "solve_exitcode" => BuiltIn::LastSolve(Part::ExitCode),
             "_solve_time" | "_solve_elapsed_time" => BuiltIn::LastSolve(Part::Seconds),
             "_total_solve_time" | "_total_solve_elapsed_time" => BuiltIn::TotalSeconds,
+            "_ampl_time" | "_ampl_elapsed_time" => BuiltIn::OwnSeconds,
             "_nvars" => BuiltIn::Count(Family::Variables),
             "_ncons" => BuiltIn::Count(Family::Constraints),
             "_nobjs" => BuiltIn::Count(Family::Objectives),

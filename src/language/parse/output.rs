@@ -70,7 +70,7 @@ impl Parser<'_> {
             self.dummies.truncate(scope);
             return Ok(Displayed::Each(indexing, items));
         }
-        if self.token == Token::Symbol("(") && self.group_has_comma()? {
+        if self.token == Token::Symbol("(") && self.group_is_list()? {
             self.advance()?;
             let items = self.displayed_list()?;
             return self.expect(")").map(|()| Displayed::Each(Indexing::default(), items));
@@ -98,10 +98,11 @@ impl Parser<'_> {
         Ok(named.filter(|_| !is_dummy && [",", ";", ")", "}", ">", ">>"].contains(&next.spelling())))
     }
 
-    /// Whether the brackets that open here hold a list.
-    fn group_has_comma(&self) -> Result<bool> {
-        let mut has_comma = false;
-        self.lexer.clone().skip_group(usize::MAX, |token| has_comma |= token == Token::Symbol(","))?;
-        Ok(has_comma)
+    /// Whether the brackets that open here hold a list, or one name and nothing follows them.
+    fn group_is_list(&self) -> Result<bool> {
+        let (mut ahead, mut tokens) = (self.lexer, Vec::new());
+        ahead.skip_group(usize::MAX, |token| tokens.push(token))?;
+        let is_one_name = matches!(tokens[..], [Token::Word(_)]) && ahead.token()? == Token::Symbol(";");
+        Ok(is_one_name || tokens.contains(&Token::Symbol(",")))
     }
 }

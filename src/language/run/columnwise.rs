@@ -9,7 +9,7 @@ use crate::language::value::{Tuple, Value};
 
 impl Evaluator<'_> {
     /// For the member of `row` whose dummy indices are set.
-    pub fn to_come(&mut self, row: Entity, at: Location) -> Result<Value> {
+    pub fn terms_to_come(&mut self, row: Entity, at: Location) -> Result<Value> {
         if !self.tables().gathered.contains_key(&row) {
             let sums = self.gather(row, at)?;
             self.tables().gathered.insert(row, sums);

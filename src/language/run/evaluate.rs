@@ -118,7 +118,7 @@ impl<'a> Evaluator<'a> {
                 self.suffix(&slot, suffix, at)
             }
             Kind::BuiltIn(name) => self.built_in(name, at),
-            Kind::ToCome(row) => self.to_come(*row, at),
+            Kind::ToCome(row) => self.terms_to_come(*row, at),
             Kind::Call(Op::IfThenElse, operands) => match self.value(&operands[0])? {
                 Value::Number(condition) => self.value(&operands[if condition != 0.0 { 1 } else { 2 }]),
                 condition => {

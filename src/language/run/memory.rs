@@ -1,6 +1,7 @@
 //! What evaluation keeps from one statement to the next.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,6 +14,7 @@ use crate::language::value::{Tuple, Value};
 pub(super) type Table = FxHashMap<Entity, FxHashMap<Tuple, Value>>;
 
 pub(super) struct Memory {
+    pub started: Instant,
     /// The operations since the last solve.
     pub steps: usize,
     /// The checked values of the sets and parameters that depend on data alone.
@@ -29,7 +31,7 @@ pub(super) struct Memory {
 impl Default for Memory {
     fn default() -> Self {
         let (data, families, seeds) = Default::default();
-        Self { steps: 0, data, families, unpriced_use: None, seeder: Rng::with_seed(1), seeds }
+        Self { started: Instant::now(), steps: 0, data, families, unpriced_use: None, seeder: Rng::with_seed(1), seeds }
     }
 }
 

@@ -25,8 +25,12 @@ impl Evaluator<'_> {
                 this.emit(out, &(words?.join(separator) + "\n"), at)
             }),
             Output::Printf(indexing, items) => self.for_each(indexing, &mut |this, _| {
-                let text =
-                    format(&this.text(&items[0])?, &this.spread(&items[1..])?).map_err(|cause| at.error(cause))?;
+                let values = this.spread(items)?;
+                let Some((Value::Text(template), values)) = values.split_first() else {
+                    return Err(at.error("printf needs a string as its format"));
+                };
+                this.spend(template.len() / 4, at)?;
+                let text = format(template, values).map_err(|cause| at.error(cause))?;
                 this.emit(out, &text, at)
             }),
             Output::Expand(targets) => self.expand(targets, out, at),

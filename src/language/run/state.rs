@@ -30,6 +30,8 @@ pub(super) struct State {
     unchecked: Vec<(Location, Slot)>,
     /// What `update data` lets a data statement replace.
     replaceable: FxHashSet<Slot>,
+    /// What `let` has set. A data statement may say the same again.
+    assigned: FxHashSet<Entity>,
     origins: Origins,
 }
 
@@ -121,7 +123,9 @@ impl State {
         };
         let (declaration, slot) = (&program.declarations[*entity], (*entity, key.clone()));
         let earlier = self.store.values.insert(slot.clone(), value.clone());
-        if earlier.is_some() && !self.replaceable.remove(&slot) && declaration.class != Class::Variable {
+        let is_repeated = |earlier: &Value| earlier.as_atom().is_some_and(|atom| Some(atom) == value.as_atom());
+        let differs = earlier.is_some_and(|earlier| !(self.assigned.contains(entity) && is_repeated(&earlier)));
+        if differs && !self.replaceable.remove(&slot) && declaration.class != Class::Variable {
             return Err(at.error(format_args!("{} has a value already", subscripted(&declaration.name, key))));
         }
         self.unchecked.push((*at, slot));
@@ -158,6 +162,7 @@ impl State {
     fn assign(&mut self, program: &Program, target: &Target, value: &Expr) -> Result<()> {
         let values = self.assigned(program, target, value)?;
         if let Subject::Entity(entity) = target.subject {
+            self.assigned.insert(entity);
             self.memory.forget(&program.declarations, entity, values.iter().map(|((_, key), _)| key));
         } else if values.iter().any(|((entity, _), _)| {
             program.declarations[*entity].class != Class::Constraint

@@ -15,6 +15,9 @@ impl Evaluator<'_> {
         Ok(match name {
             BuiltIn::LastSolve(part) => part_of(self.store.last_solve.as_deref(), *part, at)?,
             BuiltIn::TotalSeconds => Value::Number(self.store.total_seconds),
+            BuiltIn::OwnSeconds => {
+                Value::Number(self.memory.started.elapsed().as_secs_f64() - self.store.total_seconds)
+            }
             BuiltIn::Count(family) => Value::Number(self.family(*family, at)?.len() as f64),
             BuiltIn::Option(name) => Value::Text(self.store.option(name).into()),
         })

@@ -67,8 +67,9 @@ impl Layout {
         let mut positions = IdVec::filled(variables.len(), 0);
         variables.iter().enumerate().for_each(|(position, &(.., var))| positions[var] = position);
 
+        // A constant makes a row count as nonlinear: SCIP crashes on a linear row that has one.
         let (mut rows, linear): (Vec<_>, Vec<_>) =
-            (0..problem.constraints.len()).partition(|&row| is_nonlinear(problem, &problem.constraints[row].body));
+            (0..problem.constraints.len()).partition(|&row| problem.constraints[row].body.nonlinear.is_some());
         let nonlinear_rows = rows.len();
         rows.extend(linear);
 
@@ -91,10 +92,6 @@ impl Layout {
         }
         gradient
     }
-}
-
-pub(super) fn is_nonlinear(problem: &Problem, function: &Function) -> bool {
-    function.nonlinear.is_some_and(|root| problem.graph.as_constant(root).is_none())
 }
 
 /// Where and how often each node is used.

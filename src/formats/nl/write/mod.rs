@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use expression::Item;
-use layout::{Kind, Layout, Use, is_nonlinear};
+use layout::{Kind, Layout, Use};
 
 use crate::expr::NodeId;
 use crate::formats::quote::{excerpt, plain};
@@ -92,11 +92,12 @@ impl<'a> NlWriter<'a> {
         let equations = sides().filter(|sides| sides.lo == sides.hi).count();
         let pairs = || problem.complementarities.iter();
         let nonlinear_pairs =
-            pairs().filter(|pair| is_nonlinear(problem, &problem.constraints[pair.constraint].body)).count();
+            pairs().filter(|pair| problem.constraints[pair.constraint].body.nonlinear.is_some()).count();
         let two_sided_pairs = pairs().filter(|pair| pair.bounds(problem).is_bounded()).count();
         let shifted_pairs =
             pairs().map(|pair| pair.bounds(problem).lo).filter(|lo| lo.is_finite() && *lo != 0.0).count();
-        let nonlinear_objectives = is_nonlinear(problem, &problem.objective).into();
+        let nonlinear_objectives =
+            problem.objective.nonlinear.is_some_and(|root| problem.graph.as_constant(root).is_none()).into();
         let lines: [&[usize]; 9] = [
             &[
                 problem.variables.len(),
