@@ -142,6 +142,7 @@ fn mistakes_are_placed_and_named() {
         ("var x; reset; minimize f: x;", "\"x\" is not declared"),
         ("var x; if 1 then exit 3; solve;", "gives up with exit 3"),
         ("var x; option relax_integrality yes;", "needs a number"),
+        ("var x >= <<5; 3, 1>> -1e308;", "is undefined"),
         ("var x; /* open", "this comment is never closed"),
         ("", "the model has no variables"),
     ];

@@ -38,7 +38,7 @@ const HEADINGS: &[(&[&str], Section)] = &[
     (&["user cuts"], Section::Cuts),
     (&["bounds", "bound"], Section::Bounds),
     (&["general constraints", "general constraint", "gencons", "genconstrs"], Section::Refused("General Constraints")),
-    (&["generals", "general", "gen", "integers", "integer"], Section::Integers),
+    (&["generals", "general", "gen", "integers", "integer", "int"], Section::Integers),
     (&["binaries", "binary", "bin"], Section::Binaries),
     (&["semi - continuous", "semis", "semi"], Section::Semicontinuous),
     (&["sos"], Section::Sets),
@@ -305,6 +305,11 @@ impl<'a> Reader<'a> {
     }
 
     fn listed(&mut self, mark: fn(&mut Column)) -> Result<()> {
+        // A misspelt heading would put the names after it into the wrong list.
+        let is_new = matches!(self.at.token, Token::Name(name) if self.model.find(name).is_none());
+        if is_new && self.at.starts_line && !self.at.is_indented {
+            return Err(self.error(format_args!("{} is neither a section nor a variable used above", self.at.token)));
+        }
         let var = self.variable()?;
         mark(&mut self.model.columns[var]);
         match (self.heading(), self.at.token) {

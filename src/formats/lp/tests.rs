@@ -68,6 +68,7 @@ fn what_could_be_misread_is_refused_with_its_line() {
         ("min x\nst\n b = 1 -> x <= 1\nend", "\"b\" is not a binary variable"),
         ("min x + gen\nbinary\nx\ngen\ny\nend", "could be a section or a variable"),
         ("min x\nsos\n S2:: x:1 y:1 z:2\nend", "equal weights"),
+        ("min x + y\nbinary\n x\ngenrals\n y\nend", "line 4: \"genrals\" is neither a section nor a variable"),
         ("min x\nend\nbounds", "goes on after End"),
     ];
     for (text, cause) in cases {

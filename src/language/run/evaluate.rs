@@ -278,11 +278,10 @@ impl<'a> Evaluator<'a> {
         if op == Op::PiecewiseLinear && !self.formulas.graph.is_piecewise_linear(&nodes) {
             return Err(at.error("a piecewise-linear term needs constant slopes, and breakpoints in rising order"));
         }
-        Ok(if numbers.len() == nodes.len() {
-            Value::Number(op.value(&numbers))
-        } else {
-            Value::Node(self.formulas.graph.call(op, &nodes))
-        })
+        if numbers.len() == nodes.len() {
+            return fold(op, &numbers).map(Value::Number).ok_or_else(|| undefined(op, operands, at));
+        }
+        Ok(Value::Node(self.formulas.graph.call(op, &nodes)))
     }
 
     pub fn node(&mut self, value: &Value, at: Location) -> Result<NodeId> {
