@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Shape, Slot};
+use super::shape::{Shape, Slot};
 use crate::interval::Interval;
 
 /// A cut stays while it has been found slack no more than this often in a row.
