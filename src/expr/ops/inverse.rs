@@ -2,7 +2,7 @@
 
 use super::shape::is_odd;
 use super::{Unary, stair};
-use crate::interval::{Interval, is_integer};
+use crate::interval::{Interval, is_integer, log_mean_moment};
 
 /// Beyond this size the period that holds an argument is not computed.
 const MAX_PERIODIC_ARGUMENT: f64 = 1e12;
@@ -26,8 +26,8 @@ impl Unary {
             Self::Exp => result.ln(),
             Self::Log => result.exp(),
             Self::XLogX => x_log_x_inverse(result, within),
-            // It lies between the geometric and the arithmetic mean of x and 1.
-            Self::LogMean => Interval::new((result * 2.0 - Interval::ONE).lo.max(0.0), result.square().hi),
+            Self::LogMean if result.hi <= 0.0 => Interval::EMPTY,
+            Self::LogMean => Interval::new(log_mean_root(result.lo).lo, log_mean_root(result.hi).hi),
             Self::Abs => even(result.intersect(Interval::NON_NEGATIVE)),
             Self::Sin | Self::Cos if result.encloses(Interval::SIGNED_UNIT) => within,
             Self::Sin => {
@@ -85,6 +85,31 @@ fn periodic(pieces: &[Interval], period: Interval, within: Interval) -> Interval
     };
     let first = near(within.lo);
     if within.width() < 0.25 * period.lo { first } else { Interval::new(first.lo, near(within.hi).hi) }
+}
+
+/// Encloses the point where the log mean has the value `level`.
+fn log_mean_root(level: f64) -> Interval {
+    /// Far below 1, each of Newton's steps only doubles the logarithm.
+    const MAX_STEPS: usize = 30;
+    if !(level > 0.0 && level.is_finite()) {
+        return Interval::NON_NEGATIVE;
+    }
+    // The log mean of x and 1 lies between their geometric and their arithmetic mean.
+    let mean = Interval::point(level);
+    let rough = Interval::new((mean * 2.0 - Interval::ONE).lo.max(0.0), mean.square().hi);
+    // It is convex in log x, so the steps in that fall towards the root.
+    let mut x = rough.hi;
+    for _ in 0..MAX_STEPS {
+        let step = (log_mean_moment(0, x) - level) / log_mean_moment(1, x);
+        x *= (-step).exp();
+        if step.abs() <= 1e-9 {
+            break;
+        }
+    }
+    let at = |x: f64| Interval::point(x).log_mean_moment(0);
+    let mut roots =
+        [1e-13, 1e-9].into_iter().filter(|_| x.is_normal()).map(|share| Interval::point(x).widen(share * x));
+    roots.find(|root| at(root.lo).hi < level && at(root.hi).lo > level).unwrap_or(rough)
 }
 
 fn x_log_x_inverse(result: Interval, within: Interval) -> Interval {

@@ -126,8 +126,9 @@ fn gibbs_energy(model: &mut Planted) -> String {
     let (sizes, k) = ([(); 3].map(|()| model.number().abs()), model.number());
     let total = format!("({})", combination(&sizes, &x));
     let shares: Vec<_> = x.iter().map(|x| format!("{x}*log({x}/{total})")).collect();
-    let weights = sizes.map(|size| -size * k.abs() + model.draft.pick(&[0.0, 0.0, 0.0, 0.0, 1e-13, 1e-3]));
-    format!("{} + {k}*{}*log({total})", combination(&weights, &shares), x[0])
+    let logs: Vec<_> = x.iter().map(|x| format!("{x}*log({total})")).collect();
+    let weights = sizes.map(|size| size * k + model.draft.pick(&[0.0, 0.0, 0.0, 0.0, 1e-13, 1e-3]));
+    format!("{} + {}", combination(&sizes, &shares), combination(&weights, &logs))
 }
 
 fn hidden_quadratic(model: &mut Planted) -> String {
