@@ -1,5 +1,6 @@
 //! The one feasibility check, and so the only source of a [`Solution`].
 
+use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 
 use super::{Enclosure, Options, Problem, Proof, Sos};
@@ -77,6 +78,10 @@ impl Violation {
     }
 }
 
+fn has_underflow(graph: &Graph, nodes: &IdVec<NodeId, f64>) -> bool {
+    nodes.enumerate().any(|(id, &value)| value == 0.0 && matches!(graph.node(id), Node::Call(Op::Exp, _)))
+}
+
 impl Problem {
     /// The point with its integers rounded, if it is feasible within the tolerances and the objective is defined there.
     pub(crate) fn check(&self, point: &IdVec<Var, f64>, options: &Options) -> Option<Solution> {
@@ -113,12 +118,17 @@ impl Problem {
 
         // The linear rows come first, since they need no pass over the graph.
         let mut check_rows = |nodes: &IdVec<NodeId, f64>, nonlinear: bool| {
+            let has_underflow = LazyCell::new(|| has_underflow(&self.graph, nodes));
             let mut rows = self.constraints.iter().filter(|row| row.body.nonlinear.is_some() == nonlinear);
             rows.try_for_each(|row| {
                 let value = Some(row.body.value(&values, nodes)).filter(|value| value.is_finite())?;
                 let slack = if row.sides.is_point() { options.equation_tolerance } else { 0.0 };
-                violation
-                    .allow(row.sides.distance(value) - slack, || row.body.largest_summand(&self.graph, &values, nodes))
+                let size = || row.body.largest_summand(&self.graph, &values, nodes);
+                // A row whose terms have all underflowed may be missed by all of them.
+                let has_vanished =
+                    nonlinear && value == 0.0 && !row.sides.surrounds(0.0) && *has_underflow && size() == 0.0;
+                let excess = row.sides.distance(value) - slack;
+                violation.allow(if has_vanished { excess.max(f64::MIN_POSITIVE) } else { excess }, size)
             })
         };
         check_rows(&IdVec::default(), false)?;

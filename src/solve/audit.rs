@@ -76,7 +76,7 @@ fn find_doubt(task: Task, form: &StandardForm, incumbents: &Incumbents, bound: f
     let gap = incumbents.allowed_gap(value).max(EVALUATION_ERROR * value.abs());
     let dodges = form.has_jumps()
         && (form.objective.value(&start) > value + gap || form.violation(&start) > 2.0 * task.settings.tolerance);
-    if bound > value + gap || has_impossible_integers(task, form, best) {
+    if bound > value + gap || is_impossible(task, form, best, value + gap) {
         return Some(Doubt::Suspect);
     }
     if dodges {
@@ -105,13 +105,15 @@ fn strict_tolerance(task: Task, point: &Solution) -> f64 {
     STRICTNESS * if is_tiny { point.violation() } else { task.settings.tolerance }
 }
 
-/// Whether the point misses a row by much of its tiny terms, and propagation shows that its integers leave no choice.
-fn has_impossible_integers(task: Task, form: &StandardForm, point: &Solution) -> bool {
+/// Whether the point misses a row by much of its tiny terms, and propagation then rules out its integers, or any value
+/// up to `level`.
+fn is_impossible(task: Task, form: &StandardForm, point: &Solution, level: f64) -> bool {
     let tolerance = strict_tolerance(task, point);
-    if form.required_integers().next().is_none() || tolerance >= STRICTNESS * task.settings.tolerance {
+    if tolerance >= STRICTNESS * task.settings.tolerance {
         return false;
     }
     let (mut domain, lifted) = (form.domain(tolerance, None), form.lift(point.values()));
+    domain.set_cutoff(level);
     let mut integers = form.required_integers().filter(|&col| form.is_variable(col));
     integers.try_for_each(|col| domain.assume(col, lifted[col].into())).and_then(|()| domain.propagate()).is_err()
 }
