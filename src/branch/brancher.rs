@@ -5,7 +5,7 @@ use super::geometric::choose_by_shape;
 use super::integer::{self, ReliabilityBranching};
 use super::point::split_near;
 use super::pseudocost::Pseudocosts;
-use super::spatial::{SpatialRival, merit};
+use super::spatial::{Rivalry, affordable_candidates, best_of};
 use super::violation::ViolationScores;
 use crate::bound::{Bounder, INTEGRAL};
 use crate::expr::{Bounds, Point, Term};
@@ -38,7 +38,8 @@ pub(crate) struct Brancher<'a> {
     /// The variables of nonlinear terms, and the integers.
     candidates: Vec<Col>,
     integer: ReliabilityBranching,
-    rival: Option<SpatialRival>,
+    /// Given if spatial splits are tried out.
+    rivalry: Option<Rivalry>,
     violations: ViolationScores,
     /// For integer and for spatial branches.
     pseudocosts: [Pseudocosts; 2],
@@ -53,7 +54,7 @@ impl<'a> Brancher<'a> {
         let is_argument = form.nonlinear_arguments();
         let is_mixed = task.settings.uses(Technique::MixedBranching) && !task.is_heuristic();
         Self {
-            rival: is_mixed.then(SpatialRival::default),
+            rivalry: is_mixed.then(Rivalry::default),
             rules: &task.plan.branching,
             form,
             priorities: form.terms.map(priority),
@@ -107,7 +108,7 @@ impl<'a> Brancher<'a> {
         };
         match on_integer(self, bounder, INTEGRAL)? {
             Some((Decision::Split(children), gains)) if uses_pseudocosts && aim != Aim::List => {
-                return Ok(self.rival_of(merit(gains), bounder, value)?.or(Some(Decision::Split(children))));
+                return Ok(Some(Decision::Split(self.rival_of(gains, bounder, value).unwrap_or(children))));
             }
             Some((decision, _)) => return Ok(Some(decision)),
             None if aim == Aim::List => return Ok(None),
@@ -119,34 +120,53 @@ impl<'a> Brancher<'a> {
         }
     }
 
-    /// A spatial split that is worth more than one on an integer, if it is time to look for one.
-    fn rival_of(&mut self, integer_merit: f64, bounder: &mut Bounder, value: f64) -> Result<Option<Decision>, Empty> {
+    /// A spatial split that beats the `gains` of one on an integer, if it is time to look for one.
+    fn rival_of(&mut self, gains: [f64; 2], bounder: &mut Bounder, value: f64) -> Option<Children> {
         // OBBT has work exactly where some estimator depends on a range that is not binary.
-        if !(bounder.has_obbt() && self.rival.as_mut().is_some_and(SpatialRival::is_due)) {
-            return Ok(None);
-        }
-        let children =
-            self.on_violation(bounder, value, true).filter(|children| !self.form.is_binary(children[0].0.change.0));
-        let Some(rival) = &mut self.rival else { return Ok(None) };
-        rival.challenge(children, integer_merit, value, bounder, &mut self.pseudocosts[1])
+        (bounder.has_obbt() && self.rivalry.as_mut()?.is_due()).then_some(())?;
+        let mut splits = self.splits_by_score(bounder, value, true, affordable_candidates(bounder));
+        splits.retain(|children| !self.form.is_binary(children[0].0.change.0));
+        let rated = best_of(splits, value, bounder, &mut self.pseudocosts[1]);
+        self.rivalry.as_mut()?.winner(rated, gains, bounder.gap_above(value))
     }
 
-    /// Splits the column with the highest violation score, weighted by its pseudocost. `None` if none has a score.
+    /// The best of the splits with the highest violation scores. `None` if no column has a score.
     fn on_violation(&mut self, bounder: &mut Bounder, value: f64, uses_pseudocosts: bool) -> Option<Children> {
+        let count = if uses_pseudocosts && self.rivalry.is_some() { affordable_candidates(bounder) } else { 1 };
+        let mut splits = self.splits_by_score(bounder, value, uses_pseudocosts, count);
+        if splits.len() <= 1 {
+            return splits.pop();
+        }
+        best_of(splits, value, bounder, &mut self.pseudocosts[1]).map(|rated| rated.children)
+    }
+
+    /// Up to `count` splits of the highest priority, by their violation scores weighted with pseudocosts.
+    fn splits_by_score(
+        &mut self,
+        bounder: &mut Bounder,
+        value: f64,
+        uses_pseudocosts: bool,
+        count: usize,
+    ) -> Vec<Children> {
         bounder.find_violations(value);
+        let (relaxation, bounds) = (bounder.relaxation(), bounder.domain().bounds());
         let (gap, pseudocosts) = (bounder.gap_above(value), &self.pseudocosts[1]);
-        let scores = self.violations.at_point(bounder.relaxation(), bounder.domain().bounds(), gap);
-        let rank = |col: Col| {
+        let scores = self.violations.at_point(relaxation, bounds, gap);
+        let weighted = |col: Col| {
             let [down, up] = pseudocosts.of(col);
             let merit = (0.5 * (down + up) / pseudocosts.mean().max(1e-300)).clamp(1.0 / MAX_MERIT, MAX_MERIT);
-            (self.priorities[col], scores[col] * if uses_pseudocosts { merit } else { 1.0 })
+            (scores[col] * if uses_pseudocosts { merit } else { 1.0 }, col)
         };
         let scored = scores.ids().filter(|&col| scores[col] > 0.0);
-        let col = scored.max_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))?;
-        let unit = (gap * scores[col]) as f32;
-        let update = PseudocostUpdate { is_spatial: true, is_up: false, unit, parent_value: value };
-        let relaxation = bounder.relaxation();
-        Some(split_near(relaxation, col, bounder.domain().bounds()[col], relaxation.point()[col], Some(update)))
+        let priority = scored.clone().map(|col| self.priorities[col]).max();
+        let mut ranked: Vec<_> = scored.filter(|&col| Some(self.priorities[col]) == priority).map(weighted).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let split = |&(_, col): &(f64, Col)| {
+            let unit = (gap * scores[col]) as f32;
+            let update = PseudocostUpdate { is_spatial: true, is_up: false, unit, parent_value: value };
+            split_near(relaxation, col, bounds[col], relaxation.point()[col], Some(update))
+        };
+        ranked.iter().rev().take(count).map(split).collect()
     }
 
     /// Splits a variable of the terms that grow along the ray of an unbounded LP.

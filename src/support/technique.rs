@@ -64,7 +64,7 @@ techniques! {
     Clique = "clique",
     ImpliedBound = "implied_bound",
     StrongBranching = "strong",
-    /// Spatial splits compete with those on fractional integers.
+    /// Spatial splits are tried out, and compete with those on fractional integers.
     MixedBranching = "mixed",
     SubNlp = "subnlp",
     Multistart = "multistart",
