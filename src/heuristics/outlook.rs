@@ -12,6 +12,9 @@ const CLOSING_SHARE: f64 = 0.05;
 /// The heuristics' extra work for each unit of the search's: then, and while there is no solution.
 const HOPELESS_RATE: f64 = 1.5;
 const URGENT_RATE: f64 = 3.0;
+/// That rate falls once the search has done this many times the work that it had at the last gain, down to this share.
+const PATIENCE: f64 = 2.0;
+const LEAST_FRESHNESS: f64 = 0.2;
 /// A run that overdraws the balance by more than this does not hold up the others for longer.
 const MAX_ADVANCE: Work = Work::millis(1000);
 /// An LP of this many columns misses the cache so often that it takes twice its work, and a huge one thrice.
@@ -24,6 +27,8 @@ const SMALL_GAP: f64 = 0.02;
 pub(super) struct Outlook {
     /// The search's work and its bound, at steps of √2 in the work.
     history: Vec<(Work, f64)>,
+    /// The same work when the best value last fell by more than the gap, and that value.
+    last_gain: (Work, f64),
     rate: f64,
     /// How much longer the LP's work takes than it counts for.
     slowness: f64,
@@ -36,7 +41,14 @@ pub(super) struct Outlook {
 impl Outlook {
     pub fn new(cols: usize) -> Self {
         let slowness = (1.0 + cols as f64 / CACHED_COLUMNS).min(MAX_SLOWNESS);
-        Self { history: Vec::new(), rate: 0.0, slowness, counted: Work::ZERO, balance: 0.0 }
+        Self {
+            history: Vec::new(),
+            last_gain: (Work::ZERO, f64::INFINITY),
+            rate: 0.0,
+            slowness,
+            counted: Work::ZERO,
+            balance: 0.0,
+        }
     }
 
     /// `tree` has the numbers of nodes that were processed and that are open.
@@ -48,8 +60,19 @@ impl Outlook {
         let gain = earlier.map_or(0.0, |&(_, then)| bound - then);
         let is_closing = incumbents.best().is_some() && (open as f64) < CLOSING_SHARE * nodes as f64;
         let is_promising = is_closing || incumbents.value() - bound <= HOPELESS_DOUBLINGS * gain;
+        if incumbents.value() + incumbents.allowed_gap(incumbents.value()) < self.last_gain.1
+            || incumbents.best().is_none()
+        {
+            self.last_gain = (work, incumbents.value());
+        }
         self.accrue(work, self.rate);
-        self.rate = if work < FIRST_VERDICT || is_promising { 0.0 } else { rate(bound, incumbents) };
+        self.rate =
+            if work < FIRST_VERDICT || is_promising { 0.0 } else { self.freshness(work) * rate(bound, incumbents) };
+    }
+
+    /// The share of their extra work that the heuristics keep, which falls once they have long found nothing.
+    fn freshness(&self, work: Work) -> f64 {
+        (PATIENCE * self.last_gain.0.max(FIRST_VERDICT).as_f64() / work.as_f64()).clamp(LEAST_FRESHNESS, 1.0)
     }
 
     /// Matches the root's `work` so far, which has left the heuristics waiting.
