@@ -54,7 +54,7 @@ impl Builder {
                 self.inline(y)
             }
             (Unary::Log, _) => {
-                self.log_of_fraction(x).or_else(|| self.log_of_product(x)).unwrap_or_else(|| self.plain(function, x))
+                self.log_of_probability(x).or_else(|| self.log_of_product(x)).unwrap_or_else(|| self.plain(function, x))
             }
             // So that the waves of θ and −θ share their columns.
             (Unary::Sin | Unary::Cos, _) if x.entries.first().is_some_and(|&(_, leading)| leading < 0.0) => {

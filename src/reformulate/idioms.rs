@@ -2,18 +2,23 @@
 //! is defined, and its rounding is carried by the sums that it is made of.
 
 use super::builder::Builder;
+use super::form::StandardForm;
 use super::monomial::Factor;
 use crate::expr::ops::{Binary, Unary};
-use crate::expr::{Affine, Term};
+use crate::expr::{Affine, Point, Term};
 use crate::index::Col;
 use crate::interval::Ball;
 
+/// This close to 1, the logarithm of a ratio has lost half its digits.
+const NOISY_RATIO: f64 = 1e-8;
+/// With a larger guard, the two terms of an entropy would cancel.
+const MAX_GUARD: f64 = 1.0;
 /// A sum of waves has no more terms than this.
 const MAX_WAVES: usize = 4;
 
 impl Builder {
     /// `(a − b) / log(a/b)` as `b · φ(a/b)`, and likewise its reciprocal. φ is smooth where a = b. Returns the sign
-    /// that the factors have lost.
+    /// that the factors have lost. Integers are left alone, since for them a = b would be a new point, and no limit.
     pub fn join_log_means(&mut self, factors: &mut [Factor]) -> f64 {
         let mut sign = 1.0;
         for position in 0..factors.len() {
@@ -21,8 +26,10 @@ impl Builder {
             let Some((a, b)) = self.ratio_under_log(log).filter(|_| p.abs() == 1.0) else { continue };
             let difference = self.subtract(&self.inline(a), &self.inline(b));
             let differences = [(1.0, difference.clone()), (-1.0, self.scale(&difference, -1.0))];
-            let found =
-                differences.iter().filter(|(_, difference)| difference.is_exact()).find_map(|(sign, difference)| {
+            let found = differences
+                .iter()
+                .filter(|(_, difference)| difference.is_exact() && !self.is_discrete(difference))
+                .find_map(|(sign, difference)| {
                     Some((sign, factors.iter().position(|&(col, q)| q == -p && self.inline(col) == *difference)?))
                 });
             if let Some((its_sign, other)) = found {
@@ -53,25 +60,33 @@ impl Builder {
         }
     }
 
-    /// `log(c + a/v) = log(c·v + a) − log v` for v > 0, if that leaves one term above. So the logarithms of
-    /// `1/(1 + exp u)` and of its complement are concave to the eye.
-    pub fn log_of_fraction(&mut self, value: &Affine) -> Option<Affine> {
+    /// The logarithms of a probability `p = 1/(1 + exp u)` and of its complement, as `−log(1 + exp ±u)`, which is
+    /// known to be concave. With `v = c + k·exp u`, `log(a/v) = log a − log v`, and
+    /// `log(b − b·c/v) = log(b·k) − log(k + c·exp −u)`.
+    pub fn log_of_probability(&mut self, value: &Affine) -> Option<Affine> {
         let [(reciprocal, a)] = value.entries[..] else { return None };
         let Term::Unary(Unary::Power(-1.0), v) = self.terms[reciprocal] else { return None };
-        self.inexact.filter(|_| value.is_exact() && self.bounds[v].lo > 0.0)?;
-        let below = self.inline(v);
-        let cancels = Ball::from(value.constant) * below.offset() + a.into() == Ball::default();
-        (below.entries.len() == 1 && below.constant != 0.0 && (cancels || value.constant == 0.0)).then_some(())?;
-        let above = self.sum([(value.constant, &below), (a, &Affine::constant(1.0))]);
-        let [above, below] = [above, below].map(|part| self.unary(Unary::Log, &part));
-        Some(self.subtract(&above, &below))
+        let (v, b) = (self.inline(v), Ball::from(value.constant));
+        let [(exponential, k)] = v.entries[..] else { return None };
+        let Term::Unary(Unary::Exp, u) = self.terms[exponential] else { return None };
+        self.inexact.filter(|_| value.is_exact() && v.is_exact() && k > 0.0 && v.constant > 0.0)?;
+        let (above, below) = if b.mid == 0.0 {
+            (a.into(), v)
+        } else {
+            (b * v.offset() + a.into() == Ball::default()).then_some(())?;
+            let opposite = self.scale(&self.inline(u), -1.0);
+            let exponential = self.unary(Unary::Exp, &opposite);
+            (b * k.into(), self.sum([(v.constant, &exponential), (k, &Affine::constant(1.0))]))
+        };
+        let (above, below) = (self.value_at(Unary::Log, above)?, self.unary(Unary::Log, &below));
+        Some(self.subtract(&Affine::constant(above), &below))
     }
 
     /// The c > 0 of `log(x + c)`, which guards an entropy.
     pub fn guard_of_log(&self, log: Col, x: Col) -> Option<f64> {
         let Term::Unary(Unary::Log, shifted) = self.terms[log] else { return None };
         let Term::Linear(sum) = &self.terms[shifted] else { return None };
-        let is_guard = sum.is_exact() && sum.constant > 0.0 && sum.constant <= self.bounds[x].hi;
+        let is_guard = sum.is_exact() && sum.constant > 0.0 && sum.constant <= self.bounds[x].hi.min(MAX_GUARD);
         (self.inexact.is_some() && is_guard && sum.entries == [(x, 1.0)]).then_some(sum.constant)
     }
 
@@ -113,5 +128,18 @@ impl Builder {
         (2..=MAX_WAVES).contains(&sum.entries.len())
             && sum.offset() == Ball::default()
             && sum.entries.iter().all(|entry| angle(entry).is_some() && angle(entry) == angle(&sum.entries[0]))
+    }
+}
+
+impl StandardForm {
+    pub fn has_log_means(&self) -> bool {
+        self.terms.iter().any(|term| matches!(term, Term::Unary(Unary::LogMean, _)))
+    }
+
+    /// Whether the two arguments of a log mean are so close that its formula gives rounding noise.
+    pub fn is_near_singular(&self, point: &Point) -> bool {
+        self.terms
+            .iter()
+            .any(|term| matches!(*term, Term::Unary(Unary::LogMean, ratio) if (point[ratio] - 1.0).abs() < NOISY_RATIO))
     }
 }

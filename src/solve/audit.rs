@@ -36,7 +36,7 @@ pub(super) fn audit<'a>(
     let Some(doubt) = find_doubt(task, form, incumbents, end.bound) else { return false };
     log::debug!("the value {} may be due to the tolerance", incumbents.value());
     let strict = |known: Option<Solution>| {
-        let mut strict = Incumbents::strict(task.problem, task.options, STRICTNESS);
+        let mut strict = incumbents.strict(STRICTNESS);
         strict.set_floor(end.bound);
         known.into_iter().for_each(|solution| _ = strict.insert(solution));
         strict

@@ -40,6 +40,7 @@ fn try_to_solve(
     let mut monitor = Monitor::new(problem.sense, observer);
     let form = translate(problem, options)?;
     let mut incumbents = Incumbents::new(problem, options);
+    incumbents.avoid_singularities(&form);
     if let Some(certifier) = plan.proof.and_then(|test| Certifier::new(problem, options, &form, test, stop)) {
         incumbents.make_rigorous(certifier, plan.listing_width().map(SolutionList::new));
     }
