@@ -1,7 +1,6 @@
 //! The one door for solutions, and the cutoff that follows from the best of them.
 
-use std::sync::Arc;
-
+use super::singularities::{Singularities, neighbours};
 use crate::expr::Point;
 use crate::index::{IdVec, Var};
 use crate::model::{Options, Problem, Proof, Solution};
@@ -18,9 +17,10 @@ const SAME_POINT: f64 = 1e-3;
 const HOPELESS: f64 = 100.0;
 /// A smaller value most likely stands for 0: it is what an interior-point method leaves of it.
 const TINY: f64 = 1e-9;
-/// A point leaves a singularity by up to this share of each value, in one of so many random directions.
-const NUDGE: f64 = 1e-7;
-const NUDGES: u64 = 8;
+/// Within this many tolerances of a singularity, a point may owe it to its violation that the model is defined. It
+/// is held to this share of the tolerance.
+const SINGULAR_REACH: f64 = 10.0;
+const SINGULAR_STRICTNESS: f64 = 1e-3;
 /// What is tried on each value of a point, until the model agrees with the form. The last two may cross a jump.
 const ADJUSTMENTS: [fn(f64) -> f64; 4] = [|x| x, tidied, |x| x * (1.0 + 1e-10), |x| x * (1.0 - 1e-10)];
 
@@ -40,8 +40,7 @@ pub(crate) struct Incumbents<'a> {
     /// A proved bound. A point that passes it owes that to its violation.
     floor: f64,
     has_jumps: bool,
-    /// The model's form, if it has formulas that give noise at some points.
-    singular: Option<Arc<StandardForm>>,
+    singularities: Option<Singularities>,
     near_miss: Option<(f64, IdVec<Var, f64>)>,
     /// Points are held to this share of the tolerance, and to less where a row's terms are small.
     strictness: Option<f64>,
@@ -62,7 +61,7 @@ impl<'a> Incumbents<'a> {
             closed: f64::INFINITY,
             has_jumps: problem.graph.has_jumps(),
             floor: f64::NEG_INFINITY,
-            singular: None,
+            singularities: None,
             near_miss: None,
             strictness: None,
             proofs: None,
@@ -72,12 +71,16 @@ impl<'a> Incumbents<'a> {
 
     /// An empty set that takes only points which pass [`Problem::check_strictly`].
     pub fn strict(&self, share: f64) -> Self {
-        Self { strictness: Some(share), singular: self.singular.clone(), ..Self::new(self.problem, self.options) }
+        Self {
+            strictness: Some(share),
+            singularities: self.singularities.clone(),
+            ..Self::new(self.problem, self.options)
+        }
     }
 
     /// From now on a point is passed over if the model's value there is noise. `form` is the model's own.
     pub fn avoid_singularities(&mut self, form: &StandardForm) {
-        self.singular = form.has_log_means().then(|| Arc::new(form.clone()));
+        self.singularities = Singularities::of(form);
     }
 
     /// From now on candidates are proved. Given a `solution_list`, the cutoff keeps every optimum.
@@ -168,24 +171,15 @@ impl<'a> Incumbents<'a> {
         is_best
     }
 
-    fn is_near_singular(&self, values: &IdVec<Var, f64>) -> bool {
-        self.singular.as_ref().is_some_and(|form| form.is_near_singular(&form.lift(values)))
+    fn is_noisy(&self, values: &IdVec<Var, f64>) -> bool {
+        self.singularities.as_ref().is_some_and(|singularities| singularities.is_noisy(values))
     }
 
-    /// The point, or one next to it where the model's value is no noise.
+    /// The point, or a solution next to it if the model's value there is noise.
     fn off_singularities(&self, values: IdVec<Var, f64>) -> IdVec<Var, f64> {
-        if !self.is_near_singular(&values) {
-            return values;
-        }
-        let nudged = |seed: u64| {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let nudge = |(var, &value): (Var, &f64)| {
-                value * (1.0 + NUDGE * (random.f64() - 0.5) * f64::from(!self.problem.variables[var].integer))
-            };
-            values.enumerate().map(nudge).collect()
-        };
-        let is_fit = |nudged: &IdVec<Var, f64>| self.check(nudged).is_some();
-        (0..NUDGES).map(nudged).find(is_fit).unwrap_or(values)
+        let moved =
+            self.is_noisy(&values).then(|| neighbours(self.problem, &values).find(|near| self.check(near).is_some()));
+        moved.flatten().unwrap_or(values)
     }
 
     /// Keeps the best of the points that stand for a node with this `bound`, but are no solution.
@@ -213,11 +207,13 @@ impl<'a> Incumbents<'a> {
     }
 
     fn check(&self, values: &IdVec<Var, f64>) -> Option<Solution> {
-        let check = |values| match self.strictness {
+        let reach = SINGULAR_REACH * self.options.feasibility_tolerance;
+        let is_near = self.singularities.as_ref().is_some_and(|singularities| singularities.is_within(reach, values));
+        let check = |values| match self.strictness.or(is_near.then_some(SINGULAR_STRICTNESS)) {
             Some(share) => self.problem.check_strictly(values, self.options, share),
             None => self.problem.check(values, self.options),
         };
-        if self.is_near_singular(values) {
+        if self.is_noisy(values) {
             return None;
         }
         // An eliminated variable may end up just outside its bounds, and may be wanted either way.

@@ -27,6 +27,7 @@ mod rounding;
 mod sample;
 mod schedule;
 mod scripted;
+mod singularities;
 mod starts;
 mod subnlp;
 mod subsearch;

@@ -2,15 +2,12 @@
 //! is defined, and its rounding is carried by the sums that it is made of.
 
 use super::builder::Builder;
-use super::form::StandardForm;
 use super::monomial::Factor;
 use crate::expr::ops::{Binary, Unary};
-use crate::expr::{Affine, Point, Term};
+use crate::expr::{Affine, Term};
 use crate::index::Col;
 use crate::interval::Ball;
 
-/// This close to 1, the logarithm of a ratio has lost half its digits.
-const NOISY_RATIO: f64 = 1e-8;
 /// With a larger guard, the two terms of an entropy would cancel.
 const MAX_GUARD: f64 = 1.0;
 /// A sum of waves has no more terms than this.
@@ -128,18 +125,5 @@ impl Builder {
         (2..=MAX_WAVES).contains(&sum.entries.len())
             && sum.offset() == Ball::default()
             && sum.entries.iter().all(|entry| angle(entry).is_some() && angle(entry) == angle(&sum.entries[0]))
-    }
-}
-
-impl StandardForm {
-    pub fn has_log_means(&self) -> bool {
-        self.terms.iter().any(|term| matches!(term, Term::Unary(Unary::LogMean, _)))
-    }
-
-    /// Whether the two arguments of a log mean are so close that its formula gives rounding noise.
-    pub fn is_near_singular(&self, point: &Point) -> bool {
-        self.terms
-            .iter()
-            .any(|term| matches!(*term, Term::Unary(Unary::LogMean, ratio) if (point[ratio] - 1.0).abs() < NOISY_RATIO))
     }
 }
