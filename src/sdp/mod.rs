@@ -10,6 +10,7 @@ mod face;
 mod proof;
 mod rows;
 mod shape;
+mod shift;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +18,7 @@ use faer::MatRef;
 
 pub(crate) use face::Equation;
 pub(crate) use shape::{Shape, Slot};
+pub(crate) use shift::least_shift;
 
 use crate::interval::Interval;
 use crate::work::{Work, cost};

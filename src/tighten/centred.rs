@@ -7,10 +7,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::quartic;
 use crate::expr::Term;
 use crate::expr::ops::Binary;
 use crate::index::Col;
-use crate::interval::{Ball, Interval};
+use crate::interval::Ball;
 use crate::propagate::Domain;
 use crate::reformulate::StandardForm;
 use crate::work::cost;
@@ -48,12 +49,21 @@ pub(crate) fn centred_bound(form: &StandardForm, domain: &mut Domain) -> Option<
             coefficients.entry(part).and_modify(|sum| *sum = *sum + a).or_insert(a);
         }
     }
-    domain.charge(cost::centred_form(terms));
     coefficients.values().all(|a| a.is_finite()).then_some(())?;
-    let range = |(part, a): (&Monomial, &Ball)| {
-        a.enclosure() * if part.is_empty() { Interval::ONE } else { Interval::SIGNED_UNIT }
-    };
-    Some(coefficients.iter().map(range).fold(total, |sum, range| sum + range).lo)
+    let (mut quartics, mut work) = (Vec::new(), cost::centred_form(terms));
+    for (part, a) in &coefficients {
+        total = match part[..] {
+            [] => total + a.enclosure(),
+            [w, x, y, z] => {
+                quartics.push(([w, x, y, z], a.mid));
+                total.widen(a.radius)
+            }
+            _ => total.widen(a.enclosure().magnitude()),
+        };
+    }
+    let depth = quartic::depth(&quartics, &mut work);
+    domain.charge(work);
+    Some(total.widen(depth).lo)
 }
 
 /// Whether the column is made by products alone, so that no exponent of its factors has been rounded.

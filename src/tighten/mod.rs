@@ -13,6 +13,7 @@ mod growth;
 mod monotonicity;
 mod obbt;
 mod quad;
+mod quartic;
 mod reduced_costs;
 mod reducer;
 
