@@ -5,7 +5,7 @@ use super::geometric::choose_by_shape;
 use super::integer::{self, ReliabilityBranching};
 use super::point::split_near;
 use super::pseudocost::Pseudocosts;
-use super::spatial::{Rivalry, affordable_candidates, best_of};
+use super::spatial::{Rivalry, affordable_candidates, best_of, needs_splits};
 use super::violation::ViolationScores;
 use crate::bound::{Bounder, INTEGRAL};
 use crate::expr::{Bounds, Point, Term};
@@ -125,7 +125,8 @@ impl<'a> Brancher<'a> {
         // OBBT has work exactly where some estimator depends on a range that is not binary.
         (bounder.has_obbt() && self.rivalry.as_mut()?.is_due()).then_some(())?;
         let mut splits = self.splits_by_score(bounder, value, true, affordable_candidates(bounder));
-        splits.retain(|children| !self.form.is_binary(children[0].0.change.0));
+        let is_hopeful = needs_splits(bounder.relaxation());
+        splits.retain(|children| is_hopeful && !self.form.is_binary(children[0].0.change.0));
         let rated = best_of(splits, value, bounder, &mut self.pseudocosts[1]);
         self.rivalry.as_mut()?.winner(rated, gains, bounder.gap_above(value))
     }
