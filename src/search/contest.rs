@@ -10,7 +10,7 @@ use crate::tree::Node;
 use crate::work::Work;
 
 /// It waits until the LP has had this much work, and that of this many rounds. Where its root is quicker, so is its tree.
-const LEAST_WORK: Work = Work::millis(40);
+const LEAST_WORK: Work = Work::millis(60);
 const LEAST_ROUNDS: u64 = 5;
 /// It wins by closing this share of the gap that the LP has left.
 const LEAD: f64 = 0.3;

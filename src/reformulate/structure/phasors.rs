@@ -54,11 +54,11 @@ fn squares(form: &StandardForm) -> BTreeSet<Col> {
         .collect()
 }
 
-/// `u·v·cos θ` and `u·v·sin θ`, where the model has u² or v² too. One of the lengths may be a constant.
+/// `u·v·cos θ` and `u·v·sin θ`, where the model has both, and u² or v² too. One of the lengths may be a constant.
 fn in_polar_form(form: &StandardForm, builder: &mut Builder) -> Vec<PhasorProduct> {
     let angle_of =
         |col: Col| if let Term::Unary(Unary::Sin | Unary::Cos, angle) = form.terms[col] { Some(angle) } else { None };
-    let (squared, mut found) = (squares(form), BTreeSet::new());
+    let (squared, mut found) = (squares(form), BTreeMap::new());
     for term in form.terms.iter() {
         let Term::Binary(Binary::Product, x, y) = *term else { continue };
         let Some((angle, amplitude)) = angle_of(y).zip(Some(x)).or(angle_of(x).zip(Some(y))) else { continue };
@@ -68,7 +68,7 @@ fn in_polar_form(form: &StandardForm, builder: &mut Builder) -> Vec<PhasorProduc
             _ => continue,
         };
         if lengths.iter().any(|length| squared.contains(length)) {
-            found.insert((angle, amplitude, lengths));
+            *found.entry((angle, amplitude, lengths)).or_insert(0) += 1;
         }
     }
     let product = |(angle, amplitude, lengths): (Col, Col, Vec<Col>)| PhasorProduct {
@@ -79,7 +79,7 @@ fn in_polar_form(form: &StandardForm, builder: &mut Builder) -> Vec<PhasorProduc
         squared_lengths: [0, 1]
             .map(|k| lengths.get(k).map_or(Affine::constant(1.0), |&u| builder.power(&u.into(), 2.0))),
     };
-    found.into_iter().map(product).collect()
+    found.into_iter().filter(|&(_, waves)| waves > 1).map(|(key, _)| key).map(product).collect()
 }
 
 /// `a·c + b·d` and `a·d − b·c`, where `a² + b²` and `c² + d²` are rows. The reference phasor has no b.
