@@ -52,6 +52,15 @@ impl Term {
         }
     }
 
+    /// The two factors, if it is a square or a product.
+    pub fn as_product(&self) -> Option<(Col, Col)> {
+        match *self {
+            Self::Unary(Unary::Power(2.0), x) => Some((x, x)),
+            Self::Binary(Binary::Product, x, y) => Some((x, y)),
+            _ => None,
+        }
+    }
+
     /// If it is a sum: the function that is zero where `col` equals it.
     pub fn definition(&self, col: Col) -> Option<Affine> {
         let Self::Linear(sum) = self else { return None };

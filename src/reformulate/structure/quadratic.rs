@@ -4,8 +4,7 @@ use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
 
 use super::residual::{Residual, Squares};
-use crate::expr::ops::{Binary, Unary};
-use crate::expr::{Affine, Term};
+use crate::expr::Affine;
 use crate::index::{Col, IdVec};
 use crate::interval::{Ball, Interval, Radius};
 use crate::reformulate::builder::Builder;
@@ -37,11 +36,7 @@ pub(super) struct Block {
 
 /// The two factors of a square or product of linear columns.
 pub(super) fn factors_of(form: &StandardForm, col: Col) -> Option<(Col, Col)> {
-    let (x, y) = match form.terms[col] {
-        Term::Unary(Unary::Power(2.0), x) => (x, x),
-        Term::Binary(Binary::Product, x, y) => (x, y),
-        _ => return None,
-    };
+    let (x, y) = form.terms[col].as_product()?;
     (!form.is_nonlinear(x) && !form.is_nonlinear(y)).then_some((x, y))
 }
 

@@ -1,7 +1,6 @@
 //! The columns of a quadratic form as linear functions of `Z = vv'`, where `v = (1, s)` and each s is a factor
 //! scaled to [−1, 1]. A binary of a sparse choice stays in [0, 1], where the zeros of its products are plain bounds.
 
-use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::{Ball, Interval};
@@ -58,14 +57,6 @@ pub(super) struct Layout {
     pub trace: f64,
 }
 
-fn factors_of(term: &Term) -> Option<(Col, Col)> {
-    match *term {
-        Term::Unary(Unary::Power(2.0), x) => Some((x, x)),
-        Term::Binary(Binary::Product, x, y) => Some((x, y)),
-        _ => None,
-    }
-}
-
 impl Layout {
     /// `None` unless the form is quadratic in bounded variables, a good part of which are binary or squared. Without those
     /// the cone says nothing.
@@ -73,7 +64,7 @@ impl Layout {
         let (is_factor, mut is_squared) = (form.nonlinear_arguments(), form.terms.map(|_| false));
         for (col, term) in form.terms.enumerate().rev() {
             if form.is_nonlinear(col) {
-                let (x, y) = factors_of(term).filter(|_| !is_factor[col])?;
+                let (x, y) = term.as_product().filter(|_| !is_factor[col])?;
                 is_squared[x] |= x == y;
             } else if is_squared[col] {
                 term.arguments().for_each(|argument| is_squared[argument] = true);
@@ -184,7 +175,7 @@ impl<'a> Images<'a> {
         for (col, term) in form.terms.enumerate().filter(|&(col, _)| is_used[col]) {
             if let Term::Linear(sum) = term {
                 images.of_column[col] = images.of(sum);
-            } else if let Some((x, y)) = factors_of(term) {
+            } else if let Some((x, y)) = term.as_product() {
                 let (x, y) = (images.of_column[x].as_ref()?, images.of_column[y].as_ref()?);
                 entries += x.len() * y.len();
                 (entries <= MAX_ENTRIES).then_some(())?;

@@ -163,17 +163,10 @@ impl<'a> Lifted<'a> {
         for (place, factor) in (1..).zip(factors) {
             let mean = self.sdp.value(place);
             let s = mean + sample[place] - mean * sample[0];
-            let range = bounds[factor.col];
-            let is_near_end = factor.kind == Kind::Range && s.abs() > NEAR_END;
-            point[factor.col] = match is_near_end {
-                true => {
-                    if s > 0.0 {
-                        range.hi
-                    } else {
-                        range.lo
-                    }
-                }
-                false => factor.centre + factor.radius * s,
+            point[factor.col] = match factor.kind {
+                Kind::Range if s > NEAR_END => bounds[factor.col].hi,
+                Kind::Range if s < -NEAR_END => bounds[factor.col].lo,
+                _ => factor.centre + factor.radius * s,
             };
         }
         for (slot, extra) in (self.program.layout.shape().extra(0)..).zip(extras) {
