@@ -25,6 +25,13 @@ pub(crate) enum Rigour {
     Rigorous,
 }
 
+impl Rigour {
+    /// The `error` that a rewrite may carry in its radius. A rigorous form has none.
+    pub fn allows(self, error: f64) -> f64 {
+        if self == Self::Tolerant { error } else { 0.0 }
+    }
+}
+
 /// The reals from `lo` to `hi`. It is empty if `lo > hi`. An infinite end point is not a member,
 /// so `lo` is never +∞ nor `hi` −∞ unless the interval is empty. Neither is ever NaN.
 ///
@@ -135,6 +142,14 @@ impl Interval {
     /// Moves both ends outward by `margin`.
     pub fn widen(self, margin: f64) -> Self {
         Self::new(add_down(self.lo, -margin), add_up(self.hi, margin))
+    }
+
+    /// A double a to stand for this slope, and the range of `(slope − a)·x`. That is bounded below if x has a bound,
+    /// and its least value is nearest to zero where that bound is.
+    #[inline]
+    pub fn as_slope_on(self, x: Self) -> (f64, Self) {
+        let rounded = if x.lo.abs() <= x.hi.abs() { self.lo } else { self.hi };
+        (rounded, if rounded.is_finite() { (self - rounded.into()) * x } else { Self::ALL })
     }
 
     /// The hull of `{x ∈ within : x · y ∈ self for some y ∈ factor}`.

@@ -99,6 +99,8 @@ impl<'a> Certifier<'a> {
 impl StandardForm {
     /// The ranges of the model's variables on a box of the columns.
     pub fn variable_ranges(&self, bounds: &Bounds) -> IdVec<Var, Interval> {
-        self.variables.map(|image| image.range(bounds))
+        let mut bounds = bounds.clone();
+        self.postsolve_terms.iter().for_each(|term| _ = bounds.push(term.range(&bounds)));
+        self.variables.map(|image| image.range(&bounds))
     }
 }

@@ -76,6 +76,10 @@ impl Settings {
         self.techniques.has(technique)
     }
 
+    pub fn without(&self, technique: Technique) -> Self {
+        Self { techniques: self.techniques.without(&[technique]), ..self.clone() }
+    }
+
     /// The step that lost the known solution, if one has.
     pub fn verdict(&self) -> Option<&String> {
         self.known.as_ref()?.verdict.get()

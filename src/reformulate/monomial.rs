@@ -5,6 +5,7 @@ use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Bounds, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::Ball;
+use crate::interval::round::sum_error;
 
 /// Longer products are not taken apart, which keeps a chain of them from costing quadratic time.
 pub(super) const MAX_FACTORS: usize = 64;
@@ -44,6 +45,19 @@ impl StandardForm {
     /// The column as a product of powers of others, or of itself.
     pub fn factors(&self, col: Col) -> Vec<Factor> {
         monomial(&self.terms, &self.bounds, col)
+    }
+
+    /// The same, if no exponent is rounded and no base is itself a product or a power.
+    pub fn exact_factors(&self, col: Col) -> Option<Vec<Factor>> {
+        let mut factors = all_factors(&self.terms, &self.bounds, col, 1.0);
+        merge_factors(&mut factors, |a, b| (sum_error(a, b) == 0.0).then_some(a + b));
+        let is_whole = |&(base, _): &Factor| {
+            !matches!(
+                self.terms[base],
+                Term::Binary(Binary::Product | Binary::Quotient, ..) | Term::Unary(Unary::Power(_), _)
+            )
+        };
+        (factors.is_sorted_by(|a, b| a.0 < b.0) && factors.iter().all(is_whole)).then_some(factors)
     }
 }
 

@@ -102,7 +102,10 @@ impl Builder {
             let mut total = run[0].1;
             for &(_, a) in &run[1..] {
                 let is_absorbed = sum_error(total.mid, a.mid).abs() > ABSORBED_SHARE * total.mid.abs().min(a.mid.abs());
-                if is_absorbed { rest.push((col, a)) } else { total = total + a }
+                // Exactly, x − 0.95·x − 0.05·x = 0 makes x zero. That is true of the doubles, but nobody's intent.
+                let left = (total.mid + a.mid).abs();
+                let is_remnant = self.inexact.is_none() && left > 0.0 && left < COEFFICIENT_ERROR * a.mid.abs();
+                if is_absorbed || is_remnant { rest.push((col, a)) } else { total = total + a }
             }
             if self.append(&mut merged, col, total) {
                 continue;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
-use crate::interval::Interval;
+use crate::interval::round::add_up;
+use crate::interval::{Interval, Rigour};
 use crate::propagate::DebugSolution;
 use crate::tolerance::reach;
 
@@ -50,19 +51,22 @@ pub(super) struct CutStore<'a> {
     pub found: &'a mut Vec<(f64, Arc<Cut>)>,
     /// The cut being put together.
     pub entries: &'a mut Vec<(Col, f64)>,
+    /// What the rounding of its enclosed coefficients adds to its limit.
+    pub excess: f64,
+    pub rigour: Rigour,
 }
 
 impl CutStore<'_> {
     /// Takes `entries ≤ limit` if the point violates it by more than `min_violation`. `family` is for `debugsol`.
     pub fn offer(&mut self, limit: f64, min_violation: f64, family: &'static str) -> bool {
-        let cut = self.clean(limit, min_violation);
+        let cut = self.clean(if self.excess == 0.0 { limit } else { add_up(limit, self.excess) }, min_violation);
         if let Some(debug_solution) = self.debug_solution
             && let Some(cut) =
                 cut.as_ref().filter(|cut| debug_solution.violates(&cut.entries, Interval::at_most(cut.limit)))
         {
             debug_solution.report(|| format!("{family} made {cut:?}"));
         }
-        self.entries.clear();
+        self.discard();
         let Some(mut cut) = cut else { return false };
         let violation = cut.violation(self.point);
         let efficacy = violation / cut.norm().max(f64::MIN_POSITIVE);
@@ -73,6 +77,29 @@ impl CutStore<'_> {
         }
         self.found.push((efficacy, Arc::new(cut)));
         true
+    }
+
+    /// Drops the cut being put together.
+    pub fn discard(&mut self) {
+        self.entries.clear();
+        self.excess = 0.0;
+    }
+
+    /// Adds a term whose true coefficient lies in `a`. The limit pays for the difference on the whole box.
+    pub fn put_enclosed(&mut self, col: Col, a: Interval) {
+        let (rounded, rest) = a.as_slope_on(self.bounds[col]);
+        self.entries.push((col, rounded));
+        self.excess = add_up(self.excess, -rest.lo);
+    }
+
+    /// Adds the term `a·b·col`. An epsilon of [`Self::size_on_box`] covers its rounding, except for an underflow or on
+    /// a range without end. So rigorous mode encloses it.
+    #[inline]
+    pub fn put_product(&mut self, col: Col, a: f64, b: f64) {
+        match self.rigour {
+            Rigour::Tolerant => self.entries.push((col, a * b)),
+            Rigour::Rigorous => self.put_enclosed(col, Interval::point(a) * b),
+        }
     }
 
     /// What a relative error in each coefficient of the cut being put together is multiplied by.

@@ -10,9 +10,10 @@ use std::collections::BinaryHeap;
 use super::cut::CutStore;
 use super::products::Products;
 use super::separator::{Round, Separator, Setup};
+use crate::expr::ops::Scalar;
 use crate::index::{Col, Id};
 use crate::interval::Interval;
-use crate::technique::{Inexact, Technique};
+use crate::technique::Technique;
 use crate::work::{Work, cost};
 
 const MIN_VIOLATION: f64 = 0.02;
@@ -40,7 +41,7 @@ pub(super) struct OddCycles {
 }
 
 impl OddCycles {
-    pub fn new(products: &Products, _: Inexact) -> Option<Self> {
+    pub fn new(products: &Products) -> Option<Self> {
         let degree = |x: Col| products.partners[x].iter().filter(|&&(y, _)| y != x).count();
         let vertices: Vec<Col> = products.partners.ids().filter(|&x| degree(x) >= 2).collect();
         let mut graph =
@@ -77,17 +78,17 @@ impl OddCycles {
         cost::odd_cycles(paths.visits, self.edges.len())
     }
 
-    /// The edge's d as entries and a constant.
-    fn difference(&self, edge: &Edge, store: &CutStore) -> Option<([(Col, f64); 3], f64)> {
+    /// The edge's d as entries and a constant: in floats for the search, and in intervals for the cut.
+    fn difference<S: Scalar>(&self, edge: &Edge, store: &CutStore) -> Option<([(Col, S); 3], S)> {
         let [x, y] = edge.ends.map(|end| self.vertices[end]);
         let (a, b) = (store.bounds[x], store.bounds[y]);
         if !(WIDTHS.contains(a.width()) && WIDTHS.contains(b.width())) {
             return None;
         }
-        let cross = 2.0 / (a.width() * b.width());
-        let entries =
-            [(x, 1.0 / a.width() + cross * b.lo), (y, 1.0 / b.width() + cross * a.lo), (edge.product, -cross)];
-        Some((entries, -a.lo / a.width() - b.lo / b.width() - cross * a.lo * b.lo))
+        let [per_x, per_y] = [a, b].map(|range| (S::from(range.hi) - range.lo.into()).recip());
+        let cross = per_x * per_y * 2.0;
+        let entries = [(x, per_x + cross * b.lo), (y, per_y + cross * a.lo), (edge.product, -cross)];
+        Some((entries, per_x * -a.lo - per_y * b.lo - cross * a.lo * b.lo))
     }
 
     /// NaN for an edge that cannot be used.
@@ -99,18 +100,19 @@ impl OddCycles {
     }
 
     fn offer(&self, paths: &Paths, source: usize, store: &mut CutStore) {
-        let (mut limit, mut size, mut state) = (-1.0, 0.0, 2 * source + 1);
+        let (mut limit, mut state) = (-Interval::ONE, 2 * source + 1);
         while state != 2 * source {
             let (previous, edge) = paths.steps[state];
-            let Some((entries, constant)) = self.difference(&self.edges[edge], store) else { break };
+            let Some((entries, constant)) = self.difference::<Interval>(&self.edges[edge], store) else {
+                return store.discard();
+            };
             let is_odd = (previous ^ state) & 1 == 1;
             let sign = if is_odd { 1.0 } else { -1.0 };
-            store.entries.extend(entries.map(|(col, a)| (col, sign * a)));
-            limit += f64::from(u8::from(is_odd)) - sign * constant;
-            size += constant.abs();
+            entries.into_iter().for_each(|(col, a)| store.put_enclosed(col, a * sign));
+            limit = limit + f64::from(is_odd).into() - constant * sign;
             state = previous;
         }
-        store.offer(limit + 1e-14 * size, MIN_VIOLATION, "an odd-cycle cut");
+        store.offer(limit.hi, MIN_VIOLATION, "an odd-cycle cut");
     }
 }
 
@@ -158,7 +160,8 @@ impl Paths {
 }
 
 pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
-    Some(Box::new(OddCycles::new(setup.products, setup.inexact(Technique::OddCycles)?)?))
+    setup.settings.uses(Technique::OddCycles).then_some(())?;
+    Some(Box::new(OddCycles::new(setup.products)?))
 }
 
 impl Separator for OddCycles {

@@ -4,10 +4,10 @@ use super::cut::CutStore;
 use crate::expr::ops::{Plane, Side};
 use crate::expr::{Point, Term};
 use crate::index::{Col, IdVec};
+use crate::interval::Interval;
 use crate::interval::round::add_up;
 use crate::propagate::Implication;
 use crate::reformulate::{StandardForm, Structure};
-use crate::technique::Inexact;
 
 /// A term is satisfied if its column is off by less than this, relative to its value.
 const SATISFIED: f64 = 1e-10;
@@ -53,7 +53,7 @@ impl Estimators {
     }
 
     /// Enables perspective cuts on the semicontinuous columns that probing has found.
-    pub fn find_semicontinuous(&mut self, implications: &[Implication], _: Inexact) {
+    pub fn find_semicontinuous(&mut self, implications: &[Implication]) {
         for found in implications.iter().filter(|found| found.bounds.is_point()) {
             let indicator = Indicator { binary: found.binary, when: found.value, off: found.bounds.lo };
             self.indicators[found.col].get_or_insert(indicator);
@@ -126,10 +126,9 @@ impl Estimators {
         }
         self.elsewhere[x] = off + (point[x] - off) / on;
         let Some(plane) = estimate(form, col, side, store, &self.elsewhere) else { return false };
-        self.elsewhere[x] = off;
-        let (value, below) = (function.value(off), plane.value(&self.elsewhere));
-        let lift =
-            side.sign() * (value - below) - 4.0 * f64::EPSILON * (value.abs() + below.abs() + plane.constant.abs());
+        let at_off = |sum: Interval, &(_, slope): &(Col, f64)| sum + Interval::point(off) * slope;
+        let below = plane.entries().iter().fold(plane.constant.into(), at_off);
+        let lift = side.orient(function.range(off.into()) - below).lo;
         if !(lift > 0.0 && lift.is_finite()) {
             return false;
         }

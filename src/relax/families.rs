@@ -32,8 +32,8 @@ impl Relaxation<'_> {
         let Self { form, structure, model_rows, .. } = *self;
         let setup =
             Setup { form, structure, products: &Products::new(form, structure), implications, model_rows, settings };
-        if let Some(inexact) = setup.inexact(Technique::Perspective) {
-            self.estimators.find_semicontinuous(implications, inexact);
+        if settings.uses(Technique::Perspective) {
+            self.estimators.find_semicontinuous(implications);
         }
         let separators = SEPARATORS.iter().filter_map(|new| new(&setup));
         self.families.extend(separators.map(|separator| Family { separator, backoff: Backoff::default() }));

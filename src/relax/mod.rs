@@ -37,7 +37,6 @@ use crate::lp::{Limits, Lp, LpStatus, Position, Row, Snapshot};
 use crate::model;
 use crate::propagate::{Domain, Empty};
 use crate::reformulate::{Settings, StandardForm, Structure, Whole};
-use crate::technique::Inexact;
 use crate::work::{Work, cost};
 use cut::{Cut, CutStore, select};
 use estimators::Estimators;
@@ -105,7 +104,8 @@ struct Scratch {
 impl Scratch {
     fn store<'a>(&'a mut self, domain: &'a Domain) -> (CutStore<'a>, &'a mut whole::Scratch) {
         let Self { point, found, entries, whole, .. } = self;
-        (CutStore { point, bounds: domain.bounds(), debug_solution: domain.debug_solution(), found, entries }, whole)
+        let (bounds, debug_solution, rigour) = (domain.bounds(), domain.debug_solution(), domain.rigour());
+        (CutStore { point, bounds, debug_solution, found, entries, excess: 0.0, rigour }, whole)
     }
 }
 
@@ -210,7 +210,7 @@ impl<'a> Relaxation<'a> {
         self.support_at(optimum, domain);
         // The rows of a norm's cone use the norm on both sides, so the chain rule needs its own tangent.
         let (form, (mut store, scratch)) = (self.form, self.scratch.store(domain));
-        for norm in form.terms.ids().filter_map(|col| Whole::norm(form, col, Inexact::under(form.rigour)?)) {
+        for norm in form.terms.ids().filter_map(|col| Whole::norm(form, col)) {
             whole::separate_convex(&norm, &mut store, scratch, true);
         }
         self.flush();

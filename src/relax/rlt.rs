@@ -10,7 +10,7 @@ use crate::expr::ops::{Binary, Side, Unary};
 use crate::index::{Col, IdVec};
 use crate::interval::{Interval, Radius};
 use crate::reformulate::{StandardForm, halves};
-use crate::technique::{Inexact, Technique};
+use crate::technique::Technique;
 use crate::tolerance::reach;
 use crate::work::{Work, cost};
 
@@ -39,7 +39,7 @@ pub(super) struct Rlt {
 
 impl Rlt {
     /// Pairs each row with the columns that already multiply at least two of its own.
-    pub fn new(form: &StandardForm, products: &Products, _: Inexact) -> Option<Self> {
+    pub fn new(form: &StandardForm, products: &Products) -> Option<Self> {
         let rows = form.rows.iter().cloned().chain(form.definitions());
         let mut rlt = Self { pairs: Vec::new(), size: 0 };
         let mut counts = IdVec::filled(form.terms.len(), 0);
@@ -77,7 +77,7 @@ impl Rlt {
                     // An equation may be multiplied by anything.
                     let end = if pair.sides.is_point() { 0.0 } else { end };
                     if end.abs() <= MAX_BOUND && pair.offer(store, sign * direction, limit * direction, end).is_none() {
-                        store.entries.clear();
+                        store.discard();
                     }
                     if pair.sides.is_point() {
                         break;
@@ -99,7 +99,7 @@ impl Pair {
         for &(x, a, product) in &self.entries {
             let a = scale * a;
             row_size += a.abs() * reach(store.bounds[x], point[x]);
-            store.entries.push((x, -a * end));
+            store.put_product(x, -a, end);
             if let Some(product) = product {
                 store.entries.push((product, a));
                 continue;
@@ -107,19 +107,21 @@ impl Pair {
             let term = if x == m { Term::Unary(Unary::Power(2.0), x) } else { Term::Binary(Binary::Product, x, m) };
             let side = if a > 0.0 { Side::Under } else { Side::Over };
             let plane = term.estimate(side, Interval::ALL, store.bounds, point, false)?;
-            store.entries.extend(plane.entries().iter().map(|&(col, slope)| (col, a * slope)));
+            plane.entries().iter().for_each(|&(col, slope)| store.put_product(col, a, slope));
             constant += a * plane.constant;
             constants += (a * plane.constant).abs() + constant.abs();
         }
         let size = store.entries.iter().fold(1.0, |size: f64, &(col, a)| size.max((a * point[col]).abs()));
         let inherited = self.radius.at(row_size) * (reach(store.bounds[m], point[m]) + end.abs());
-        let margin = inherited + f64::EPSILON * (constants + store.size_on_box());
+        // The constant errs by half an epsilon of `constants`, or underflows. The other half covers these two lines.
+        let margin = inherited + f64::EPSILON * (constants + store.size_on_box()) + f64::MIN_POSITIVE;
         store.offer(margin - constant, MIN_VIOLATION * size, "an RLT cut").then_some(())
     }
 }
 
 pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
-    Some(Box::new(Arc::new(Rlt::new(setup.form, setup.products, setup.inexact(Technique::Rlt)?)?)))
+    setup.settings.uses(Technique::Rlt).then_some(())?;
+    Some(Box::new(Arc::new(Rlt::new(setup.form, setup.products)?)))
 }
 
 impl Separator for Arc<Rlt> {

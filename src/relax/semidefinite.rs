@@ -11,7 +11,7 @@ use super::products::Products;
 use super::separator::{Round, Separator, Setup};
 use crate::index::Col;
 use crate::reformulate::StandardForm;
-use crate::technique::{Inexact, Technique};
+use crate::technique::Technique;
 use crate::work::{Work, cost};
 
 /// A cut on k factors has about k²/2 entries.
@@ -34,7 +34,7 @@ pub(super) struct Semidefinite {
 
 impl Semidefinite {
     /// Covers the products greedily with cliques of factors that have squares.
-    pub fn new(form: &StandardForm, products: &Products, _: Inexact) -> Option<Self> {
+    pub fn new(form: &StandardForm, products: &Products) -> Option<Self> {
         let has_square = |x: Col| products.of(x, x).is_some();
         let mut covered = FxHashSet::default();
         let mut cliques = Vec::new();
@@ -90,11 +90,12 @@ impl Clique {
                 (0..size).filter(|&i| vector[i].abs() > 0.03).map(|i| (i, vector[i] * units[i])).collect();
             let t: f64 = v.iter().map(|&(i, vi)| vi * point[self.factors[i]]).sum();
             for (position, &(i, vi)) in v.iter().enumerate() {
-                store.entries.extend([(self.factors[i], 2.0 * t * vi), (self.products[(i, i)], -vi * vi)]);
-                store.entries.extend(v[..position].iter().map(|&(j, vj)| (self.products[(i, j)], -2.0 * vi * vj)));
+                store.put_product(self.factors[i], 2.0 * t, vi);
+                store.put_product(self.products[(i, i)], -vi, vi);
+                v[..position].iter().for_each(|&(j, vj)| store.put_product(self.products[(i, j)], -2.0 * vi, vj));
             }
-            // Each number of the cut is one rounded product.
-            let margin = f64::EPSILON * (t * t + store.size_on_box());
+            // The cut holds for any v and t, and each of its numbers is one rounded product.
+            let margin = f64::EPSILON * (t * t + store.size_on_box()) + f64::MIN_POSITIVE;
             store.offer(t * t + margin, MIN_VIOLATION, "a semidefinite cut");
         }
         cost::eigenvectors(size)
@@ -102,8 +103,8 @@ impl Clique {
 }
 
 pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
-    let inexact = setup.inexact(Technique::Semidefinite)?;
-    Some(Box::new(Arc::new(Semidefinite::new(setup.form, setup.products, inexact)?)))
+    setup.settings.uses(Technique::Semidefinite).then_some(())?;
+    Some(Box::new(Arc::new(Semidefinite::new(setup.form, setup.products)?)))
 }
 
 impl Separator for Arc<Semidefinite> {

@@ -7,7 +7,7 @@ use super::estimators::{Gap, MIN_STRENGTH};
 use crate::expr::ops::Smoothness;
 use crate::expr::{Bounds, Point, TapeWork};
 use crate::index::Col;
-use crate::interval::Interval;
+use crate::interval::{Interval, Rigour};
 use crate::reformulate::Whole;
 use crate::work::{Work, cost};
 
@@ -47,7 +47,7 @@ fn gap(whole: &Whole, error: f64, removed: f64) -> Option<Gap> {
 
 /// Offers the tangent of a convex function if the point violates it, or in any case with `always`.
 pub(super) fn separate_convex(whole: &Whole, store: &mut CutStore, scratch: &mut Scratch, always: bool) -> Option<Gap> {
-    let (point, bounds, sign) = (store.point, store.bounds, whole.side.sign());
+    let (point, bounds) = (store.point, store.bounds);
     let negligible = if always { f64::NEG_INFINITY } else { SATISFIED * (1.0 + whole.value.value(point).abs()) };
     let mut error = None;
     for nudge in NUDGES {
@@ -67,20 +67,50 @@ pub(super) fn separate_convex(whole: &Whole, store: &mut CutStore, scratch: &mut
         if is_flat || !(here.is_finite() && gradient.iter().all(|slope| slope.abs() < MAX_SLOPE)) {
             continue;
         }
-        let value = whole.tape.value(&scratch.floats, 0);
-        let (mut limit, mut size) = (-sign * value, value.abs());
-        for (&col, &slope) in whole.tape.inputs().iter().zip(gradient) {
-            store.entries.push((col, sign * slope));
-            limit += sign * slope * at(col);
-            size += (slope * at(col)).abs();
-        }
-        let margin = VALUE_ERROR * size + SLOPE_ERROR * store.size_on_box();
+        let limit = match store.rigour {
+            Rigour::Tolerant => put_tangent(whole, store, scratch, at),
+            Rigour::Rigorous => put_enclosed_tangent(whole, store, scratch, at),
+        };
         put_value(whole, store);
-        if store.offer(limit + margin, negligible, "the tangent of a convex function") {
+        if store.offer(limit, negligible, "the tangent of a convex function") {
             return gap(whole, error, error);
         }
     }
     gap(whole, error?, 0.0)
+}
+
+/// Puts the slopes of the tangent that `scratch` has in floats into the store, and returns its limit.
+fn put_tangent(whole: &Whole, store: &mut CutStore, scratch: &Scratch, at: impl Fn(Col) -> f64) -> f64 {
+    let (value, sign) = (whole.tape.value(&scratch.floats, 0), whole.side.sign());
+    let (mut limit, mut size) = (-sign * value, value.abs());
+    for (&col, &slope) in whole.tape.inputs().iter().zip(whole.tape.gradient(&scratch.floats, 0)) {
+        store.entries.push((col, sign * slope));
+        limit += sign * slope * at(col);
+        size += (slope * at(col)).abs();
+    }
+    limit + (VALUE_ERROR * size + SLOPE_ERROR * store.size_on_box())
+}
+
+/// The same with the value and the gradient in intervals. The limit is infinite unless the function is smooth there.
+fn put_enclosed_tangent(whole: &Whole, store: &mut CutStore, scratch: &mut Scratch, at: impl Fn(Col) -> f64) -> f64 {
+    let value = enclose_at(whole, scratch, &at);
+    if whole.tape.smoothness(&scratch.intervals, 0) != Smoothness::Smooth {
+        return f64::INFINITY;
+    }
+    let mut limit = -value;
+    for (&col, &slope) in whole.tape.inputs().iter().zip(whole.tape.gradient(&scratch.intervals, 0)) {
+        store.put_enclosed(col, whole.side.orient(slope));
+        limit = limit + whole.side.orient(slope) * at(col);
+    }
+    if limit.is_empty() { f64::INFINITY } else { limit.hi }
+}
+
+/// Encloses `sign` times the function at a point, and leaves the function's gradient in `scratch`.
+fn enclose_at(whole: &Whole, scratch: &mut Scratch, at: impl Fn(Col) -> f64) -> Interval {
+    scratch.work += cost::enclosed_gradient(whole.tape.steps());
+    whole.tape.evaluate(&mut scratch.intervals, |col| at(col).into());
+    whole.tape.differentiate(&mut scratch.intervals);
+    whole.side.orient(whole.tape.value(&scratch.intervals, 0))
 }
 
 /// The αBB underestimator `f(x) − Σ α_i (x_i − l_i)(u_i − x_i)` of one function on one box
@@ -116,10 +146,7 @@ impl Alpha {
         if !error.is_finite() || error - sag <= MIN_STRENGTH * error {
             return gap(whole, error, 0.0);
         }
-        scratch.work += cost::alphabb_tangent(whole.tape.steps());
-        whole.tape.evaluate(&mut scratch.intervals, |col| at(col).into());
-        whole.tape.differentiate(&mut scratch.intervals);
-        let mut constant = whole.side.orient(whole.tape.value(&scratch.intervals, 0));
+        let mut constant = enclose_at(whole, scratch, at);
         for ((&x, &alpha), &derivative) in inputs.zip(whole.tape.gradient(&scratch.intervals, 0)) {
             let p = Interval::point(at(x));
             let (above, below) = (p - bounds[x].lo.into(), Interval::point(bounds[x].hi) - p);

@@ -155,9 +155,8 @@ fn search_without_dual_reductions(
 ) -> Option<End> {
     let is_unresolved = status_of(end, incumbents, task.options) == Status::Stopped(StopReason::Unresolved);
     let applies = end.has_unresolved && end.wide_variables.is_empty() && task.settings.uses(Technique::DualReductions);
-    Inexact::under(form.rigour).filter(|_| is_unresolved && applies && task.settings.verdict().is_none())?;
-    let techniques = task.settings.techniques.without(&[Technique::DualReductions]);
-    let (settings, budget) = (&Settings { techniques, ..task.settings.clone() }, task.budget.for_retry(end));
+    (is_unresolved && applies && task.settings.verdict().is_none()).then_some(())?;
+    let (settings, budget) = (&task.settings.without(Technique::DualReductions), task.budget.for_retry(end));
     let again = search(Task { settings, budget, ..task }, form.clone(), incumbents, monitor);
     (again.ending == Ending::Exhausted).then(|| End { bound: again.bound.max(end.bound), ..again })
 }

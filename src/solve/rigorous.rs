@@ -6,6 +6,7 @@ use crate::number::exact;
 use crate::parallel::search;
 use crate::reformulate::StandardForm;
 use crate::search::Monitor;
+use crate::technique::Technique;
 use crate::tree::{Budget, End, Ending, Task};
 use crate::work::Work;
 
@@ -30,7 +31,9 @@ pub(super) fn insist_on_proof(
     }
     if end.ending == Ending::Exhausted {
         let budget = Budget { work: SECOND_EFFORT * end.work + SECOND_WORK, ..task.budget };
-        let second = search(Task { budget, resumed: None, ..task }, form.clone(), incumbents, monitor);
+        // Dual reductions may have led to the one optimum that has no proof.
+        let settings = &task.settings.without(Technique::DualReductions);
+        let second = search(Task { budget, settings, resumed: None, ..task }, form.clone(), incumbents, monitor);
         let is_out_of_work = second.ending == Ending::Stopped(StopReason::Nodes) && monitor.nodes() < budget.nodes;
         *end = End {
             bound: second.bound.max(end.bound),

@@ -59,11 +59,11 @@ impl Plane {
     /// members of the intervals.
     pub(super) fn below<const N: usize>(entries: [(Argument, Interval); N], mut constant: Interval) -> Option<Self> {
         let entries = entries.map(|(argument, slope)| {
-            // The error must point to a finite bound, and is least at the one nearer to zero.
-            let rounded = if argument.bounds.lo.abs() <= argument.bounds.hi.abs() { slope.lo } else { slope.hi };
-            if !slope.is_point() && rounded.is_finite() {
-                constant = constant + (slope - rounded.into()) * argument.bounds;
+            if slope.is_point() {
+                return (argument.col, slope.lo);
             }
+            let (rounded, rest) = slope.as_slope_on(argument.bounds);
+            constant = constant + rest;
             (argument.col, rounded)
         });
         Self::new(entries, constant.lo)

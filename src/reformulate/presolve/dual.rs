@@ -6,20 +6,20 @@
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Bounds, Point, Term};
 use crate::index::{Col, IdVec};
-use crate::interval::round::{add_down, add_up};
+use crate::interval::Rigour;
+use crate::interval::round::{add_down, add_up, sum_error};
 use crate::reformulate::form::StandardForm;
 use crate::reformulate::functions::survives_step;
 use crate::reformulate::halves;
 use crate::reformulate::locks::Locks;
 use crate::reformulate::rebuild::{Changes, Fate};
-use crate::technique::Inexact;
 use crate::tolerance::{COEFFICIENT_ERROR, SIDE_ERROR};
 
 /// No variable is fixed further out than this, where its terms would swamp the others in a row.
 const MAX_FIXED_VALUE: f64 = 1e7;
 
 /// Fixes a variable at a bound towards which nothing locks it.
-pub(super) fn fix_unlocked(form: &mut StandardForm, _: Inexact) {
+pub(super) fn fix_unlocked(form: &mut StandardForm) {
     let locks = form.safe_locks(Locks::UP);
     for col in form.variable_columns().collect::<Vec<_>>() {
         let bounds = form.bounds[col];
@@ -61,7 +61,7 @@ fn costs(form: &StandardForm) -> IdVec<Col, f64> {
 }
 
 /// Makes `f ≤ t` an equation if t has a cost that pushes it against this row alone, and no bound stops it first.
-pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, known: Option<&Point>, _: Inexact) {
+pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, known: Option<&Point>) {
     let (uses, costs) = (use_counts(form), costs(form));
     let mut rows = std::mem::take(&mut form.rows);
     for row in rows.iter_mut().filter(|row| halves(row.sides).count() == 1 && !row.declared_convex) {
@@ -84,7 +84,9 @@ pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, known:
         let shortfall = add_up(limit, -add_down((rest * sign).lo, most_from_t));
         if most_from_t == f64::INFINITY {
             row.sides = (sign * limit).into();
-        } else if shortfall <= COEFFICIENT_ERROR * rest.magnitude().min(limit.abs() + most_from_t.abs()) {
+        } else if shortfall
+            <= form.rigour.allows(COEFFICIENT_ERROR * rest.magnitude().min(limit.abs() + most_from_t.abs()))
+        {
             row.sides = (sign * limit).into();
             row.body.radius.absolute = add_up(row.body.radius.absolute, shortfall.max(0.0));
         }
@@ -93,7 +95,7 @@ pub(super) fn tighten_epigraphs(form: &mut StandardForm, ranges: &Bounds, known:
 }
 
 /// A variable that occurs only in the objective, and in which that is concave, is optimal at a bound.
-pub(super) fn push_concave_to_bounds(form: &StandardForm, changes: &mut Changes, known: Option<&Point>, _: Inexact) {
+pub(super) fn push_concave_to_bounds(form: &StandardForm, changes: &mut Changes, known: Option<&Point>) {
     let (uses, costs) = (use_counts(form), costs(form));
     let mut concave_uses = IdVec::filled(form.terms.len(), 0);
     for (col, term) in form.terms.enumerate().filter(|&(col, _)| uses[col] == 0) {
@@ -107,7 +109,8 @@ pub(super) fn push_concave_to_bounds(form: &StandardForm, changes: &mut Changes,
     for col in form.variable_columns() {
         let bounds = form.bounds[col];
         let is_open = !bounds.is_point() && bounds.magnitude() <= MAX_FIXED_VALUE && !form.is_binary(col);
-        let keeps_ends = survives_step(bounds.width(), [bounds.lo, bounds.hi].map(f64::abs));
+        let keeps_ends = survives_step(bounds.width(), [bounds.lo, bounds.hi].map(f64::abs))
+            && (form.rigour == Rigour::Tolerant || sum_error(bounds.hi, -bounds.lo) == 0.0);
         let keeps_known = known.is_none_or(|known| known[col] == bounds.lo || known[col] == bounds.hi);
         if is_open && keeps_ends && keeps_known && uses[col] > 0 && uses[col] == concave_uses[col] {
             changes.fates.entry(col).or_insert(Fate::AtBound);

@@ -2,10 +2,9 @@
 
 use crate::expr::{Affine, Bounds, Term};
 use crate::index::{Col, IdVec};
-use crate::interval::{Ball, Interval};
+use crate::interval::{Ball, Interval, Radius, Rigour};
 use crate::reformulate::form::{Integrality, LinearRow, StandardForm};
 use crate::reformulate::rebuild::{Changes, Fate};
-use crate::technique::Inexact;
 use crate::tolerance::{COEFFICIENT_ERROR, SIDE_ERROR};
 
 /// A pivot is at least this share of the largest coefficient in its row, unless it occurs in no other row.
@@ -17,7 +16,7 @@ const MAX_SLOPE_ERROR: f64 = 0.1 * COEFFICIENT_ERROR;
 
 /// Picks at most one variable of each equation, such that no replacement refers to a replaced variable.
 /// The equation stays, as a row for the variable's bounds.
-pub(super) fn eliminate(form: &mut StandardForm, ranges: &Bounds, changes: &mut Changes, _: Inexact) {
+pub(super) fn eliminate(form: &mut StandardForm, ranges: &Bounds, changes: &mut Changes) {
     let mut pivots = Pivots::new(form, ranges);
     for index in 0..form.rows.len() {
         let row = &form.rows[index];
@@ -69,7 +68,7 @@ impl<'a> Pivots<'a> {
         });
         candidates.sort_by_key(|&(col, _)| (self.in_term[col], form.integrality[col], self.row_counts[col]));
         candidates.into_iter().take(3).find_map(|(col, a)| {
-            let value = solved_for(row, col, a)?;
+            let value = solved_for(row, col, a, form.rigour)?;
             let pays = is_doubleton || self.row_counts[col] == 1 || self.is_implied_free(form.bounds[col], &value);
             (pays && keeps_integrality(form, col, &value, is_doubleton)).then_some((col, value))
         })
@@ -83,7 +82,7 @@ impl<'a> Pivots<'a> {
 }
 
 /// The equation's value for `col`, which has the coefficient `a` in it, unless the error of that grows too large.
-pub(in crate::reformulate) fn solved_for(row: &LinearRow, col: Col, a: f64) -> Option<Affine> {
+pub(in crate::reformulate) fn solved_for(row: &LinearRow, col: Col, a: f64, rigour: Rigour) -> Option<Affine> {
     let pivot = row.body.radius.about(a);
     let mut value = Affine::constant((Ball::from(row.sides.lo) - row.body.offset()) / pivot);
     for (other, b) in row.body.coefficients().filter(|&(other, _)| other != col) {
@@ -91,7 +90,8 @@ pub(in crate::reformulate) fn solved_for(row: &LinearRow, col: Col, a: f64) -> O
         value.entries.push((other, slope.mid));
         value.radius.relative = value.radius.relative.max(slope.relative_radius());
     }
-    (value.radius.relative <= MAX_SLOPE_ERROR && value.radius.absolute <= SIDE_ERROR).then_some(value)
+    let Radius { relative, absolute } = value.radius;
+    (relative <= rigour.allows(MAX_SLOPE_ERROR) && absolute <= rigour.allows(SIDE_ERROR)).then_some(value)
 }
 
 /// An integer may only be replaced by a doubleton that makes it one. Longer sums are worth branching on.

@@ -1,6 +1,9 @@
 //! Presolve: reductions in rounds, each ending with a rebuild that simplifies what they expose.
 //!
 //! There is no postsolve stack. The form carries each model variable as a function of its columns.
+//!
+//! A rigorous form stays exact. A reduction that would round is left out there, or rounds a side outward. That only
+//! relaxes the form, and solutions are proved on the model's own.
 
 mod dual;
 mod eliminate;
@@ -14,7 +17,7 @@ use super::functions::survives_step;
 use super::rebuild::{Changes, Fate, rebuild};
 use super::{Settings, units};
 use crate::expr::Affine;
-use crate::interval::Ball;
+use crate::interval::{Ball, Rigour};
 use crate::propagate::{Domain, Empty, probe};
 use crate::technique::{Inexact, Technique};
 use crate::tolerance::{COEFFICIENT_ERROR, EVALUATION_ERROR, SIDE_ERROR};
@@ -82,25 +85,21 @@ fn reduce(form: &mut StandardForm, settings: &Settings, cutoff: f64) -> (Changes
     }
     let ranges = form.forward_ranges();
     rows::drop_redundant(form, &ranges, settings.tolerance);
-    let Some(inexact) = inexact else {
-        settings.debug_solution(form, cutoff);
-        return (changes, 0);
-    };
-    let rewritten = rows::invert_monotone(form, &ranges, inexact) + rows::tighten_coefficients(form, &ranges, inexact);
-    rows::merge_parallel(form, inexact);
+    let rewritten = rows::invert_monotone(form, &ranges) + rows::tighten_coefficients(form, &ranges);
+    rows::merge_parallel(form);
     mark_implied_integers(form);
     // The rebuild drops the fixed variables, and with them the evidence.
     settings.debug_solution(form, cutoff);
     if settings.uses(Technique::DualReductions) {
-        dual::fix_unlocked(form, inexact);
+        dual::fix_unlocked(form);
         let known = settings.known.as_ref().map(|known| form.completed(form.lift(&known.values)));
-        dual::tighten_epigraphs(form, &ranges, known.as_ref(), inexact);
-        dual::push_concave_to_bounds(form, &mut changes, known.as_ref(), inexact);
-        if settings.uses(Technique::Periods) {
-            periods::confine_to_periods(form, known.as_ref());
+        dual::tighten_epigraphs(form, &ranges, known.as_ref());
+        dual::push_concave_to_bounds(form, &mut changes, known.as_ref());
+        if let Some(inexact) = inexact.filter(|_| settings.uses(Technique::Periods)) {
+            periods::confine_to_periods(form, known.as_ref(), inexact);
         }
     }
-    eliminate::eliminate(form, &ranges, &mut changes, inexact);
+    eliminate::eliminate(form, &ranges, &mut changes);
     (changes, rewritten)
 }
 
@@ -123,11 +122,11 @@ fn mark_implied_integers(form: &mut StandardForm) {
     for row in form.rows.iter().filter(|row| row.sides.is_point() && row.body.is_exact()) {
         let mut continuous = row.body.entries.iter().filter(|&&(col, _)| !form.is_integer(col));
         let (Some(&(col, pivot)), None) = (continuous.next(), continuous.next()) else { continue };
-        let mut numbers = row.body.entries.iter().map(|&(_, a)| a).chain([row.sides.lo]);
+        let mut numbers = row.body.entries.iter().map(|&(_, a)| a).chain([row.sides.lo, row.body.constant]);
         let is_whole = |quotient: Ball| quotient.is_exact() && quotient.mid.fract() == 0.0;
         if form.is_variable(col) && numbers.all(|number| is_whole(Ball::from(number) / pivot.into())) {
             form.integrality[col] = Integrality::Implied;
-            form.bounds[col] = form.bounds[col].widen(1e-6);
+            form.bounds[col] = form.bounds[col].widen(form.rigour.allows(1e-6));
         }
     }
 }
@@ -137,13 +136,11 @@ fn probe_binaries(form: &mut StandardForm, domain: &mut Domain, settings: &Setti
     let entries = form.sites().map(|(_, value)| value.entries.len()).sum::<usize>() + form.terms.len();
     let work = (entries as u64 * PROBING_WORK_PER_ENTRY).min(MAX_PROBING_WORK);
     let probed = probe(domain, form.variable_columns().filter(|&col| form.is_binary(col)), work, &settings.stop)?;
-    if Inexact::under(form.rigour).is_none() {
-        return Ok(());
-    }
     for (col, binary, [at_zero, at_one]) in probed.equivalences {
         let step = Ball::from(at_zero) - at_one.into();
-        if form.is_variable(col) && (step.is_exact() || survives_step(step.mid.abs(), [at_zero, at_one].map(f64::abs)))
-        {
+        let may_round =
+            form.rigour == Rigour::Tolerant && survives_step(step.mid.abs(), [at_zero, at_one].map(f64::abs));
+        if form.is_variable(col) && (step.is_exact() || may_round) {
             let mut entries = vec![(col, 1.0), (binary, step.mid)];
             entries.sort_by_key(|&(col, _)| col);
             let body = Affine::new(entries, 0.0).with_offset(Ball { mid: 0.0, ..step });

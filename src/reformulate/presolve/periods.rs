@@ -8,6 +8,7 @@ use crate::expr::{Point, Term};
 use crate::index::{Col, IdVec};
 use crate::interval::{Ball, Interval};
 use crate::reformulate::form::StandardForm;
+use crate::technique::Inexact;
 
 /// Any two doubles have a common divisor. With more waves than this in the period, that is all there is to it.
 const MAX_WAVES: f64 = 1e4;
@@ -54,7 +55,7 @@ fn is_wave(term: &Term) -> bool {
 }
 
 /// It is made only where it keeps the `known` solution of `debugsol`.
-pub(super) fn confine_to_periods(form: &mut StandardForm, known: Option<&Point>) {
+pub(super) fn confine_to_periods(form: &mut StandardForm, known: Option<&Point>, _: Inexact) {
     if !form.terms.iter().any(is_wave) {
         return;
     }

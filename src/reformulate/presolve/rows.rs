@@ -15,7 +15,6 @@ use crate::interval::{Ball, Interval, Radius, Rigour};
 use crate::propagate::ROW_NOISE;
 use crate::reformulate::form::{LinearRow, StandardForm};
 use crate::reformulate::halves;
-use crate::technique::Inexact;
 use crate::tolerance::{EVALUATION_ERROR, SIDE_ERROR};
 
 /// A coefficient is tightened only if it shrinks by this share.
@@ -31,7 +30,7 @@ pub(super) fn absorb_singletons(form: &mut StandardForm, tolerance: f64) {
     rows.retain(|row| {
         let Some((col, mut range)) = row.as_bounds() else { return true };
         let a = row.body.entries[0].1;
-        if !form.is_variable(col) || !(is_tolerant || (a.abs() == 1.0 && row.body.constant == 0.0)) {
+        if !form.is_variable(col) {
             return true;
         }
         if form.is_integer(col) {
@@ -80,7 +79,7 @@ pub(super) fn drop_redundant(form: &mut StandardForm, ranges: &Bounds, tolerance
 }
 
 /// Rewrites `f(g) ≤ b` as a row on g for a monotone f, which spares the relaxation a term that may be nonconvex.
-pub(super) fn invert_monotone(form: &mut StandardForm, ranges: &Bounds, _: Inexact) -> usize {
+pub(super) fn invert_monotone(form: &mut StandardForm, ranges: &Bounds) -> usize {
     let mut count = 0;
     for row in &mut form.rows {
         let Some((col, range)) = row.as_bounds() else { continue };
@@ -94,7 +93,7 @@ pub(super) fn invert_monotone(form: &mut StandardForm, ranges: &Bounds, _: Inexa
         let hi = if inverse.hi < within.hi { inverse.hi } else { f64::INFINITY };
         if !inverse.is_empty() && [lo, hi].iter().all(|side| side.is_infinite() || MODERATE.contains(side.abs())) {
             let root = Some(Ball::around(inverse.mid(), inverse)).filter(|_| row.sides.is_point());
-            let root = root.filter(|root| root.radius <= SIDE_ERROR);
+            let root = root.filter(|root| root.radius <= form.rigour.allows(SIDE_ERROR));
             row.body = Affine::from(x).with_offset(Ball { mid: 0.0, radius: root.map_or(0.0, |root| root.radius) });
             row.sides = root.map_or(Interval::new(lo, hi), |root| root.mid.into());
             count += 1;
@@ -105,7 +104,7 @@ pub(super) fn invert_monotone(form: &mut StandardForm, ranges: &Bounds, _: Inexa
 
 /// Big-M tightening. If `a·x ≤ b` is redundant as soon as an integer leaves the bound that is worst for the row, that
 /// integer's coefficient can shrink to the row's largest excess.
-pub(super) fn tighten_coefficients(form: &mut StandardForm, ranges: &Bounds, _: Inexact) -> usize {
+pub(super) fn tighten_coefficients(form: &mut StandardForm, ranges: &Bounds) -> usize {
     let mut count = 0;
     let mut rows = std::mem::take(&mut form.rows);
     for row in rows.iter_mut().filter(|row| halves(row.sides).count() == 1 && !row.declared_convex) {
@@ -125,6 +124,9 @@ pub(super) fn tighten_coefficients(form: &mut StandardForm, ranges: &Bounds, _: 
                     (side, *a, is_changed) = (moved, tightened, true);
                 }
             }
+        }
+        if form.rigour == Rigour::Rigorous {
+            side = Ball::from(sign * (side.enclosure() * sign).hi);
         }
         row.sides = Interval::at_most(sign * side.mid) * sign;
         row.body.radius.absolute = side.radius;
@@ -150,7 +152,7 @@ fn ratio_of(first: &Affine, second: &Affine) -> (f64, f64) {
 }
 
 /// Keeps one of each set of parallel rows, with the tightest sides.
-pub(super) fn merge_parallel(form: &mut StandardForm, _: Inexact) {
+pub(super) fn merge_parallel(form: &mut StandardForm) {
     let mut first_with: FxHashMap<_, usize> = FxHashMap::default();
     for index in 0..form.rows.len() {
         let Some(key) = direction(&form.rows[index].body) else { continue };
@@ -158,7 +160,7 @@ pub(super) fn merge_parallel(form: &mut StandardForm, _: Inexact) {
             Entry::Vacant(entry) => drop(entry.insert(index)),
             Entry::Occupied(entry) => {
                 let (earlier, later) = form.rows.split_at_mut(index);
-                absorb_parallel(&mut earlier[*entry.get()], &mut later[0]);
+                absorb_parallel(&mut earlier[*entry.get()], &mut later[0], form.rigour);
             }
         }
     }
@@ -166,7 +168,7 @@ pub(super) fn merge_parallel(form: &mut StandardForm, _: Inexact) {
 }
 
 /// Moves the sides of `other` to `kept`, with their errors.
-fn absorb_parallel(kept: &mut LinearRow, other: &mut LinearRow) {
+fn absorb_parallel(kept: &mut LinearRow, other: &mut LinearRow, rigour: Rigour) {
     let (ratio, relative) = ratio_of(&kept.body, &other.body);
     let scaled = |side: f64| match side.is_finite() {
         true => (Ball::from(side) - other.body.offset()) * ratio.into() + kept.body.constant.into(),
@@ -175,8 +177,9 @@ fn absorb_parallel(kept: &mut LinearRow, other: &mut LinearRow) {
     let (a, b) = (scaled(other.sides.lo), scaled(other.sides.hi));
     let sides = kept.sides.intersect(Interval::new(a.mid.min(b.mid), a.mid.max(b.mid)));
     let absolute = a.radius.max(b.radius);
+    let is_precise = absolute <= rigour.allows(SIDE_ERROR) && relative <= rigour.allows(f64::INFINITY);
     // The kept row must not be on a smaller scale, where the same tolerance would allow more.
-    if sides.is_empty() || ratio.abs() < 0.1 || other.declared_convex || absolute > SIDE_ERROR {
+    if sides.is_empty() || ratio.abs() < 0.1 || other.declared_convex || !is_precise {
         return;
     }
     if sides != kept.sides {

@@ -4,12 +4,11 @@
 use crate::expr::ops::{Binary, Unary};
 use crate::expr::{Affine, Term};
 use crate::index::Col;
-use crate::interval::{Ball, Interval};
+use crate::interval::{Ball, Interval, Rigour};
 use crate::reformulate::builder::Builder;
 use crate::reformulate::form::{LinearRow, StandardForm};
 use crate::reformulate::halves;
 use crate::reformulate::locks::all_locks;
-use crate::technique::Inexact;
 
 /// A smaller constant may be a rounded zero, and would exclude y = 0. Leaving it out only widens the cone.
 const MIN_CONSTANT: f64 = 1e-9;
@@ -101,7 +100,8 @@ impl HarmonicMean {
         let is_cone = t == same
             && least.iter().all(|&lo| lo >= 0.0)
             && (least.iter().any(|&lo| lo > 0.0) || form.rows.iter().any(caps_t));
-        is_cone.then_some(Self { t, factors: [(y, p), (z, q)] })
+        let is_precise = form.rigour == Rigour::Tolerant || [p, q, p * q].iter().all(|number| number.is_exact());
+        (is_cone && is_precise).then_some(Self { t, factors: [(y, p), (z, q)] })
     }
 
     fn add_cone(&self, builder: &mut Builder) {
@@ -113,7 +113,7 @@ impl HarmonicMean {
 
 /// Adds the implied rows for each row that is a cone, and for each norm that must not be underestimated. Returns
 /// for each row whether an implied one says all that it does.
-pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder, _: Inexact) -> Vec<bool> {
+pub(super) fn disaggregate(form: &StandardForm, builder: &mut Builder) -> Vec<bool> {
     let mut is_replaced = vec![false; form.rows.len()];
     for (row, is_replaced) in form.rows.iter().zip(&mut is_replaced) {
         for (sign, limit) in halves(row.sides) {

@@ -3,6 +3,7 @@
 use crate::expr::ops::{Binary, Curvature, Monotonicity, Side, Unary};
 use crate::expr::{Bounds, Term};
 use crate::index::Col;
+use crate::interval::{Interval, Rigour};
 use crate::reformulate::form::StandardForm;
 
 /// Terms that one question may visit. It also bounds the depth of the recursion.
@@ -10,8 +11,9 @@ const FUEL: usize = 200;
 
 pub(super) struct Analysis<'a> {
     pub form: &'a StandardForm,
-    /// Forward ranges: curvature over propagated bounds would not hold on a convex set of the arguments.
-    pub ranges: Bounds,
+    /// They hold each column wherever those before it are within their bounds, feasible or not, as the point of a
+    /// tangent may be.
+    ranges: Bounds,
 }
 
 /// The side on which tangents are valid.
@@ -24,8 +26,17 @@ fn flipped_if(side: Side, flips: bool) -> Side {
     if flips == (side == Side::Under) { Side::Over } else { Side::Under }
 }
 
-impl Analysis<'_> {
-    /// The columns in which `col` is convex (for `Side::Under`) or concave, if it matches a known pattern.
+impl<'a> Analysis<'a> {
+    pub fn new(form: &'a StandardForm) -> Self {
+        let mut ranges = form.bounds.clone();
+        for col in form.terms.ids().filter(|&col| !form.is_variable(col)) {
+            ranges[col] = ranges[col].hull(form.terms[col].range(&ranges));
+        }
+        Self { form, ranges }
+    }
+
+    /// The columns in which `col` is convex (for `Side::Under`) or concave, if it matches a known pattern. None of them
+    /// is also an inner column of the pattern, which would then be taken for an input.
     pub fn arguments_of_convex(&self, col: Col, side: Side) -> Option<Vec<Col>> {
         self.monomial(col, side).or_else(|| self.perspective(col, side)).or_else(|| self.log_sum_exp(col, side))
     }
@@ -81,14 +92,21 @@ impl Analysis<'_> {
     /// On x ≥ 0, `Π x^a` is convex if no a is positive, or only one is and they sum to 1 or more. It is concave if
     /// none is negative and they sum to 1 or less. An even power of any sign counts as that of its absolute value.
     fn monomial(&self, col: Col, side: Side) -> Option<Vec<Col>> {
-        let factors = self.form.factors(col);
-        let total: f64 = factors.iter().map(|&(_, a)| a).sum();
+        let (factors, total) = if self.form.rigour == Rigour::Tolerant {
+            let factors = self.form.factors(col);
+            let total: f64 = factors.iter().map(|&(_, a)| a).sum();
+            (factors, total.into())
+        } else {
+            let factors = self.form.exact_factors(col)?;
+            let total = factors.iter().fold(Interval::ZERO, |sum, &(_, a)| sum + a.into());
+            (factors, total)
+        };
         let rising = factors.iter().filter(|&&(_, a)| a > 0.0).count();
         let has_sign =
             |&(x, a): &(Col, f64)| self.form.bounds[x].lo >= 0.0 || (side == Side::Under && a > 0.0 && a % 2.0 == 0.0);
         let has_curvature = match side {
-            Side::Under => rising == 0 || (rising == 1 && total >= 1.0),
-            Side::Over => rising == factors.len() && total <= 1.0,
+            Side::Under => rising == 0 || (rising == 1 && total.lo >= 1.0),
+            Side::Over => rising == factors.len() && total.hi <= 1.0,
         };
         (factors.len() > 1 && has_curvature && factors.iter().all(has_sign))
             .then(|| factors.iter().map(|f| f.0).collect())
@@ -99,13 +117,17 @@ impl Analysis<'_> {
         let terms = &self.form.terms;
         let Term::Binary(Binary::Product, a, b) = terms[col] else { return None };
         [(a, b), (b, a)].into_iter().filter(|&(s, _)| self.form.bounds[s].lo >= 0.0).find_map(|(s, f)| {
-            let mut arguments = vec![s];
+            let (mut arguments, mut inner) = (vec![s], Vec::new());
             let mut accepts = |col: Col, side: Side| {
+                inner.push(col);
                 let argument = match terms[col] {
                     Term::Binary(Binary::Quotient, x, y) if y == s => Some(x),
                     Term::Unary(Unary::Power(-1.0), y) if y == s => Some(s),
                     Term::Unary(Unary::Log, ratio) if side == Side::Under => match terms[ratio] {
-                        Term::Binary(Binary::Quotient, x, y) if x == s && self.form.bounds[y].lo >= 0.0 => Some(y),
+                        Term::Binary(Binary::Quotient, x, y) if x == s && self.form.bounds[y].lo >= 0.0 => {
+                            inner.push(ratio);
+                            Some(y)
+                        }
                         _ => None,
                     },
                     _ => None,
@@ -113,7 +135,8 @@ impl Analysis<'_> {
                 arguments.extend(argument);
                 argument.is_some()
             };
-            self.composes_over(f, side, &mut FUEL.clone(), &mut accepts).then_some(arguments)
+            let composes = self.composes_over(f, side, &mut FUEL.clone(), &mut accepts);
+            (composes && !inner.iter().any(|col| arguments.contains(col))).then_some(arguments)
         })
     }
 
@@ -123,7 +146,9 @@ impl Analysis<'_> {
         let (Term::Unary(Unary::Log, inner), Side::Under) = (&terms[col], side) else { return None };
         let Term::Linear(sum) = &terms[*inner] else { return None };
         let exponent = |&(col, a): &(Col, f64)| match terms[col] {
-            Term::Unary(Unary::Exp, x) if a > 0.0 => Some(x),
+            Term::Unary(Unary::Exp, x) if a > 0.0 && sum.entries.binary_search_by_key(&x, |entry| entry.0).is_err() => {
+                Some(x)
+            }
             _ => None,
         };
         sum.entries.iter().map(exponent).collect::<Option<_>>().filter(|_| sum.constant >= 0.0 && sum.is_precise())

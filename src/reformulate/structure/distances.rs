@@ -11,13 +11,12 @@ use crate::interval::Interval;
 use crate::reformulate::builder::Builder;
 use crate::reformulate::form::StandardForm;
 use crate::reformulate::locks::all_locks;
-use crate::technique::Inexact;
 
 /// On fewer points the row says little that the secants do not.
 const MIN_POINTS: usize = 4;
 
 /// Adds that row for each connected set of differences that has most of its pairs, and the squares of its variables.
-pub(super) fn limit_spread(form: &StandardForm, builder: &mut Builder, _: Inexact) {
+pub(super) fn limit_spread(form: &StandardForm, builder: &mut Builder) {
     let locks = all_locks(form, &form.bounds);
     let (mut squares, mut pairs) = (BTreeMap::new(), BTreeMap::<Col, BTreeMap<Col, Col>>::new());
     for (col, term) in form.terms.enumerate() {

@@ -34,25 +34,29 @@ const MAX_ALPHA_INPUTS: usize = 12;
 const MAX_VERTEX_INPUTS: usize = 6;
 
 /// Gives another form with the same optimum, if it finds its pattern.
-type Rewrite = fn(&StandardForm, Inexact) -> Option<StandardForm>;
+type Rewrite = fn(&StandardForm) -> Option<StandardForm>;
+
 /// Adds rows that follow from the form.
-type Extension = fn(&StandardForm, &mut Builder, Inexact);
+enum Extension {
+    Safe(fn(&StandardForm, &mut Builder)),
+    Rounding(fn(&StandardForm, &mut Builder, Inexact)),
+}
 
 const REWRITES: [(Technique, Rewrite); 6] = [
     (Technique::Convexity, hidden::substitute_factors),
     (Technique::Convexity, quadratic::complete_squares),
-    (Technique::Convexity, least_squares::compress),
-    (Technique::Convexity, vertices::centre_parabolas),
-    (Technique::Convexity, entropies::collect_logarithms),
-    (Technique::Directions, directions::absorb_slopes),
+    (Technique::Convexity, |form| least_squares::compress(form, Inexact::under(form.rigour)?)),
+    (Technique::Convexity, |form| vertices::centre_parabolas(form, Inexact::under(form.rigour)?)),
+    (Technique::Convexity, |form| entropies::collect_logarithms(form, Inexact::under(form.rigour)?)),
+    (Technique::Directions, |form| directions::absorb_slopes(form, Inexact::under(form.rigour)?)),
 ];
 const EXTENSIONS: [(Technique, Extension); 6] = [
-    (Technique::Directions, directions::link_parallel_sums),
-    (Technique::Geometric, geometric::add_logarithmic_rows),
-    (Technique::Convexity, quadratic::link_squares),
-    (Technique::Convexity, powers::link_products),
-    (Technique::Convexity, powers::link_multiples),
-    (Technique::Distances, distances::limit_spread),
+    (Technique::Directions, Extension::Rounding(directions::link_parallel_sums)),
+    (Technique::Geometric, Extension::Rounding(geometric::add_logarithmic_rows)),
+    (Technique::Convexity, Extension::Safe(quadratic::link_squares)),
+    (Technique::Convexity, Extension::Safe(powers::link_products)),
+    (Technique::Convexity, Extension::Safe(powers::link_multiples)),
+    (Technique::Distances, Extension::Safe(distances::limit_spread)),
 ];
 
 /// A function that is estimated as a whole and not term by term.
@@ -71,7 +75,7 @@ impl Whole {
     }
 
     /// The column as a convex function of the t, if it is `√(Σ a·t² + c)` with a > 0 and c ≥ 0.
-    pub fn norm(form: &StandardForm, col: Col, _: Inexact) -> Option<Self> {
+    pub fn norm(form: &StandardForm, col: Col) -> Option<Self> {
         let Term::Unary(Unary::Power(0.5), inner) = form.terms[col] else { return None };
         let Term::Linear(sum) = &form.terms[inner] else { return None };
         let base = |&(square, a): &(Col, f64)| match form.terms[square] {
@@ -119,29 +123,33 @@ impl Structure {
     pub fn prepare(form: StandardForm, settings: &Settings, cutoff: f64) -> Result<(StandardForm, Self), Empty> {
         let mut form = settings.quadrification.apply(presolve(form, settings, cutoff)?);
         let detects = settings.uses(Technique::Convexity) && settings.relaxation != Relaxation::AlphaBb;
-        let inexact = Inexact::under(form.rigour).filter(|_| detects && !settings.stop.is_due());
+        let (detects, inexact) = (detects && !settings.stop.is_due(), Inexact::under(form.rigour));
         let (mut is_cone, mut has_phasors) = (Vec::new(), false);
-        if let Some(inexact) = inexact {
-            let techniques = settings.techniques.without(&[Technique::Probing]);
+        if detects {
             for (_, rewrite) in REWRITES.iter().filter(|entry| settings.uses(entry.0)) {
-                if let Some(rewritten) = rewrite(&form, inexact) {
-                    form = presolve(rewritten, &Settings { techniques, ..settings.clone() }, cutoff)?;
+                if let Some(rewritten) = rewrite(&form) {
+                    form = presolve(rewritten, &settings.without(Technique::Probing), cutoff)?;
                 }
             }
             let mut builder = Builder::extending(&form);
-            for (_, extend) in EXTENSIONS.iter().filter(|entry| settings.uses(entry.0)) {
-                extend(&form, &mut builder, inexact);
+            for (_, extension) in EXTENSIONS.iter().filter(|entry| settings.uses(entry.0)) {
+                match (extension, inexact) {
+                    (Extension::Safe(extend), _) => extend(&form, &mut builder),
+                    (Extension::Rounding(extend), Some(inexact)) => extend(&form, &mut builder, inexact),
+                    (Extension::Rounding(_), None) => {}
+                }
             }
-            has_phasors = settings.uses(Technique::Phasors) && phasors::add_cones(&form, &mut builder, inexact);
-            is_cone = cones::disaggregate(&form, &mut builder, inexact);
+            has_phasors = settings.uses(Technique::Phasors)
+                && inexact.is_some_and(|inexact| phasors::add_cones(&form, &mut builder, inexact));
+            is_cone = cones::disaggregate(&form, &mut builder);
             form = builder.finish(form.objective, form.variables);
         }
 
-        let structure = Self { has_phasors, ..Self::of(&form, &is_cone, settings, inexact) };
+        let structure = Self { has_phasors, ..Self::of(&form, &is_cone, settings, detects) };
         Ok((form, structure))
     }
 
-    fn of(form: &StandardForm, is_cone: &[bool], settings: &Settings, inexact: Option<Inexact>) -> Self {
+    fn of(form: &StandardForm, is_cone: &[bool], settings: &Settings, detects: bool) -> Self {
         let alpha_of = |col: Col| match form.terms[col] {
             Term::Variable(var) => {
                 Some((col, (*settings.alphas.get(&var)?) * form.variables[var].entries[0].1.powi(2)))
@@ -157,7 +165,7 @@ impl Structure {
             edge_concave: Vec::new(),
             nonconvex: Vec::new(),
         };
-        let analysis = Analysis { form, ranges: form.forward_ranges() };
+        let analysis = Analysis::new(form);
         // The implied rows exist for the tangents of their convex terms.
         for &(col, a) in form.implied_rows.iter().flat_map(|row| &row.body.entries) {
             let is_convex = match form.terms[col] {
@@ -172,8 +180,8 @@ impl Structure {
             for side in structure.needs[col].sides().filter(|_| form.is_nonlinear(col)) {
                 if settings.relaxation == Relaxation::AlphaBb {
                     structure.claim_for_alpha(&analysis, col, side);
-                } else if let Some(inexact) = inexact {
-                    structure.claim_if_convex(&analysis, col, side, inexact);
+                } else if detects {
+                    structure.claim_if_convex(&analysis, col, side);
                 }
             }
             let locks = structure.needs[col];
@@ -187,7 +195,7 @@ impl Structure {
         structure
     }
 
-    fn claim_if_convex(&mut self, analysis: &Analysis, col: Col, side: Side, _: Inexact) {
+    fn claim_if_convex(&mut self, analysis: &Analysis, col: Col, side: Side) {
         let Some(inputs) = analysis.arguments_of_convex(col, side) else {
             let inputs =
                 analysis.arguments_of_edge_concave(col, side).filter(|inputs| inputs.len() <= MAX_VERTEX_INPUTS);

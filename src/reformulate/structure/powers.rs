@@ -10,10 +10,9 @@ use crate::index::Col;
 use crate::interval::Interval;
 use crate::reformulate::builder::Builder;
 use crate::reformulate::form::StandardForm;
-use crate::technique::Inexact;
 
 /// From `y = c·x^p`, adds the implied row `x·y = c·x^(p+1)`. It bounds a demand times its price where x has no bound.
-pub(super) fn link_products(form: &StandardForm, builder: &mut Builder, _: Inexact) {
+pub(super) fn link_products(form: &StandardForm, builder: &mut Builder) {
     let mut products: Option<FxHashMap<(Col, Col), Col>> = None;
     for row in form.rows.iter().filter(|row| row.limits() == Interval::ZERO && row.body.radius.absolute == 0.0) {
         let [(y, a), (power, b)] = row.body.entries[..] else { continue };
@@ -36,7 +35,7 @@ pub(super) fn link_products(form: &StandardForm, builder: &mut Builder, _: Inexa
 
 /// Where a sum has `x^p` and `x^(2p)` with opposite signs, adds the implied row `(x^p)² ≤ x^(2p)`. Its tangents know that
 /// the sum is a parabola in `x^p`, as the Lennard-Jones potential is.
-pub(super) fn link_multiples(form: &StandardForm, builder: &mut Builder, _: Inexact) {
+pub(super) fn link_multiples(form: &StandardForm, builder: &mut Builder) {
     let mut pairs = BTreeSet::new();
     for (_, sum) in form.sites() {
         let power = |&(col, a): &(Col, f64)| match form.terms[col] {

@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use super::residual::{Residual, Squares};
 use crate::expr::Affine;
 use crate::index::{Col, IdVec};
-use crate::interval::{Ball, Interval, Radius};
+use crate::interval::{Ball, Interval, Radius, Rigour};
 use crate::reformulate::builder::Builder;
 use crate::reformulate::form::StandardForm;
 use crate::reformulate::locks::{Locks, all_locks, row_locks};
 use crate::reformulate::rebuild::{Changes, Site, SumOfSquares, rebuild};
-use crate::technique::Inexact;
+use crate::tolerance::FAR;
 
 /// The largest block that is factorised, densely, in about a tenth of a second.
 const MAX_BLOCK: usize = 400;
@@ -42,7 +42,8 @@ pub(super) fn factors_of(form: &StandardForm, col: Col) -> Option<(Col, Col)> {
 
 /// The blocks of `value` that have at least one product.
 fn blocks(form: &StandardForm, value: &Affine) -> Vec<Block> {
-    let terms: Vec<_> = value.entries.iter().filter_map(|&(col, a)| Some((col, a, factors_of(form, col)?))).collect();
+    let halves_exactly = value.entries.iter().filter(|(_, a)| (0.5 * a).is_normal());
+    let terms: Vec<_> = halves_exactly.filter_map(|&(col, a)| Some((col, a, factors_of(form, col)?))).collect();
     let mut neighbours: FxHashMap<Col, Vec<(Col, usize)>> = FxHashMap::default();
     for (index, &(_, _, (x, y))) in terms.iter().enumerate() {
         neighbours.entry(x).or_default().push((y, index));
@@ -89,11 +90,15 @@ impl Block {
         Affine::new(entries, 0.0)
     }
 
-    /// The squares, with the error within which they stand for the block. See [`Residual::settle`] for `sign`.
+    /// The squares, with the error within which they stand for the block. See [`Residual::settle`] for `sign`. In a
+    /// rigorous form the error is a constant that keeps them on their side of it.
     fn verified(&self, mut squares: Squares, sign: Option<f64>, form: &StandardForm) -> Option<(Squares, Ball)> {
         let residual = Residual::new(&self.cols, &self.matrix, self.radius, &squares);
-        let radius = residual.settle(&mut squares, sign, &form.bounds)?;
-        Some((squares, Ball { mid: 0.0, radius }))
+        let radius = residual.settle(&mut squares, sign, &form.bounds, form.rigour)?;
+        match form.rigour {
+            Rigour::Rigorous if radius > 0.0 => Some((squares, Ball::from(-sign? * radius))),
+            _ => Some((squares, Ball { mid: 0.0, radius })),
+        }
     }
 
     /// `sign · Q` as `Σ shift_i·x_i² + Σ d·(l'x)²`, by LDL' with diagonal pivoting, each term then times `sign`.
@@ -148,12 +153,15 @@ impl Block {
         let diagonal: Vec<f64> = self.matrix.diagonal().iter().map(|q| sign * q).collect();
         let shifted = |share: f64| self.factorise(sign, &diagonal.iter().map(|q| share * q).collect::<Vec<_>>());
         let plain = shifted(0.0);
-        if plain.is_some() && form.required_integers().next().is_none() {
+        // Far out, only a square of its own can take up a column's share of the residual.
+        let needs_diagonal =
+            form.rigour == Rigour::Rigorous && self.cols.iter().any(|&col| form.bounds[col].magnitude() > FAR);
+        if plain.is_some() && form.required_integers().next().is_none() && !needs_diagonal {
             return plain;
         }
         let is_bounded = self.cols.iter().all(|&col| form.bounds[col].is_bounded());
         match self.least_eigenvalue(sign, &diagonal) {
-            Some(least) if least > 0.01 => shifted(0.99 * least).or(plain),
+            Some(least) if least > if needs_diagonal { 1e-9 } else { 0.01 } => shifted(0.99 * least).or(plain),
             Some(least) if plain.is_none() && least > -NEARLY_CONVEX && is_bounded => shifted(1.01 * least - 1e-12),
             _ => plain,
         }
@@ -220,7 +228,7 @@ fn all_blocks(form: &StandardForm) -> Vec<(Site, Locks, Block)> {
 
 /// The form with convex and low-rank blocks written as squares, or `None` if it has none. A block whose products
 /// stay in the form anyway is left alone, since shared products tie the rows' relaxations together.
-pub(super) fn complete_squares(form: &StandardForm, _: Inexact) -> Option<StandardForm> {
+pub(super) fn complete_squares(form: &StandardForm) -> Option<StandardForm> {
     let mut stays = IdVec::filled(form.terms.len(), false);
     let mut candidates = Vec::new();
     for (site, locks, block) in all_blocks(form) {
@@ -228,18 +236,23 @@ pub(super) fn complete_squares(form: &StandardForm, _: Inexact) -> Option<Standa
         let is_one_sided = locks.up != locks.down && !matches!(site, Site::Column(_));
         let sign = is_one_sided.then_some(if locks.up { 1.0 } else { -1.0 });
         match block.replacement(form, locks).and_then(|squares| block.verified(squares, sign, form)) {
-            Some(squares) => candidates.push((site, block, squares)),
+            Some(squares) => candidates.push((site, locks, block, squares)),
             None => block.entries.iter().for_each(|&(col, _)| stays[col] = true),
         }
     }
     let values: FxHashMap<Site, &Affine> = form.sites().collect();
     let mut changes = Changes::default();
-    for (site, block, (squares, error)) in candidates {
+    for (site, locks, block, (squares, error)) in candidates {
         if !block.entries.iter().all(|&(col, _)| stays[col]) {
             let whole = || SumOfSquares { rest: values[&site].clone(), squares: Vec::new() };
             let rewrite = changes.rewrites.entry(site).or_insert_with(whole);
             rewrite.rest.entries.retain(|(col, _)| block.entries.binary_search_by_key(col, |entry| entry.0).is_err());
-            rewrite.rest.radius.absolute = (rewrite.rest.offset() + error).radius;
+            let offset = rewrite.rest.offset() + error;
+            match form.rigour {
+                Rigour::Tolerant => rewrite.rest.radius.absolute = offset.radius,
+                Rigour::Rigorous if locks.up => rewrite.rest.constant = offset.enclosure().lo,
+                Rigour::Rigorous => rewrite.rest.constant = offset.enclosure().hi,
+            }
             rewrite.squares.extend(squares);
         }
     }
@@ -247,7 +260,7 @@ pub(super) fn complete_squares(form: &StandardForm, _: Inexact) -> Option<Standa
 }
 
 /// For each remaining block that is convex on the side needed, adds the implied row `squares ≤ products`.
-pub(super) fn link_squares(form: &StandardForm, builder: &mut Builder, _: Inexact) {
+pub(super) fn link_squares(form: &StandardForm, builder: &mut Builder) {
     let identity: IdVec<Col, Affine> = form.terms.ids().map(Affine::from).collect();
     for (_, locks, block) in all_blocks(form) {
         let is_binary = block.cols.iter().all(|&col| form.is_binary(col));

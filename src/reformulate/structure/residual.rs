@@ -4,7 +4,8 @@ use nalgebra::DMatrix;
 
 use crate::expr::{Affine, Bounds};
 use crate::index::Col;
-use crate::interval::{Ball, Radius};
+use crate::interval::round::{add_down, div_up, mul_up};
+use crate::interval::{Ball, Radius, Rigour};
 use crate::tolerance::{COEFFICIENT_ERROR, FACTORISATION_ERROR, FAR, SIDE_ERROR};
 
 /// `Σ weight · function²`.
@@ -41,7 +42,7 @@ impl<'a> Residual<'a> {
         let weight = |i: usize| {
             let share = |j: usize| match rest[(i.min(j), i.max(j))] {
                 entry if entry == Ball::default() => 0.0,
-                entry => (entry.mid.abs() + entry.radius) * (units[i] / units[j]),
+                entry => mul_up(entry.mid.abs() + entry.radius, div_up(units[i], units[j])),
             };
             INFLATION * (0..n).map(share).sum::<f64>()
         };
@@ -49,18 +50,26 @@ impl<'a> Residual<'a> {
     }
 
     /// Makes `squares` stand for the form within the error returned. With a `sign`, they need only keep `sign` times
-    /// the form above them, and what is too large for an error joins them as tiny concave squares.
-    pub fn settle(&self, squares: &mut Squares, sign: Option<f64>, bounds: &Bounds) -> Option<f64> {
+    /// the form above them, and what is too large for an error joins them as tiny concave squares. Rigorous mode
+    /// excuses nothing on a range without end, so it first takes a weight from the column's own square, if there is one.
+    pub fn settle(&self, squares: &mut Squares, sign: Option<f64>, bounds: &Bounds, rigour: Rigour) -> Option<f64> {
         let n = self.cols.len() as f64;
         let mut total = 0.0;
         for ((&col, &weight), &size) in self.cols.iter().zip(&self.weights).zip(&self.sizes) {
             let magnitude = bounds[col].magnitude();
-            let error = INFLATION * weight * magnitude * magnitude;
+            let error = mul_up(mul_up(INFLATION * weight, magnitude), magnitude);
+            if let Some(sign) = sign.filter(|_| rigour == Rigour::Rigorous)
+                && let Some((own, _)) =
+                    squares.iter_mut().find(|(own, base)| base.as_column() == Some(col) && sign * own > weight)
+            {
+                *own = sign * add_down(sign * *own, -weight);
+                continue;
+            }
             match sign {
                 _ if weight == 0.0 => {}
                 _ if !weight.is_finite() => return None,
                 // Less than the error of evaluating the form: see `FAR`.
-                _ if magnitude > FAR && weight <= 4.0 * n * f64::EPSILON * size => {}
+                _ if magnitude > FAR && weight <= rigour.allows(4.0 * n * f64::EPSILON * size) => {}
                 _ if magnitude > FAR || (weight > COEFFICIENT_ERROR * n * size && n * error > SIDE_ERROR) => {
                     return None;
                 }

@@ -2,6 +2,7 @@
 
 use crate::expr::Bounds;
 use crate::index::Col;
+use crate::interval::Rigour;
 use crate::propagate::Implication;
 
 /// `Σ coefficient · column ≤ side`.
@@ -36,4 +37,5 @@ pub(crate) struct Context<'a> {
     pub families: Families,
     pub effort: Effort,
     pub threads: usize,
+    pub rigour: Rigour,
 }

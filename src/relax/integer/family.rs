@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Context, Effort, Families, IntegerCuts};
 use crate::propagate::Implication;
 use crate::relax::separator::{Round, Separator, Setup};
-use crate::technique::{Inexact, Technique};
+use crate::technique::Technique;
 use crate::work::Work;
 
 /// A cut may have this many entries, and one more for so many columns. Dense ones slow every pivot.
@@ -23,11 +23,11 @@ struct IntegerFamily {
 
 pub(in crate::relax) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
     let Setup { form, settings, .. } = setup;
-    Inexact::under(form.rigour).and(form.required_integers().next())?;
+    form.required_integers().next()?;
     let families = Families {
         gomory: settings.uses(Technique::Gomory),
         mir: settings.uses(Technique::Mir),
-        cover: settings.uses(Technique::Cover),
+        cover: setup.inexact(Technique::Cover).is_some(),
         clique: settings.uses(Technique::Clique),
         implied_bound: settings.uses(Technique::ImpliedBound),
     };
@@ -44,6 +44,7 @@ impl Separator for IntegerFamily {
             implications: &self.implications,
             families: self.families,
             effort,
+            rigour: round.store.rigour,
         };
         let longest = BASE_LENGTH + bounds.len() / COLUMNS_PER_ENTRY;
         let (before, mut cuts) = (self.cuts.work(), Vec::new());

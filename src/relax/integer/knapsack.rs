@@ -1,6 +1,7 @@
 //! The mixed knapsack `Σ weight · item ≤ capacity` over nonnegative items, from which cuts are made.
 
 use crate::index::Col;
+use crate::interval::Interval;
 use crate::lp::Row;
 
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,13 @@ pub(super) struct Item {
 }
 
 impl Item {
+    /// `source` measured from the nearer end of `range`, unless both are infinite.
+    pub fn from_nearer_end(source: Source, range: Interval, value: f64, coefficient: f64) -> Option<Self> {
+        let (sign, anchor) = if value - range.lo <= range.hi - value { (1.0, range.lo) } else { (-1.0, range.hi) };
+        let (weight, value) = (sign * coefficient, sign * (value - anchor));
+        anchor.is_finite().then_some(Self { source, sign, anchor, weight, value, range: range.width() })
+    }
+
     /// Measures it from its other bound, and returns what that adds to the capacity.
     pub fn complement(&mut self) -> f64 {
         self.anchor += self.sign * self.range;
@@ -41,6 +49,8 @@ pub(super) struct Knapsack {
     /// Only those of negative weight: leaving out the others is a relaxation.
     pub continuous: Vec<Item>,
     pub capacity: f64,
+    /// For a proved rounding: the rows and variable bounds among those others, and the equations.
+    pub left_out: Vec<Item>,
 }
 
 /// `Σ weight · integer item + continuous_factor · Σ own weight · continuous item ≤ side`.

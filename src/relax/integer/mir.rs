@@ -40,7 +40,18 @@ impl Rounding {
 
 /// Finds a rounding of `knapsack` that the point violates, and tells whether there is one.
 pub(super) fn round(knapsack: &Knapsack, cut: &mut KnapsackCut) -> bool {
-    let items = &mut cut.integers;
+    let chosen = choose(knapsack, &mut cut.integers);
+    let Some(rounding) = chosen.and_then(|(capacity, divisor)| Rounding::new(capacity, divisor)) else { return false };
+    for item in &mut cut.integers {
+        item.weight = rounding.apply(item.weight);
+    }
+    cut.continuous_factor = rounding.inverse * rounding.slope;
+    cut.side = rounding.side;
+    true
+}
+
+/// The capacity and the divisor of a violated rounding, with the integer `items` complemented as it needs them.
+pub(super) fn choose(knapsack: &Knapsack, items: &mut Vec<Item>) -> Option<(f64, f64)> {
     items.clone_from(&knapsack.integers);
     // Only the items off their bound bear on the violation, so they come first.
     let mut inside = 0;
@@ -52,7 +63,7 @@ pub(super) fn round(knapsack: &Knapsack, cut: &mut KnapsackCut) -> bool {
     }
     let mut capacity = knapsack.capacity;
     let search = Search { inside, continuous: knapsack.continuous_part() };
-    let Some((divisor, mut best)) = search.best_divisor(items, capacity) else { return false };
+    let (divisor, mut best) = search.best_divisor(items, capacity)?;
     for index in 0..inside.min(MAX_COMPLEMENTS) {
         let original = items[index];
         if original.range * original.weight.abs() < MAX_QUOTIENT * divisor {
@@ -63,13 +74,7 @@ pub(super) fn round(knapsack: &Knapsack, cut: &mut KnapsackCut) -> bool {
             }
         }
     }
-    let Some(rounding) = Rounding::new(capacity, divisor) else { return false };
-    for item in items {
-        item.weight = rounding.apply(item.weight);
-    }
-    cut.continuous_factor = rounding.inverse * rounding.slope;
-    cut.side = rounding.side;
-    true
+    Some((capacity, divisor))
 }
 
 struct Search {

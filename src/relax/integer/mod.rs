@@ -10,6 +10,7 @@ mod gomory;
 mod knapsack;
 mod mir;
 mod numerics;
+mod proved_rounding;
 mod round;
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,8 @@
 pub(super) const TOLERANCE: f64 = 1e-6;
 /// The least distance from the point to a cut worth having, as in SCIP.
 pub(super) const MIN_EFFICACY: f64 = 1e-4;
+/// A coefficient below this share of the largest moves to the side if its column's bounds allow.
+pub(super) const NEGLIGIBLE: f64 = 1e-7;
 /// The share of its terms' size that covers the rounding error of any sum formed here.
 pub(super) const ROUNDING: f64 = 1e-14;
 

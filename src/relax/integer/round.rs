@@ -2,20 +2,19 @@
 
 use super::combination::{ColumnSums, Combination};
 use super::knapsack::{Item, Knapsack, KnapsackCut, Source};
-use super::numerics::{MIN_EFFICACY, ROUNDING, TOLERANCE, floor, fractionality};
+use super::numerics::{MIN_EFFICACY, NEGLIGIBLE, ROUNDING, TOLERANCE, floor, fractionality};
+use super::proved_rounding::ProvedRounding;
 use super::variable_bounds::{VariableBound, VariableBounds};
 use super::{Context, IntegerCut, cover, mir};
 use crate::expr::{Bounds, Point};
 use crate::index::{Col, IdVec};
-use crate::interval::Interval;
+use crate::interval::{Interval, Rigour};
 use crate::lp::{Lp, Row};
 use crate::tolerance::reach;
 use crate::work::{Work, cost};
 
 /// A cut may have this many entries and a tenth of the columns more, about as in SCIP and HiGHS.
 const BASE_LENGTH: usize = 50;
-/// A coefficient below this share of the largest moves to the side if its column's bounds allow.
-const NEGLIGIBLE: f64 = 1e-7;
 
 #[derive(Clone, Copy)]
 pub(super) struct RowFacts {
@@ -45,18 +44,12 @@ pub(super) struct Round<'a> {
     knapsack: Knapsack,
     cut: KnapsackCut,
     sums: ColumnSums,
+    rigour: Rigour,
     pub work: Work,
 }
 
 fn whole_part(range: Interval) -> Interval {
     Interval::new(0.0 - floor(TOLERANCE - range.lo), floor(range.hi + TOLERANCE))
-}
-
-/// `source` measured from the nearer end of `range`, unless both are infinite.
-fn from_nearer_end(source: Source, range: Interval, value: f64, coefficient: f64) -> Option<Item> {
-    let (sign, anchor) = if value - range.lo <= range.hi - value { (1.0, range.lo) } else { (-1.0, range.hi) };
-    let (weight, value) = (sign * coefficient, sign * (value - anchor));
-    anchor.is_finite().then_some(Item { source, sign, anchor, weight, value, range: range.width() })
 }
 
 impl<'a> Round<'a> {
@@ -88,6 +81,7 @@ impl<'a> Round<'a> {
             knapsack: Knapsack::default(),
             cut: KnapsackCut::default(),
             sums: ColumnSums::new(bounds.len()),
+            rigour: context.rigour,
             bounds,
             work,
         }
@@ -104,6 +98,7 @@ impl<'a> Round<'a> {
                 if let Some(VariableBound { binary, slope, constant, distance }) = *bound
                     && -distance > MIN_EFFICACY * slope.abs().max(1.0)
                 {
+                    // The slope is one rounded difference, and the side one rounded sum.
                     let margin = f64::EPSILON * (slope.abs() + constant.abs());
                     out.push((vec![(col, sign), (binary, -sign * slope)], sign * constant + margin));
                 }
@@ -135,13 +130,16 @@ impl<'a> Round<'a> {
                 continue;
             }
             self.work += cost::cut_knapsack(self.knapsack.integers.len());
-            type Method = fn(&Knapsack, &mut KnapsackCut) -> bool;
-            for (wanted, method) in [(methods.cover, cover::lift as Method), (methods.mir, mir::round)] {
-                if wanted
-                    && method(&self.knapsack, &mut self.cut)
-                    && let Some((cut, efficacy)) = self.cut_in_columns(lp)
-                    && efficacy > least_efficacy
-                {
+            let cuts = match self.rigour {
+                Rigour::Tolerant => [
+                    (methods.cover && cover::lift(&self.knapsack, &mut self.cut)).then(|| self.cut_in_columns(lp)),
+                    (methods.mir && mir::round(&self.knapsack, &mut self.cut)).then(|| self.cut_in_columns(lp)),
+                ],
+                Rigour::Rigorous => [None, methods.mir.then(|| self.proved_rounding(lp)).flatten()],
+            };
+            for cut in cuts.into_iter().flatten().filter(|(entries, _)| entries.len() <= self.max_length()) {
+                let efficacy = self.efficacy(&cut);
+                if efficacy.is_finite() && efficacy > least_efficacy {
                     (best, least_efficacy) = (Some(cut), efficacy * (1.0 + TOLERANCE));
                 }
             }
@@ -151,17 +149,33 @@ impl<'a> Round<'a> {
         found
     }
 
+    /// The distance from the point to the cut.
+    fn efficacy(&self, (entries, side): &IntegerCut) -> f64 {
+        let activity: f64 = entries.iter().map(|&(col, a)| a * self.point[col]).sum();
+        (activity - side) / entries.iter().map(|(_, a)| a * a).sum::<f64>().sqrt()
+    }
+
+    fn proved_rounding(&mut self, lp: &Lp) -> Option<IntegerCut> {
+        let (_, divisor) = mir::choose(&self.knapsack, &mut self.cut.integers)?;
+        ProvedRounding { lp, bounds: &self.bounds, sides: &|row| self.rows[row].sides, work: &mut self.work }.derive(
+            &self.knapsack,
+            &self.cut.integers,
+            divisor,
+        )
+    }
+
     /// Rewrites `sign · (columns − rows) ≤ 0` in distances from bounds. Fails if something has no bound.
     fn load_knapsack(&mut self, combination: &Combination, sign: f64) -> Option<()> {
         self.knapsack.integers.clear();
         self.knapsack.continuous.clear();
+        self.knapsack.left_out.clear();
         self.knapsack.capacity = 0.0;
         self.sums.clear();
         let mut size = 0.0;
         for &(row, multiplier) in &combination.rows {
             let RowFacts { sides, activity, whole, error, .. } = self.rows[row];
             self.knapsack.capacity += multiplier.abs() * error;
-            size += self.pack(from_nearer_end(Source::Row(row), sides, activity, -sign * multiplier)?, whole);
+            size += self.pack(Item::from_nearer_end(Source::Row(row), sides, activity, -sign * multiplier)?, whole);
         }
         for (col, coefficient, terms) in combination.cols.iter() {
             size += terms * reach(self.bounds[col], self.point[col]);
@@ -179,7 +193,7 @@ impl<'a> Round<'a> {
         for (col, coefficient, terms) in self.sums.iter() {
             size += terms;
             if coefficient != 0.0 {
-                let item = from_nearer_end(Source::Col(col), self.bounds[col], self.point[col], coefficient)?;
+                let item = Item::from_nearer_end(Source::Col(col), self.bounds[col], self.point[col], coefficient)?;
                 *capacity -= coefficient * item.anchor;
                 integers.extend((item.range > 0.0).then_some(item));
             }
@@ -196,6 +210,8 @@ impl<'a> Round<'a> {
             self.knapsack.integers.push(item);
         } else if item.range > 0.0 && item.weight < 0.0 {
             self.knapsack.continuous.push(item);
+        } else if self.rigour == Rigour::Rigorous && !matches!(item.source, Source::Col(_)) {
+            self.knapsack.left_out.push(item);
         }
         shift.abs()
     }
@@ -205,7 +221,7 @@ impl<'a> Round<'a> {
     fn continuous_item(&self, col: Col, coefficient: f64) -> Option<Item> {
         let (range, value) = (self.bounds[col], self.point[col]);
         if range.is_point() {
-            return from_nearer_end(Source::Col(col), range, value, coefficient);
+            return Item::from_nearer_end(Source::Col(col), range, value, coefficient);
         }
         let [lower, upper] = self.variable_bounds[col];
         let candidate = |sign: f64, anchor: f64, linked: Option<VariableBound>| {
@@ -223,8 +239,8 @@ impl<'a> Round<'a> {
         item.anchor.is_finite().then_some(item)
     }
 
-    /// The knapsack's cut in the LP's columns, with its efficacy, unless it is too long.
-    fn cut_in_columns(&mut self, lp: &Lp) -> Option<(IntegerCut, f64)> {
+    /// The knapsack's cut in the LP's columns.
+    fn cut_in_columns(&mut self, lp: &Lp) -> IntegerCut {
         self.sums.clear();
         let (mut side, mut size) = (self.cut.side, self.cut.side.abs());
         let integers = self.cut.integers.iter().map(|item| (item, item.weight));
@@ -249,7 +265,6 @@ impl<'a> Round<'a> {
 
         let negligible = NEGLIGIBLE * self.sums.iter().fold(0.0, |largest, (_, a, _)| a.abs().max(largest));
         let mut entries = Vec::with_capacity(self.sums.len());
-        let (mut activity, mut squares) = (0.0, 0.0);
         for (col, coefficient, terms) in self.sums.iter() {
             let (range, value) = (self.bounds[col], self.point[col]);
             size += terms * reach(range, value);
@@ -258,12 +273,8 @@ impl<'a> Round<'a> {
                 side -= least;
             } else if coefficient != 0.0 {
                 entries.push((col, coefficient));
-                activity += coefficient * value;
-                squares += coefficient * coefficient;
             }
         }
-        side += ROUNDING * size;
-        let efficacy = (activity - side) / squares.sqrt();
-        (efficacy.is_finite() && entries.len() <= self.max_length()).then_some(((entries, side), efficacy))
+        (entries, side + ROUNDING * size)
     }
 }

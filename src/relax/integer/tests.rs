@@ -1,9 +1,12 @@
 //! Cuts on small random MILPs, checked against every assignment of the integers.
 
 use fastrand::Rng;
+use num_rational::BigRational;
 
 use super::*;
 use crate::index::Id;
+use crate::interval::Rigour;
+use crate::interval::tests::{exact, holds};
 use crate::lp::{Limits, LpStatus};
 use crate::propagate::Implication;
 use crate::stop::Stop;
@@ -29,8 +32,9 @@ struct Milp {
 }
 
 impl Milp {
-    fn random(rng: &mut Rng) -> Self {
-        let (binaries, general, continuous) = (rng.usize(3..7), rng.usize(..3) / 2, rng.usize(..5));
+    fn random(rng: &mut Rng, most_binaries: usize, most_continuous: usize) -> Self {
+        let (binaries, general) = (rng.usize(3..=most_binaries), rng.usize(..3) / 2);
+        let continuous = rng.usize(..=most_continuous);
         let integers = binaries + general;
         let mut bounds = Bounds::filled(binaries, Interval::UNIT);
         for index in binaries..integers + continuous {
@@ -65,7 +69,7 @@ impl Milp {
     }
 
     /// Separates and solves again, a few times, and returns the cuts.
-    fn cut(&self, lp: &mut Lp, families: Families) -> Vec<IntegerCut> {
+    fn cut(&self, lp: &mut Lp, families: Families, rigour: Rigour) -> Vec<IntegerCut> {
         let mut separator =
             IntegerCuts::new(self.rows.len(), self.bounds.ids().map(|col| col.index() < self.integers).collect());
 
@@ -75,6 +79,7 @@ impl Milp {
             implications: &self.implications,
             families,
             effort: Effort::Root,
+            rigour,
         };
         let mut cuts = Vec::new();
         for _ in 0..4 {
@@ -90,11 +95,10 @@ impl Milp {
         cuts
     }
 
-    /// Maximises each cut over the continuous columns, for each assignment of the integers.
-    fn assert_valid(&self, cuts: &[IntegerCut]) {
-        let mut lp = self.lp();
+    /// The box of each assignment of the integers.
+    fn assignments(&self) -> impl Iterator<Item = Bounds> {
         let sizes = self.bounds.iter().take(self.integers).map(|bounds| bounds.width() as usize + 1);
-        for mut code in 0..sizes.clone().product() {
+        (0..sizes.clone().product()).map(move |mut code| {
             let mut bounds = self.bounds.clone();
             for (bounds, size) in bounds.iter_mut().zip(sizes.clone()) {
                 *bounds = Interval::point(bounds.lo + (code % size) as f64);
@@ -105,6 +109,37 @@ impl Milp {
                     bounds[implication.col] = bounds[implication.col].intersect(implication.bounds);
                 }
             }
+            bounds
+        })
+    }
+
+    /// All vertices of the feasible set in exact arithmetic, if at most one column is continuous. A far point stands for
+    /// an infinite end.
+    fn vertices(&self) -> Vec<IdVec<Col, BigRational>> {
+        let (last, mut vertices) = (Col::new(self.bounds.len() - 1), Vec::new());
+        for bounds in self.assignments().filter(|bounds| !bounds.iter().any(|range| range.is_empty())) {
+            let mut point = bounds.map(|range| exact(range.lo));
+            point[last] = exact(0.0);
+            let mut ends = vec![exact(bounds[last].lo), exact(bounds[last].hi.min(1e30))];
+            for (terms, sides) in self.rows.iter().filter(|_| !bounds[last].is_point()) {
+                let Some(&(_, a)) = terms.iter().find(|&&(col, a)| col == last && a != 0.0) else { continue };
+                let sides = [sides.lo, sides.hi].into_iter().filter(|side| side.is_finite());
+                ends.extend(sides.map(|side| (exact(side) - activity(terms, &point)) / exact(a)));
+            }
+            ends.dedup();
+            for end in ends.into_iter().filter(|end| holds(bounds[last], end)) {
+                point[last] = end;
+                let is_feasible = self.rows.iter().all(|(terms, sides)| holds(*sides, &activity(terms, &point)));
+                vertices.extend(is_feasible.then(|| point.clone()));
+            }
+        }
+        vertices
+    }
+
+    /// Maximises each cut over the continuous columns, for each assignment of the integers.
+    fn assert_valid(&self, cuts: &[IntegerCut]) {
+        let mut lp = self.lp();
+        for bounds in self.assignments() {
             bounds.enumerate().for_each(|(col, &bounds)| lp.set_bounds(col, bounds));
             for (terms, side) in cuts {
                 lp.set_costs(&terms.iter().map(|&(col, a)| (col, -a)).collect::<Terms>());
@@ -117,6 +152,10 @@ impl Milp {
             }
         }
     }
+}
+
+fn activity(terms: &Terms, point: &IdVec<Col, BigRational>) -> BigRational {
+    terms.iter().map(|&(col, a)| exact(a) * &point[col]).sum()
 }
 
 fn random_row(rng: &mut Rng, bounds: &Bounds, binaries: usize) -> (Terms, Interval) {
@@ -139,19 +178,38 @@ fn no_family_cuts_off_a_solution() {
     let mut counts = [0; 5];
     for seed in 0..1000 {
         let rng = &mut Rng::with_seed(seed);
-        let milp = Milp::random(rng);
+        let milp = Milp::random(rng, 6, 4);
         for (count, families) in counts.iter_mut().zip(EACH) {
             let mut lp = milp.lp();
             if seed % 4 == 0 {
                 // A bound of the LP alone, which the cuts must not rely on.
                 lp.set_bounds(Col::new(0), Interval::point(f64::from(rng.bool())));
             }
-            let cuts = milp.cut(&mut lp, families);
+            let cuts = milp.cut(&mut lp, families, Rigour::Tolerant);
             milp.assert_valid(&cuts);
             *count += cuts.len();
         }
     }
     assert!(counts.iter().all(|&count| count > 50), "{counts:?}");
+}
+
+#[test]
+fn rigorous_cuts_hold_exactly_at_every_vertex() {
+    let mut counts = [0; 5];
+    for seed in 0..400 {
+        let milp = Milp::random(&mut Rng::with_seed(seed), 4, 1);
+        let mut cuts = Vec::new();
+        for (count, families) in counts.iter_mut().zip(EACH) {
+            let found = milp.cut(&mut milp.lp(), families, Rigour::Rigorous);
+            *count += found.len();
+            cuts.extend(found);
+        }
+        for vertex in if cuts.is_empty() { Vec::new() } else { milp.vertices() } {
+            assert!(cuts.iter().all(|(terms, side)| activity(terms, &vertex) <= exact(*side)), "seed {seed}");
+        }
+    }
+    let [gomory, mir, cover, clique, implied_bound] = counts;
+    assert!(gomory > 200 && mir > 200 && cover == 0 && clique > 5 && implied_bound > 5, "{counts:?}");
 }
 
 #[test]
@@ -171,7 +229,7 @@ fn rounding_along_a_path_closes_the_gap_of_lot_sizing() {
         costs: vec![(y0, 10.0), (y1, 10.0), (stock, 1.0)],
     };
     let mut lp = milp.lp();
-    milp.assert_valid(&milp.cut(&mut lp, Families { mir: true, ..NONE }));
+    milp.assert_valid(&milp.cut(&mut lp, Families { mir: true, ..NONE }, Rigour::Tolerant));
     assert_eq!(lp.solve(Limits::default()), LpStatus::Optimal);
     assert!((lp.objective() - 14.0).abs() < 1e-6, "{}", lp.objective());
 }

@@ -78,7 +78,7 @@ costs! {
     check_estimators(terms) = 60 * terms;
     projected_plane(cols) = 200 * cols;
     function_error(steps) = 10 * steps;
-    alphabb_tangent(steps) = 60 * steps;
+    enclosed_gradient(steps) = 60 * steps;
     alphabb_hessian(steps, hessian_steps) = 60 * steps + 30 * hessian_steps;
     conic_solve(entries, iterations) = 150 * entries * iterations;
     vertex_check() = 200;
@@ -94,6 +94,7 @@ costs! {
     make_knapsack(entries) = 30 + 15 * entries;
     cut_knapsack(integers) = 100 + 60 * integers;
     expand_cut(entries) = 100 + 25 * entries;
+    enclose_terms(terms) = 100 + 50 * terms;
     cliques(visits, literals) = 2 * visits + 4 * literals;
 
     // The semidefinite relaxation. `width` is the number of eigenvectors that it tracks.
