@@ -63,7 +63,7 @@ impl Heuristic for AsWritten {
 /// The first solve of a large continuous model. `form` is not presolved.
 pub(crate) fn solve_before_presolve(task: Task, form: &StandardForm, incumbents: &mut Incumbents) {
     let is_smooth_nlp = form.required_integers().next().is_none() && form.nonlinear_columns().next().is_some();
-    if is_smooth_nlp && is_large(form) && task.settings.uses(Technique::SubNlp) && task.plan.relaxes() {
+    if is_smooth_nlp && is_large(form) && task.settings.uses(Technique::SubNlp) && task.plan.optimises() {
         solve(task, form, 0, incumbents);
     }
 }

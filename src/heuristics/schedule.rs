@@ -83,7 +83,7 @@ impl<'a> Schedule<'a> {
 
     /// Runs the heuristics that are due. Returns whether that has added cuts, so that the LP needs solving again.
     pub fn run_at_node(&mut self, node: &Node, solved: Solved, bounder: &mut Bounder, primal: &mut Primal) -> bool {
-        if !primal.task().plan.relaxes() {
+        if !primal.task().plan.optimises() {
             return false;
         }
         self.scripted.run_periodic(bounder, primal);
@@ -118,7 +118,7 @@ impl<'a> Schedule<'a> {
     /// If work is owed to the heuristics, runs the one that is furthest behind its share. Returns whether it has.
     pub fn run_extra(&mut self, node: &Node, solved: Solved, bounder: &mut Bounder, primal: &mut Primal) -> bool {
         let task = primal.task();
-        if !self.outlook.is_owing() || task.is_heuristic() || !task.plan.relaxes() || node.bound > primal.cutoff() {
+        if !self.outlook.is_owing() || task.is_heuristic() || !task.plan.optimises() || node.bound > primal.cutoff() {
             return false;
         }
         let situation =

@@ -10,7 +10,7 @@ pub(super) fn last_resort(bounder: &Bounder, primal: &mut Primal) -> f64 {
     let (form, bounds) = (primal.form(), bounder.domain().bounds());
     let middle = bounds.map(|range| range.mid());
     // The LP may have failed to give its point, or have missed a row with large terms.
-    if !primal.offer(&middle) && primal.task().plan.relaxes() {
+    if !primal.offer(&middle) && primal.task().plan.optimises() {
         primal.project(bounder.relaxation().point());
     }
     let is_point = form.variable_columns().all(|col| bounds[col].is_point());

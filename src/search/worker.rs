@@ -138,7 +138,7 @@ impl<'a> Worker<'a> {
 
     /// Solves the node's relaxation and raises its bound.
     pub(super) fn relax(&mut self, node: &mut Node, pass: usize) -> Result<Solved, Empty> {
-        if !self.task.plan.relaxes() || self.bounder.stand_in(node)? {
+        if !self.task.plan.relaxes || self.bounder.stand_in(node)? {
             return Ok(Solved::Unfinished);
         }
         let solved = self.bounder.solve(node, pass, &mut self.primal)?;

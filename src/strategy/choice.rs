@@ -6,8 +6,12 @@ use crate::model::{Method, Options, Problem};
 use crate::technique::{Technique, Techniques};
 
 /// How a system is solved for all its solutions, unless a file says otherwise.
-const DEFAULT_SEARCH: &str =
-    "search(tolerance: 1e-6, reduction: lfp(20%, propagate + affine), branching: [smear, pgd]);";
+const DEFAULT_SEARCH: &str = "search(
+    tolerance: 1e-6,
+    reduction: lfp(20%, propagate + affine),
+    lower_bounding: quadopt(rlt_xn, rlt),
+    branching: [smear, pgd]
+);";
 
 impl Plan {
     /// The strategy in the options' file, or else the default for them.

@@ -74,6 +74,7 @@ impl Parser<'_> {
             Section::LowerBounding => {
                 self.lexer.expect("quadopt")?;
                 self.quad_options(Some(section))?;
+                self.plan.relaxes = true;
             }
             Section::UpperBounding => self.list("[", "]", Self::local_call)?,
             Section::Branching => {
@@ -93,9 +94,10 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// One of the solver's own parts. They all work on the LP, which `search` does not solve.
+    /// One of the solver's own parts. A `search` takes only those of the relaxation.
     fn technique(&mut self, section: Section) -> Result<()> {
-        let found = techniques_of(section).find(|technique| self.plan.relaxes() && self.lexer.accept(technique.word()));
+        let is_allowed = self.plan.optimises() || section == Section::LowerBounding;
+        let found = techniques_of(section).find(|technique| is_allowed && self.lexer.accept(technique.word()));
         self.plan.techniques = self.plan.techniques.with(found.ok_or_else(|| self.lexer.unexpected())?);
         Ok(())
     }

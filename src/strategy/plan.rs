@@ -13,7 +13,7 @@ const OPTIMISER_WIDTH: f64 = 1e-3;
 pub(crate) enum Goal {
     Optimum,
     AllOptima,
-    /// Branch and reduce, with no relaxation of the objective and no heuristics.
+    /// Branch and reduce, with no heuristics.
     AllSolutions,
 }
 
@@ -64,6 +64,8 @@ pub(crate) struct Plan {
     /// The test for the solutions that no local call names one for. It is given exactly if the run is rigorous.
     pub proof: Option<ExistenceTest>,
     pub reduction: Vec<Reduction>,
+    /// Whether each node solves its LP.
+    pub relaxes: bool,
     pub quadrification: Quadrification,
     pub local_calls: Vec<LocalCall>,
     /// The first rule that finds something to split is taken.
@@ -79,6 +81,7 @@ impl Plan {
             tolerance,
             proof: None,
             reduction: vec![Reduction::Propagate],
+            relaxes: goal != Goal::AllSolutions,
             quadrification: Quadrification::default(),
             local_calls: Vec::new(),
             branching: vec![if goal == Goal::AllSolutions { BranchRule::Widest } else { BranchRule::Pseudocost }],
@@ -89,15 +92,15 @@ impl Plan {
     /// The options with what the plan says in their place.
     pub fn govern(&self, options: &Options) -> Options {
         Options {
-            relative_gap: if self.relaxes() { self.tolerance } else { options.relative_gap },
+            relative_gap: if self.optimises() { self.tolerance } else { options.relative_gap },
             rigorous: self.proof.is_some(),
             all_solutions: self.goal != Goal::Optimum,
             ..options.clone()
         }
     }
 
-    /// Whether nodes are bounded by the LP.
-    pub fn relaxes(&self) -> bool {
+    /// Whether it looks for good solutions, and not for all.
+    pub fn optimises(&self) -> bool {
         self.goal != Goal::AllSolutions
     }
 

@@ -21,19 +21,19 @@ impl fmt::Display for Plan {
             Section::Branching => {
                 Some(list(section, self.branching.iter().map(|&rule| word(RULES, rule).into()).collect()))
             }
-            _ if !self.relaxes() => None,
+            Section::LowerBounding => {
+                self.relaxes.then(|| format!("quadopt({})", with_techniques(section, vec![self.quad_options()], ", ")))
+            }
+            _ if !self.optimises() => None,
             Section::Find => (self.goal == Goal::AllOptima).then(|| "all".into()),
             Section::Preprocessing => Some(list(section, Vec::new())),
-            Section::LowerBounding => {
-                Some(format!("quadopt({})", with_techniques(section, vec![self.quad_options()], ", ")))
-            }
             Section::UpperBounding => Some(list(section, self.local_calls.iter().map(local_call).collect())),
         };
         use Section::*;
         let sections = [Tolerance, Find, Proof, Preprocessing, Reduction, LowerBounding, UpperBounding, Branching];
         let line = |section| Some(format!("  {}: {}", word(SECTIONS, section), content(section)?));
         let lines: Vec<String> = sections.into_iter().filter_map(line).collect();
-        write!(out, "{}(\n{}\n);", if self.relaxes() { "optimize" } else { "search" }, lines.join(",\n"))
+        write!(out, "{}(\n{}\n);", if self.optimises() { "optimize" } else { "search" }, lines.join(",\n"))
     }
 }
 

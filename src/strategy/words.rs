@@ -18,19 +18,19 @@ pub(super) enum Section {
     Branching,
 }
 
-/// `search` takes the first five.
+/// `search` takes the first six.
 pub(super) const SECTIONS: Words<Section> = &[
     ("tolerance", Section::Tolerance),
     ("proof", Section::Proof),
     ("reduction", Section::Reduction),
     ("branching", Section::Branching),
     ("options", Section::Branching),
+    ("lower_bounding", Section::LowerBounding),
     ("find", Section::Find),
     ("preprocessing", Section::Preprocessing),
-    ("lower_bounding", Section::LowerBounding),
     ("upper_bounding", Section::UpperBounding),
 ];
-pub(super) const SEARCH_SECTIONS: Words<Section> = SECTIONS.split_at(5).0;
+pub(super) const SEARCH_SECTIONS: Words<Section> = SECTIONS.split_at(6).0;
 
 pub(super) const TESTS: Words<ExistenceTest> = &[
     ("hansen_sengupta", ExistenceTest::HansenSengupta),

@@ -145,6 +145,7 @@ fn each_word_changes_the_search_and_not_the_answer() {
         "reduction: quad(quad_left, rlt_xn)",
         "reduction: quad(quad_left)",
         "reduction: quad(quad_mid)",
+        "lower_bounding: quadopt(rlt_xn)",
     ];
     let mut efforts = Vec::new();
     for section in sections {
@@ -179,4 +180,20 @@ fn a_strategy_file_is_read_as_people_save_it_and_its_mistakes_are_placed() {
     assert_eq!(folder.solve(&["strategy=s.cfg"]).code, 0);
     folder.write("s.cfg", "search(\n  reduction: newton 3\n);");
     folder.run(&["stub", "strategy=s.cfg"]).fails_with("s.cfg, line 2, column 21: expected \"(\", found \"3\"");
+}
+
+#[test]
+fn shares_that_add_up_to_one_in_decimals_do_not_stop_a_flow() {
+    let model = "var f in [1, 10]; var a; var b; minimize cost: f; A: a = 0.95 * f; B: b = 0.05 * f; C: f = a + b;";
+    let sol = Folder::with("stub.mod", model).solve(&["rigorous=1", "nodelim=100"]);
+    assert!(sol.code != 0 && sol.code != 200 && proof(&sol) == 0.0 && (sol.objective() - 1.0).abs() < 1e-6, "{sol:?}");
+}
+
+#[test]
+fn the_lp_helps_to_list_the_roots_of_an_economics_system() {
+    let model = "param n := 6; var x{1..n} in [-100, 100]; total: sum{i in 1..n-1} x[i] = -1;
+        lag{k in 1..n-1}: (x[k] + sum{i in 1..n-k-1} x[i] * x[i+k]) * x[n] = k;";
+    let (sol, listed) = list(&Folder::with("stub.mod", model), &["threads=1"]);
+    assert!(sol.code == 0 && listed.len() == 4 && listed.iter().all(|root| proof(root) == 2.0), "{sol:?}");
+    assert!(!sol.message.contains(" 0 simplex iterations"), "{sol:?}");
 }
