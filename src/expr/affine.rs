@@ -1,12 +1,14 @@
 //! Affine functions of columns.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Bounds, Point};
 use crate::index::Col;
 use crate::interval::{Ball, Interval, Radius};
 use crate::tolerance::{EVALUATION_ERROR, reach};
 
 /// `constant + Σ coefficient · column`, with the columns in increasing order and no zero coefficient.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Affine {
     pub entries: Vec<(Col, f64)>,
     pub constant: f64,

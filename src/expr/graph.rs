@@ -4,6 +4,7 @@ use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 
 use super::Op;
 use crate::index::{Id, IdVec, Var, id_type};
@@ -21,7 +22,7 @@ pub(crate) enum Node<'a> {
 }
 
 /// A [`Node`] in twelve bytes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 enum Packed {
     Constant([u8; 8]),
     Variable(Var),
@@ -35,12 +36,13 @@ enum Packed {
 const MAX_REMEMBERED: usize = 57_000;
 
 /// Expressions in a flat arena. Nothing is simplified. Equal expressions are one node, up to [`MAX_REMEMBERED`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Graph {
     nodes: IdVec<NodeId, Packed>,
     lists: Vec<NodeId>,
     variables: Vec<Option<NodeId>>,
     /// The recent constants and calls, by hash. A collision moves on to the next key.
+    #[serde(skip)]
     by_hash: FxHashMap<u32, NodeId>,
 }
 

@@ -1,9 +1,11 @@
 //! The operators that a model may be written with.
 
+use serde::{Deserialize, Serialize};
+
 use super::decimal;
 
 /// An operator of the model as written. True is 1, false is 0, and any nonzero operand counts as true.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Op {
     /// Any number of operands.
     Sum,

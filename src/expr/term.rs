@@ -1,5 +1,6 @@
 //! The definition of one column of the standard form.
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::Affine;
@@ -10,7 +11,7 @@ use crate::interval::{Ball, Interval};
 
 /// What a column stands for. Arguments are always earlier columns, so a list of terms is a DAG in
 /// topological order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Term {
     Variable(Var),
     Linear(Affine),

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use serde::{Deserialize, Serialize};
+
 use super::Interval;
 use super::round::{RESIDUAL_UNDERFLOW, sum_error};
 
@@ -102,7 +104,7 @@ impl Div for Ball {
 }
 
 /// How far a stored sum `c + Σ a·x` may be from the true one: `absolute + relative · Σ |a·x|`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Radius {
     pub relative: f64,
     pub absolute: f64,

@@ -11,13 +11,15 @@ mod trigonometric;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) use ball::{Ball, Radius};
 pub(crate) use log_mean::log_mean_moment;
 pub(crate) use power::is_integer;
 use round::{add_down, add_up, div_down, div_up, mul_down, mul_up};
 
 /// How much rounding error a deduction may ignore.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Rigour {
     /// Rounding errors are carried along, except on a range without end. Near-feasible points are kept.
     Tolerant,
@@ -36,7 +38,7 @@ impl Rigour {
 /// so `lo` is never +∞ nor `hi` −∞ unless the interval is empty. Neither is ever NaN.
 ///
 /// A function of an interval encloses its values at the members where it is defined.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Interval {
     pub lo: f64,
     pub hi: f64,

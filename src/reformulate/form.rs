@@ -1,12 +1,14 @@
 //! Smith's standard form: linear rows over columns, each a variable or defined by one operator.
 
+use serde::{Deserialize, Serialize};
+
 use crate::expr::{Affine, Bounds, Point, Term};
 use crate::index::{Col, Id, IdVec, Var};
 use crate::interval::{Interval, Rigour};
 use crate::propagate::{DebugSolution, Domain};
 use crate::tolerance::SIDE_ERROR;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Integrality {
     Continuous,
     /// Integer whenever the required ones are.
@@ -15,7 +17,7 @@ pub(crate) enum Integrality {
 }
 
 /// `body ∈ sides`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct LinearRow {
     pub body: Affine,
     pub sides: Interval,
@@ -41,7 +43,7 @@ impl LinearRow {
 }
 
 /// Minimise `objective` over the `rows`, where each column is what its term says. Variables come first.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct StandardForm {
     pub terms: IdVec<Col, Term>,
     /// Constraints for the variables. For a defined column they follow from the rest.

@@ -1,5 +1,7 @@
 //! Locks: the directions in which moving a column can break a row or worsen the objective.
 
+use serde::{Deserialize, Serialize};
+
 use super::form::{LinearRow, StandardForm};
 use super::halves;
 use crate::expr::ops::{Binary, Monotonicity, Side, Unary};
@@ -8,7 +10,7 @@ use crate::index::{Col, IdVec};
 use crate::interval::Interval;
 
 /// A term that is locked upward needs underestimators, and one that is locked downward overestimators.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Locks {
     pub up: bool,
     pub down: bool,

@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
+use serde::{Deserialize, Serialize};
+
 /// A position in one kind of list.
 pub(crate) trait Id: Copy {
     fn new(index: usize) -> Self;
@@ -13,7 +15,7 @@ pub(crate) trait Id: Copy {
 macro_rules! id_type {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub(crate) struct $name(u32);
 
         impl $crate::index::Id for $name {
@@ -43,7 +45,7 @@ id_type! {
 }
 
 /// A vector that only `I` can index. It dereferences to a slice for iteration.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct IdVec<I, T> {
     items: Vec<T>,
     id: PhantomData<fn(I)>,

@@ -1,5 +1,7 @@
 //! The parts of the solver that a strategy can leave out.
 
+use serde::{Deserialize, Serialize};
+
 use crate::interval::Rigour;
 
 /// Declares [`Technique`] together with the word for each in the strategy language.
@@ -76,7 +78,7 @@ techniques! {
 }
 
 /// A set of techniques.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Techniques(u64);
 
 impl Techniques {

@@ -19,10 +19,12 @@ pub(crate) use plane::{Argument, Plane};
 pub(crate) use scalar::Scalar;
 pub(crate) use shape::{Curvature, Monotonicity, Smoothness};
 
+use serde::{Deserialize, Serialize};
+
 use crate::interval::Interval;
 
 /// A function of one column.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Unary {
     /// `x^p` for a constant p other than 0 and 1. A fractional p needs x ≥ 0, a negative p needs x ≠ 0.
     Power(f64),
@@ -59,7 +61,7 @@ pub(crate) enum Unary {
 }
 
 /// A function of two columns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Binary {
     Product,
     Quotient,
@@ -72,7 +74,7 @@ pub(crate) enum Binary {
 }
 
 /// Which side of a function's graph an estimator stays on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Side {
     Under,
     Over,

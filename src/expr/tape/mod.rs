@@ -15,6 +15,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::ops::{Binary, Scalar, Smoothness, Unary};
 use super::{Affine, Term};
@@ -25,7 +26,7 @@ use crate::interval::{Interval, Radius};
 /// as four bytes, and a chain of n nonlinear steps over n inputs needs n²/2.
 const MAX_EXTRA_PRODUCTS: usize = 1 << 23;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 enum Kind {
     Input,
     Linear {
@@ -38,14 +39,14 @@ enum Kind {
     Select,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Operand {
     node: usize,
     /// Used by linear nodes.
     coefficient: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Node {
     kind: Kind,
     operands: Range<usize>,
@@ -61,7 +62,7 @@ struct HessianLayout {
 }
 
 /// The part of a list of terms that some outputs need. The inputs are the first nodes, the outputs the last.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Tape {
     inputs: Vec<Col>,
     nodes: Vec<Node>,
@@ -71,6 +72,7 @@ pub(crate) struct Tape {
     patterns: Vec<u32>,
     /// For each operand in turn, where the entries of its gradient go in its user's.
     targets: Vec<u32>,
+    #[serde(skip)]
     hessian: OnceLock<Option<HessianLayout>>,
 }
 

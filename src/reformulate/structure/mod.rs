@@ -14,6 +14,8 @@ mod quadratic;
 mod residual;
 mod vertices;
 
+use serde::{Deserialize, Serialize};
+
 use super::Settings;
 use super::builder::Builder;
 use super::form::StandardForm;
@@ -60,7 +62,7 @@ const EXTENSIONS: [(Technique, Extension); 6] = [
 ];
 
 /// A function that is estimated as a whole and not term by term.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Whole {
     /// The function's value in terms of columns.
     pub value: Affine,
@@ -91,7 +93,7 @@ impl Whole {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Structure {
     /// The sides from which each term has to be estimated on its own.
     pub needs: IdVec<Col, Locks>,
