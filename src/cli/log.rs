@@ -83,6 +83,12 @@ impl Log {
         }
     }
 
+    pub fn ranks(&mut self, options: &Options) {
+        if let Some(post) = options.ranks.as_ref().filter(|_| self.wants(1)) {
+            self.line(&format!("{} ranks of {}", post.ranks(), counted(options.threads, "thread")));
+        }
+    }
+
     /// Adds rows for the samples that are new since the last call. `is_final` forces a row for the last of them.
     pub fn progress(&mut self, samples: &[Sample], is_final: bool) {
         for (position, sample) in samples.iter().enumerate().skip(self.samples_seen) {

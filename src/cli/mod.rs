@@ -6,6 +6,8 @@ mod failure;
 mod help;
 mod log;
 mod monitor;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod outputs;
 mod report;
 mod run;
@@ -27,6 +29,7 @@ use crate::formats::nl::Header;
 use crate::formats::{ModelFile, assignments};
 use crate::language;
 use crate::model::{Problem, Status};
+use crate::post::Post;
 
 /// The body of the `rsglob` executable. It is not part of the library's interface.
 #[doc(hidden)]
@@ -37,10 +40,20 @@ pub fn run_command_line() -> ExitCode {
 /// The same for the Python wheel, whose process has the interpreter's arguments too. Returns the exit status.
 #[doc(hidden)]
 pub fn run_with_arguments(arguments: impl Iterator<Item = std::ffi::OsString>) -> u8 {
-    let started = Instant::now();
+    let (started, supervisor) = (Instant::now(), Supervisor::catching_signals());
+    #[cfg(feature = "mpi")]
+    let job = mpi::Job::join(supervisor.stop(started, f64::INFINITY).cancelled);
+    #[cfg(feature = "mpi")]
+    let ranks = job.as_ref().and_then(mpi::Job::post);
+    #[cfg(not(feature = "mpi"))]
+    let ranks: Option<Arc<Post>> = None;
+    if let Some(post) = ranks.as_ref().filter(|post| post.rank() > 0) {
+        crate::solve::serve(post);
+        return 0;
+    }
     let result = Arguments::parse(arguments).and_then(|request| {
         let text = match request {
-            Request::Solve(arguments) => return solve(arguments, started),
+            Request::Solve(arguments) => return solve(arguments, supervisor, ranks, started),
             Request::Version => assignments::version(),
             Request::Usage => help::USAGE.into(),
             Request::Keywords(filter) => help::keywords(&filter),
@@ -58,9 +71,14 @@ pub fn run_with_arguments(arguments: impl Iterator<Item = std::ffi::OsString>) -
     )
 }
 
-fn solve(arguments: Arguments, started: Instant) -> Result<(), Failure> {
-    let (inputs, supervisor) = (arguments.files.clone(), Supervisor::catching_signals());
-    let mut invocation = Invocation { arguments, inputs, supervisor, started, has_solved: false };
+fn solve(
+    arguments: Arguments,
+    supervisor: Supervisor,
+    ranks: Option<Arc<Post>>,
+    started: Instant,
+) -> Result<(), Failure> {
+    let inputs = arguments.files.clone();
+    let mut invocation = Invocation { arguments, inputs, supervisor, ranks, started, has_solved: false };
     if language::is_source(&invocation.arguments.files[0]) {
         script::run(&mut invocation)
     } else {

@@ -18,6 +18,7 @@ use crate::formats::nl::Header;
 use crate::formats::sol::Sol;
 use crate::formats::{SOLVER, option_files, plain, result};
 use crate::model::{Options, Outcome, Problem, Proof, Show, Status};
+use crate::post::Post;
 use crate::solve::solve;
 use crate::stop::Stop;
 use crate::strategy::Plan;
@@ -37,6 +38,7 @@ pub(super) struct Invocation {
     /// The files of the model, which no output may replace.
     pub inputs: Vec<PathBuf>,
     pub supervisor: Supervisor,
+    pub ranks: Option<Arc<Post>>,
     /// The start of the process, or the end of the last solve.
     pub started: Instant,
     pub has_solved: bool,
@@ -84,7 +86,10 @@ impl<'a> Run<'a> {
         let &Invocation { ref arguments, ref supervisor, started, has_solved, .. } = invocation;
         let mut assignments = arguments.options(from_model)?;
         invocation.check_outputs(&assignments, None)?;
-        let options = assignments.options;
+        if let Some(post) = invocation.ranks.as_ref().filter(|_| !assignments.counts_threads()) {
+            assignments.options.threads = post.cores();
+        }
+        let options = Options { ranks: invocation.ranks.clone(), ..assignments.options };
         let sol_file = invocation.sol_file(&options);
         let mut log = Log::open(&options, has_solved)?;
         // Pyomo passes every option twice.
@@ -138,6 +143,7 @@ impl<'a> Run<'a> {
             return Ok(None);
         }
         self.log.model_size(problem);
+        self.log.ranks(&self.options);
         let reading_seconds = self.started.elapsed().as_secs_f64();
         let (mut outcome, samples) = self.search(problem);
         outcome.statistics.seconds.insert(0, ("reading", reading_seconds));

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use crate::language::STACK_BYTES;
 use crate::model::{Status, StopReason};
 use crate::stop::Stop;
+use crate::threads::panic_text;
 
 /// How often the limits and the log are looked at.
 const POLL: Duration = Duration::from_millis(20);
@@ -89,10 +90,7 @@ fn outlive_hang_up_if_detached() {
 
 fn panicked(worker: thread::JoinHandle<()>) -> Status {
     let panic = worker.join().err();
-    let text = panic.as_ref().and_then(|panic| {
-        panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied())
-    });
-    Status::Failed(format!("internal error: {}", text.unwrap_or("a panic")))
+    Status::Failed(format!("internal error: {}", panic.as_deref().map_or("a panic", panic_text)))
 }
 
 #[cfg(test)]

@@ -63,6 +63,13 @@ impl Assignments {
         Ok(())
     }
 
+    /// Whether the number of threads was given, and not left to the machine.
+    pub fn counts_threads(&self) -> bool {
+        let is_threads = |name| Keyword::find(name).is_ok_and(|keyword| keyword.names[0] == "threads");
+        let last = self.echo.iter().filter_map(|text| text.split_once('=')).rfind(|&(name, _)| is_threads(name));
+        last.is_some_and(|(_, count)| count.parse() != Ok(0.0))
+    }
+
     fn read_flag(&mut self, word: &str) -> bool {
         let is_version = ["version", "tech:version"].iter().any(|name| word.eq_ignore_ascii_case(name));
         self.answers.extend(is_version.then(version));

@@ -1,9 +1,11 @@
 //! The one door for solutions, and the cutoff that follows from the best of them.
 
+use serde::{Deserialize, Serialize};
+
 use super::singularities::{Singularities, neighbours};
 use crate::expr::Point;
 use crate::index::{IdVec, Var};
-use crate::model::{Options, Problem, Proof, Solution};
+use crate::model::{Options, Problem, Proof, SentSolution, Solution};
 use crate::prove::{Certifier, ProvedSolutions, SolutionList};
 use crate::reformulate::StandardForm;
 
@@ -48,6 +50,23 @@ pub(crate) struct Incumbents<'a> {
     pub proofs: Option<ProvedSolutions<'a>>,
     /// The list, if all solutions are wanted.
     pub solution_list: Option<SolutionList>,
+}
+
+/// How points are judged, beyond what the options say.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Standards {
+    gap_share: f64,
+    floor: f64,
+    strictness: Option<f64>,
+    insists_on_proof: bool,
+}
+
+/// What the incumbents of one rank tell those of another.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Findings {
+    solutions: Vec<SentSolution>,
+    closed: f64,
+    near_miss: Option<(f64, IdVec<Var, f64>)>,
 }
 
 impl<'a> Incumbents<'a> {
@@ -259,6 +278,39 @@ impl<'a> Incumbents<'a> {
         self.proofs.iter_mut().zip(&other.proofs).for_each(|(own, other)| own.merge(other));
         self.solution_list.iter_mut().zip(&other.solution_list).for_each(|(own, other)| own.merge(other, cutoff));
         other.solutions.iter().for_each(|solution| _ = self.insert(solution.clone()));
+    }
+}
+
+/// Between ranks.
+impl Incumbents<'_> {
+    pub fn standards(&self) -> Standards {
+        let insists_on_proof = self.proofs.as_ref().is_some_and(|proofs| proofs.insists);
+        Standards { gap_share: self.gap_share, floor: self.floor, strictness: self.strictness, insists_on_proof }
+    }
+
+    pub fn adopt_standards(&mut self, standards: &Standards) {
+        (self.gap_share, self.floor, self.strictness) = (standards.gap_share, standards.floor, standards.strictness);
+        self.proofs.iter_mut().for_each(|proofs| proofs.insists = standards.insists_on_proof);
+    }
+
+    /// With the best `count` solutions. The best proved one and the near miss come with any.
+    pub fn findings(&self, count: usize) -> Findings {
+        let proved = self.proofs.iter().flat_map(|proofs| &proofs.proved).filter(|_| count > 0);
+        Findings {
+            solutions: self.solutions.iter().take(count).chain(proved).cloned().map(SentSolution).collect(),
+            closed: self.closed,
+            near_miss: self.near_miss.as_ref().filter(|_| count > 0).cloned(),
+        }
+    }
+
+    /// The other rank has checked its solutions on the same model, by the same standards.
+    pub fn learn(&mut self, findings: Findings) {
+        self.close(findings.closed);
+        findings.near_miss.into_iter().for_each(|(bound, values)| self.keep_near_miss(bound, values));
+        for SentSolution(solution) in findings.solutions {
+            self.proofs.iter_mut().for_each(|proofs| _ = proofs.note(&solution));
+            self.insert(solution);
+        }
     }
 }
 

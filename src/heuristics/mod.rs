@@ -37,7 +37,7 @@ mod vns;
 mod walk;
 
 pub(crate) use as_written::solve_before_presolve;
-pub(crate) use incumbents::Incumbents;
+pub(crate) use incumbents::{Findings, Incumbents, Standards};
 pub(crate) use linkage::Linkage;
 pub(crate) use nlp_solver::NlpSolver;
 pub(crate) use optimum::tilted_optimum;

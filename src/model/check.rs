@@ -3,6 +3,8 @@
 use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Enclosure, Options, Problem, Proof, Sos};
 use crate::expr::{Graph, Node, NodeId, Op};
 use crate::index::{IdVec, Var};
@@ -11,6 +13,19 @@ use crate::tolerance::{EVALUATION_ERROR, SIDE_ERROR};
 /// A point that passed the feasibility check on the model as written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
+    values: IdVec<Var, f64>,
+    objective: f64,
+    violation: f64,
+    enclosure: Option<Enclosure>,
+}
+
+/// A solution on its way to another rank. [`Solution`] has no serialised form, which would be a public one.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct SentSolution(#[serde(with = "SolutionFields")] pub Solution);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Solution")]
+struct SolutionFields {
     values: IdVec<Var, f64>,
     objective: f64,
     violation: f64,

@@ -1,5 +1,7 @@
 //! A box around a solution, and what is proved of it.
 
+use serde::{Deserialize, Serialize};
+
 use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 
@@ -15,8 +17,17 @@ pub enum Proof {
     Unique,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Proof")]
+enum ProofVariants {
+    Unproved,
+    Feasible,
+    Unique,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Enclosure {
     pub ranges: IdVec<Var, Interval>,
+    #[serde(with = "ProofVariants")]
     pub proof: Proof,
 }

@@ -1,8 +1,10 @@
 //! The one table of options. The fields, the parser, `rsglob -=` and `docs/options.md` all come from it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::setting::{Method, MilpSolver, Relaxation, Setting, Show, any, at_most, below_half, non_negative, positive};
+use crate::post::Post;
 
 /// One row of the option table.
 pub(crate) struct Keyword {
@@ -32,11 +34,13 @@ macro_rules! options {
             pub(crate) debug_solution: Option<Vec<f64>>,
             /// The text of `strategy_file`.
             pub(crate) strategy: Option<String>,
+            /// On the first of several ranks, the way to the others.
+            pub(crate) ranks: Option<Arc<Post>>,
         }
 
         impl Default for Options {
             fn default() -> Self {
-                Self { $($field: $default,)+ debug_solution: None, strategy: None }
+                Self { $($field: $default,)+ debug_solution: None, strategy: None, ranks: None }
             }
         }
 
@@ -92,7 +96,7 @@ options! {
     strategy_file: Option<PathBuf> = None, any, ["strategy"];
     /// 1: for an infeasible model, return a small set of conflicting constraints and bounds in the suffix `iis`.
     find_iis: bool = false, any, ["iisfind", "iis", "alg:iisfind"];
-    /// How many threads to use. The default, or 0, is one for each core.
+    /// How many threads to use. The default, or 0, is one for each core. MPI ranks share the cores.
     threads: usize = cores(), thread_count, ["threads", "tech:threads"];
     /// The seed of every random choice.
     seed: u64 = 0, any, ["seed", "tech:seed"];

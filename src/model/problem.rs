@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use crate::expr::{Graph, Node, NodeId, Op};
 use crate::index::{Id, IdVec, Var};
@@ -33,7 +34,7 @@ impl Sense {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Variable {
     pub bounds: Interval,
     pub integer: bool,
@@ -51,7 +52,7 @@ impl Variable {
 }
 
 /// `Σ coefficient · variable + nonlinear`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Function {
     /// A variable may come more than once.
     pub linear: Vec<(Var, f64)>,
@@ -99,7 +100,7 @@ impl Function {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Constraint {
     pub body: Function,
     pub sides: Interval,
@@ -115,7 +116,7 @@ impl Constraint {
 
 /// With F the constraint's body: the variable is at its lower bound and F ≥ 0, or at its upper bound and F ≤ 0,
 /// or F = 0. The constraint's own sides hold what follows for the sign of F.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Complementarity {
     pub constraint: usize,
     pub variable: Var,
@@ -139,7 +140,7 @@ impl Complementarity {
 }
 
 /// A special ordered set: its nonzero members lie within `width` (1 or 2) neighbouring positions.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Sos {
     pub width: usize,
     pub members: Vec<Var>,

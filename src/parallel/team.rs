@@ -8,16 +8,34 @@ use std::sync::{Arc, Mutex, mpsc};
 use std::thread::Scope;
 
 use super::experience::Experience;
-use crate::model::Statistics;
-use crate::search::Worker;
+use crate::model::{Statistics, StopReason};
+use crate::search::{Overseer, Worker};
 use crate::threads::receive;
-use crate::tree::Queue;
+use crate::tree::{Ending, Queue};
 use crate::work::Work;
 
 /// A job lasts for this much work, or for this many average nodes if that is longer. Longer ones spare
 /// the caches, and shorter ones spread news sooner.
 const JOB_WORK: Work = Work::millis(3);
 const JOB_NODES: f64 = 4.0;
+
+/// Searches the nodes of `leader` as a team, and leaves it those that stay open.
+pub(super) fn search(leader: &mut Worker, node_limit: u64, overseer: &mut dyn Overseer) -> Ending {
+    std::thread::scope(|scope| {
+        let mut team = Team::new(scope, leader, node_limit);
+        let mut ending = None;
+        let goes_on =
+            |leader: &Worker| !leader.tree().is_settled(leader.cutoff()) && leader.reason_to_stop(node_limit).is_none();
+        while ending.is_none() && goes_on(leader) && team.assign_jobs(leader) {
+            team.collect(leader);
+            leader.eliminate_if_due();
+            ending = overseer.hold(leader, &team.lent(), None);
+        }
+        team.disband(leader, overseer.statistics());
+        // The leader can do no more itself, but it tells why.
+        ending.or_else(|| leader.advance(Work::LEAST, node_limit)).unwrap_or(Ending::Stopped(StopReason::Nodes))
+    })
+}
 
 /// A helper after its job, or its panic.
 type Report<'a> = std::thread::Result<Box<Worker<'a>>>;
@@ -42,7 +60,7 @@ struct PendingJob<'a> {
     done: mpsc::Receiver<Report<'a>>,
 }
 
-pub(super) struct Team<'scope, 'env, 'a> {
+struct Team<'scope, 'env, 'a> {
     scope: &'scope Scope<'scope, 'env>,
     threads: usize,
     sender: mpsc::Sender<Job<'a>>,

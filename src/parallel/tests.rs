@@ -1,15 +1,17 @@
-//! The search on several threads, seen from inside.
+//! The search on several threads and ranks, seen from inside.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, mpsc};
 
 use super::share_out;
 use crate::heuristics::Incumbents;
 use crate::index::{Col, Id};
 use crate::interval::Interval;
-use crate::model::{Event, Options, Problem, Sense, Status};
+use crate::model::{Event, Options, Outcome, Problem, Sense, Status};
+use crate::post::Post;
 use crate::reformulate::translate;
 use crate::search::{Monitor, Review, Worker, search};
-use crate::solve::{settings, solve};
+use crate::solve::{serve, settings, solve};
 use crate::stop::Stop;
 use crate::strategy::Plan;
 use crate::tree::{Ancestor, Budget, Node, Task};
@@ -37,15 +39,19 @@ fn optimum() -> f64 {
     (0..1 << ITEMS).map(|set| excess(0, set).abs() + excess(1, set).abs()).fold(f64::INFINITY, f64::min)
 }
 
-#[test]
-fn every_bound_that_a_team_reports_holds() {
+fn solve_with_bounds(problem: &Problem, options: &Options) -> (Outcome, Vec<f64>) {
     let mut bounds = Vec::new();
-    let options = Options { threads: 4, ..Options::default() };
-    let outcome = solve(&partition(), &options, &Stop::default(), &mut |event| {
+    let outcome = solve(problem, options, &Stop::default(), &mut |event| {
         if let Event::Progress(progress) = event {
             bounds.push(progress.bound);
         }
     });
+    (outcome, bounds)
+}
+
+#[test]
+fn every_bound_that_a_team_reports_holds() {
+    let (outcome, bounds) = solve_with_bounds(&partition(), &Options { threads: 4, ..Options::default() });
     let optimum = optimum();
     assert_eq!((outcome.status(), outcome.best().unwrap().objective()), (&Status::Optimal, optimum));
     assert!(bounds.len() > 20 && bounds.iter().all(|&bound| bound <= optimum), "{bounds:?}");
@@ -71,4 +77,35 @@ fn a_panic_in_a_helper_reaches_the_caller() {
     let run = || search(task, form, &mut incumbents, &mut monitor, Some(with_a_broken_node));
     let panic = catch_unwind(AssertUnwindSafe(run)).err().unwrap();
     assert!(panic.downcast_ref::<String>().unwrap().contains("1000000"));
+}
+
+/// Solves with threads for ranks. Returns the outcome, and each bound that was reported.
+fn solve_on_ranks(problem: &Problem, options: Options, ranks: usize) -> (Outcome, Vec<f64>) {
+    let (outboxes, inboxes): (Vec<_>, Vec<_>) = (0..ranks).map(|_| mpsc::channel()).unzip();
+    // Each rank but the first writes only to the first, and so sees its inbox close with the first rank's post.
+    let post = |(rank, inbox)| {
+        let outboxes = if rank == 0 { outboxes.clone() } else { vec![outboxes[0].clone(); ranks] };
+        Arc::new(Post::new(rank, 1, outboxes, inbox))
+    };
+    let posts: Vec<_> = inboxes.into_iter().enumerate().map(post).collect();
+    posts[1..].iter().cloned().for_each(|post| _ = std::thread::spawn(move || serve(&post)));
+    solve_with_bounds(problem, &Options { ranks: Some(posts[0].clone()), ..options })
+}
+
+#[test]
+fn every_bound_that_ranks_report_holds() {
+    let optimum = optimum();
+    for (ranks, threads) in [(2, 1), (3, 2), (34, 1)] {
+        let (outcome, bounds) = solve_on_ranks(&partition(), Options { threads, ..Options::default() }, ranks);
+        assert_eq!((outcome.status(), outcome.best().unwrap().objective()), (&Status::Optimal, optimum));
+        assert!(bounds.len() > 20 && bounds.iter().all(|&bound| bound <= optimum), "{bounds:?}");
+    }
+}
+
+#[test]
+fn a_failure_on_another_rank_reaches_the_caller() {
+    // No other rank can take these values, and with them the first one prunes nothing.
+    let options = Options { threads: 1, relative_gap: -1e9, absolute_gap: -1e9, ..Options::default() };
+    let panic = catch_unwind(|| solve_on_ranks(&partition(), options, 2)).err().unwrap();
+    assert!(panic.downcast_ref::<String>().unwrap().starts_with("rank 1: "));
 }

@@ -62,7 +62,7 @@ impl<'a> ProvedSolutions<'a> {
     }
 
     /// Returns whether this is the best proved solution so far.
-    fn note(&mut self, solution: &Solution) -> bool {
+    pub fn note(&mut self, solution: &Solution) -> bool {
         let is_better = solution.proof() != Proof::Unproved && self.sign * solution.objective() < self.proved_value();
         if is_better {
             self.proved = Some(solution.clone());

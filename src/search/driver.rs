@@ -2,7 +2,7 @@
 
 use super::curve::CurveSearch;
 use super::monitor::Monitor;
-use super::review::Review;
+use super::review::{Overseer, Review};
 use super::root::{Root, solve_root};
 use super::worker::Worker;
 use crate::heuristics::Incumbents;
@@ -13,9 +13,11 @@ use crate::tree::{End, Ending, Ray, Task};
 use crate::work::{Work, cost};
 
 /// Work between reviews on one thread.
-const REVIEW_WORK: Work = Work::millis(3);
+pub(crate) const REVIEW_WORK: Work = Work::millis(3);
+/// Other ranks are called in after this much, so that a small search sends nothing.
+const RANK_WORK: Work = Work::millis(5);
 
-/// Searches the rest of a worker's tree on several threads, up to a node limit.
+/// Searches the rest of a worker's tree on several threads or ranks, up to a node limit.
 pub(crate) type ShareOut = fn(&mut Worker, u64, &mut Review) -> Ending;
 
 /// Without `share_out`, the tree stays on this thread.
@@ -59,7 +61,7 @@ pub(crate) fn search(
                 End { ray, ..End::new(Ending::Ray, f64::NEG_INFINITY) }
             }
             Ok(Root::Open) => {
-                task.resumed.inspect(|checkpoint| worker.resume(checkpoint));
+                task.resumed.inspect(|checkpoint| worker.resume(checkpoint.open_nodes(&prepared)));
                 explore(&mut worker, monitor, share_out)
             }
             Err(Empty) => explore(&mut worker, monitor, share_out),
@@ -83,6 +85,34 @@ fn search_quietly(task: Task, form: StandardForm, incumbents: &mut Incumbents) -
     search(task, form, incumbents, &mut Monitor::new(task.problem.sense, &mut ignore), None)
 }
 
+/// A worker with no nodes on the form that another rank has presolved. It has solved the root for its cuts and its box.
+///
+/// The ranks' roots may differ, so each must keep all optima of the form: a subtree could otherwise be searched by a
+/// rank that has dropped its optimum in favour of one that another rank has dropped. Only presolve chooses among optima.
+pub(crate) fn join<'a>(
+    task: Task<'a>,
+    form: &'a StandardForm,
+    structure: &'a Structure,
+    incumbents: Incumbents<'a>,
+) -> Option<Worker<'a>> {
+    let mut ignore = |_: Event<'_>| {};
+    let mut monitor = Monitor::new(task.problem.sense, &mut ignore);
+    let mut worker = Worker::new(task, form, structure, incumbents, search_quietly);
+    let alone = |task: Task, part, incumbents: &mut Incumbents, _: &mut Monitor| search_quietly(task, part, incumbents);
+    let (Ok(Root::Open) | Err(Empty)) = solve_root(&mut worker, f64::NEG_INFINITY, 0, &mut monitor, &alone) else {
+        return None;
+    };
+    let bound = worker.tree().queue().bound().min(worker.tree().unresolved());
+    worker.tree_mut().raise_global_bound(bound);
+    worker.resume(std::iter::empty());
+    Some(worker)
+}
+
+fn is_worth_sharing(worker: &Worker) -> bool {
+    let has_ranks = worker.task().options.ranks.is_some() && worker.total_work() >= RANK_WORK;
+    (has_ranks || worker.threads() > 1) && worker.tree().queue().len() > 1
+}
+
 /// The tree below the root.
 fn explore(worker: &mut Worker, monitor: &mut Monitor, share_out: Option<ShareOut>) -> End {
     monitor.record_root_bound(worker.bound(&[]));
@@ -93,7 +123,7 @@ fn explore(worker: &mut Worker, monitor: &mut Monitor, share_out: Option<ShareOu
         if curves.proves_unbounded(worker, false) {
             return worker.end(Ending::Ray);
         }
-        if let Some(share_out) = share_out.filter(|_| worker.threads() > 1 && worker.tree().queue().len() > 1) {
+        if let Some(share_out) = share_out.filter(|_| is_worth_sharing(worker)) {
             break share_out(worker, node_limit, &mut review);
         }
         worker.eliminate_if_due();

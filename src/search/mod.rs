@@ -15,8 +15,8 @@ mod review;
 mod root;
 mod worker;
 
-pub(crate) use driver::search;
+pub(crate) use driver::{REVIEW_WORK, join, search};
 pub(crate) use limits::{MAX_LISTED, reason_to_stop};
 pub(crate) use monitor::Monitor;
-pub(crate) use review::Review;
+pub(crate) use review::{Overseer, Review};
 pub(crate) use worker::Worker;

@@ -7,7 +7,7 @@ use super::listing::{aim_at, list_solutions};
 use crate::bound::{Bounder, PrimalSide};
 use crate::branch::{Brancher, Decision};
 use crate::expr::Point;
-use crate::heuristics::{Incumbents, Primal, Schedule, SubSearch, tilted_optimum};
+use crate::heuristics::{Findings, Incumbents, Primal, Schedule, SubSearch, tilted_optimum};
 use crate::model::{Statistics, StopReason};
 use crate::propagate::{Cutoffs, Empty};
 use crate::reformulate::{Lattice, StandardForm, Structure};
@@ -24,6 +24,7 @@ const PUBLISH_WORK: Work = Work::millis(30);
 pub(crate) struct Worker<'a> {
     task: Task<'a>,
     form: &'a StandardForm,
+    structure: &'a Structure,
     tree: Tree,
     bounder: Bounder<'a>,
     brancher: Brancher<'a>,
@@ -49,6 +50,7 @@ impl<'a> Worker<'a> {
         Self {
             task,
             form,
+            structure,
             tree: Tree::new(lattice, bounder.integers().len()),
             bounder,
             brancher: Brancher::new(task, form),
@@ -207,8 +209,12 @@ impl<'a> Worker<'a> {
         self.task
     }
 
-    pub(super) fn form(&self) -> &'a StandardForm {
+    pub fn form(&self) -> &'a StandardForm {
         self.form
+    }
+
+    pub fn structure(&self) -> &'a Structure {
+        self.structure
     }
 
     pub fn tree(&self) -> &Tree {
@@ -255,16 +261,16 @@ impl<'a> Worker<'a> {
     }
 
     /// Whether its own nodes and those that it has `lent` fit into the memory.
-    pub(super) fn review_memory(&mut self, lent: &[&Queue]) -> bool {
+    pub fn review_memory(&mut self, lent: &[&Queue]) -> bool {
         self.tree.review_memory(lent, self.form, self.bounder.nodes(), self.task.memory_bytes())
     }
 
-    /// `earlier_nodes` were processed before it was made.
-    pub(super) fn checkpoint(&self, lent: &[&Queue], earlier_nodes: u64) -> Checkpoint {
+    /// `queues` hold all open nodes. `earlier_nodes` were not processed by this worker or its team.
+    pub(super) fn checkpoint(&self, queues: &[&Queue], earlier_nodes: u64) -> Checkpoint {
         let Task { problem, options, resumed, .. } = self.task;
-        let (queues, solutions) = ([lent, &[self.tree.queue()]].concat(), self.incumbents().solutions());
+        let solutions = self.incumbents().solutions();
         let closed = resumed.map_or(f64::INFINITY, Checkpoint::closed_bound).min(self.tree.closed_bound(self.cutoff()));
-        Checkpoint::new(problem, options, self.form, &queues, solutions, earlier_nodes + self.nodes(), closed)
+        Checkpoint::new(problem, options, self.form, queues, solutions, earlier_nodes + self.nodes(), closed)
     }
 
     pub(super) fn end(&self, ending: Ending) -> End {
@@ -284,7 +290,7 @@ impl<'a> Worker<'a> {
     }
 
     /// Adds what it has done since it was made or forked, apart from its nodes.
-    pub(super) fn report_effort(&self, total: &mut Statistics) {
+    pub fn report_effort(&self, total: &mut Statistics) {
         let (own, counted) = (self.effort(), &self.counted);
         total.lp_iterations += own.lp_iterations - counted.lp_iterations;
         total.cuts += own.cuts - counted.cuts;
@@ -362,10 +368,10 @@ impl<'a> Worker<'a> {
         self.brancher.set_reference(self.bounder.domain().bounds());
     }
 
-    /// Replaces what the root has left by the open nodes of the checkpoint.
-    pub(super) fn resume(&mut self, checkpoint: &Checkpoint) {
+    /// Replaces what the root has left by the open nodes of another process.
+    pub(super) fn resume(&mut self, nodes: impl Iterator<Item = Node>) {
         self.bounder.forget_path();
-        self.tree.resume(checkpoint.open_nodes(self.form), self.bounder.relaxation().warm_start());
+        self.tree.resume(nodes, self.bounder.relaxation().warm_start());
     }
 }
 
@@ -421,9 +427,7 @@ impl<'a> Worker<'a> {
         self.incumbents_mut().merge(helper.incumbents());
         self.incumbents_mut().close(helper.bounder.domain().closed());
         self.tree.take_back(&mut helper.tree, enough);
-        if self.cutoff() < cutoff {
-            self.tree.prune(self.cutoffs().cutoff);
-        }
+        self.prune_if_below(cutoff);
     }
 
     /// Takes over all that `helper` has left.
@@ -431,5 +435,32 @@ impl<'a> Worker<'a> {
         helper.report_effort(total);
         self.brancher.count_splits_of(&helper.brancher);
         self.tree.take_all(helper.tree);
+    }
+}
+
+/// Between ranks.
+impl Worker<'_> {
+    /// For the nodes that come and go.
+    pub fn tree_mut(&mut self) -> &mut Tree {
+        &mut self.tree
+    }
+
+    /// With its best `count` solutions.
+    pub fn findings(&mut self, count: usize) -> Findings {
+        let closed = self.bounder.domain().closed();
+        self.incumbents_mut().close(closed);
+        self.incumbents().findings(count)
+    }
+
+    pub fn learn(&mut self, findings: Findings) {
+        let cutoff = self.cutoff();
+        self.incumbents_mut().learn(findings);
+        self.prune_if_below(cutoff);
+    }
+
+    fn prune_if_below(&mut self, earlier_cutoff: f64) {
+        if self.cutoff() < earlier_cutoff {
+            self.tree.prune(self.cutoffs().cutoff);
+        }
     }
 }

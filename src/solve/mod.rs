@@ -9,6 +9,7 @@ mod exact_ray;
 mod iis;
 mod methods;
 mod optimum;
+mod ranks;
 mod reduced_costs;
 mod rigorous;
 #[cfg(test)]
@@ -19,9 +20,13 @@ use crate::model::{Event, MilpSolver, Options, Outcome, Problem, Status};
 use crate::stop::Stop;
 #[cfg(test)]
 pub(crate) use optimum::settings;
+pub(crate) use ranks::serve;
 
 /// The solve behind both the library and the executable.
 pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
+    if let Some(cause) = ranks::refusal(problem, options) {
+        return Outcome::new(Status::Failed(cause), problem.sense);
+    }
     #[cfg(feature = "cbc")]
     let by_cbc = (options.milp_solver == MilpSolver::Cbc).then(|| cbc::solve(problem, options, stop)).flatten();
     #[cfg(not(feature = "cbc"))]

@@ -39,11 +39,7 @@ fn try_to_solve(
     let settings = settings(problem, options, &plan, stop);
     let mut monitor = Monitor::new(problem.sense, observer);
     let form = translate(problem, options)?;
-    let mut incumbents = Incumbents::new(problem, options);
-    incumbents.avoid_singularities(&form);
-    if let Some(certifier) = plan.proof.and_then(|test| Certifier::new(problem, options, &form, test, stop)) {
-        incumbents.make_rigorous(certifier, plan.listing_width().map(SolutionList::new));
-    }
+    let mut incumbents = no_incumbents(problem, options, &plan, &form, stop);
     incumbents.offer_values(start_point(problem));
 
     let mut searched = form.clone();
@@ -115,6 +111,22 @@ fn try_to_solve(
     enumerate::report(&mut outcome, task, &mut incumbents, &end);
     rigorous::report(&mut outcome, task, &incumbents, unproved);
     Ok(outcome)
+}
+
+/// `form` is the model's own.
+pub(super) fn no_incumbents<'a>(
+    problem: &'a Problem,
+    options: &'a Options,
+    plan: &Plan,
+    form: &'a StandardForm,
+    stop: &Stop,
+) -> Incumbents<'a> {
+    let mut incumbents = Incumbents::new(problem, options);
+    incumbents.avoid_singularities(form);
+    if let Some(certifier) = plan.proof.and_then(|test| Certifier::new(problem, options, form, test, stop)) {
+        incumbents.make_rigorous(certifier, plan.listing_width().map(SolutionList::new));
+    }
+    incumbents
 }
 
 /// Rounded data can leave a model infeasible by far less than the tolerance, which presolve then proves at once.

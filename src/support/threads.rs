@@ -77,6 +77,12 @@ pub(crate) fn receive<T>(receiver: &Receiver<T>) -> Option<T> {
     receiver.recv().ok()
 }
 
+/// What a panic has said.
+pub(crate) fn panic_text(panic: &(dyn std::any::Any + Send)) -> &str {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    formatted.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("a panic")
+}
+
 #[cfg(test)]
 mod tests {
     use super::side_by_side;

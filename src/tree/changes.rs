@@ -3,6 +3,8 @@
 //! A change is its column, a byte that tells the kinds of its two ends, and those ends that are not common values.
 //! A fixed binary so takes 5 bytes, and any one bound 13.
 
+use serde::{Deserialize, Serialize};
+
 use crate::index::{Col, Id};
 use crate::interval::Interval;
 
@@ -11,7 +13,7 @@ pub(crate) type Change = (Col, Interval);
 /// An end is of the kind that is its position here, or else of the next kind. One that has not moved is infinite.
 const COMMON_ENDS: [f64; 4] = [f64::NEG_INFINITY, 0.0, 1.0, f64::INFINITY];
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Changes(Box<[u8]>);
 
 impl Changes {

@@ -6,6 +6,7 @@ mod memory;
 mod node;
 mod open;
 mod queue;
+mod subtrees;
 mod task;
 
 pub(crate) use changes::Changes;
@@ -14,4 +15,5 @@ pub(crate) use memory::affordable_threads;
 pub(crate) use node::{Ancestor, Children, Node, Origin, PseudocostUpdate};
 pub(crate) use open::Tree;
 pub(crate) use queue::Queue;
+pub(crate) use subtrees::Subtrees;
 pub(crate) use task::{Budget, End, Ending, Purpose, Ray, Task};

@@ -26,6 +26,8 @@ pub(crate) struct Tree {
     max_plunge: u64,
     /// The nodes that its lender has kept.
     elsewhere: usize,
+    /// The LP at the end of the root, for nodes that come without one.
+    root: Option<Arc<WarmStart>>,
 }
 
 impl Tree {
@@ -39,12 +41,13 @@ impl Tree {
             plunged: 0,
             max_plunge: PLUNGE_NODES + integers as u64,
             elsewhere: 0,
+            root: None,
         }
     }
 
     /// A copy with no nodes.
     pub fn fork(&self) -> Self {
-        Self { queue: Queue::default(), memory: self.memory.clone(), ..*self }
+        Self { queue: Queue::default(), memory: self.memory.clone(), root: None, ..*self }
     }
 
     pub fn queue(&self) -> &Queue {
@@ -114,6 +117,9 @@ impl Tree {
     /// Replaces `node`, which has become `parent` and ended with the LP `fresh`, by its children.
     pub fn push_children(&mut self, node: Node, parent: Arc<Ancestor>, fresh: WarmStart, children: Children) {
         let fresh = Arc::new(fresh);
+        if node.parent.is_none() {
+            self.root = Some(fresh.clone());
+        }
         let inherited = node.warm.map(|(warm, levels)| (warm, levels.saturating_add(1)));
         let warm = inherited
             .filter(|&(_, levels)| levels <= self.memory.shared_levels())
@@ -128,6 +134,11 @@ impl Tree {
                 fresh: Some(fresh.clone()),
             });
         }
+    }
+
+    /// The least bound of the nodes that were given up.
+    pub fn unresolved(&self) -> f64 {
+        self.unresolved
     }
 
     /// Keeps the bound of a node that can be neither solved nor split.
@@ -146,9 +157,30 @@ impl Tree {
     /// Replaces what the root has left by the open `nodes` of a checkpoint, which start from the root's LP.
     pub fn resume(&mut self, nodes: impl Iterator<Item = Node>, root: WarmStart) {
         let least = self.queue.bound().min(std::mem::replace(&mut self.unresolved, f64::INFINITY));
-        let warm = Some((Arc::new(root), u32::MAX));
+        self.root = Some(Arc::new(root));
         self.clear();
-        nodes.for_each(|node| self.push(Node { bound: node.bound.max(least), warm: warm.clone(), ..node }));
+        self.adopt(nodes.map(|node| Node { bound: node.bound.max(least), ..node }));
+    }
+
+    /// Takes nodes from another process, which start from the root's LP.
+    pub fn adopt(&mut self, nodes: impl Iterator<Item = Node>) {
+        let warm = self.root.clone().map(|root| (root, u32::MAX));
+        nodes.for_each(|node| self.push(Node { warm: warm.clone(), ..node }));
+    }
+
+    /// Takes out every other one of the best nodes with a bound up to `limit`, and at most `count`. The best is last.
+    pub fn spare(&mut self, count: usize, limit: f64) -> Vec<Node> {
+        if count < self.queue.len() {
+            self.queue.thin_plunge();
+        } else {
+            self.queue.end_plunge();
+        }
+        let best: Vec<_> = std::iter::from_fn(|| self.queue.pop_best_within(limit)).take(2 * count).collect();
+        let mut spared = Vec::new();
+        for (place, node) in best.into_iter().enumerate().rev() {
+            if place % 2 == 0 { spared.push(node) } else { self.push(node) }
+        }
+        spared
     }
 
     /// Whether these nodes and those `lent` to others are within `limit` bytes, after `processed` nodes.

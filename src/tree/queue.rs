@@ -93,6 +93,11 @@ impl Queue {
         self.heap.pop().map(|entry| entry.node)
     }
 
+    pub fn pop_best_within(&mut self, limit: f64) -> Option<Node> {
+        self.heap.peek().filter(|entry| entry.node.bound <= limit)?;
+        self.pop_best()
+    }
+
     /// Gives `other` all nodes but those of the plunge.
     pub fn hand_over(&mut self, other: &mut Self) {
         std::mem::take(&mut self.heap).into_sorted_vec().into_iter().for_each(|entry| other.push(entry.node));

@@ -1,5 +1,7 @@
 //! What a search is to do, and how it has ended.
 
+use serde::{Deserialize, Serialize};
+
 use super::checkpoint::Checkpoint;
 use crate::expr::Point;
 use crate::index::Var;
@@ -12,7 +14,7 @@ use crate::work::Work;
 const RETRY_EFFORT: u64 = 3;
 const LEAST_RETRY_WORK: Work = Work::millis(100);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Purpose {
     Proof,
     /// The proof for one independent part of the model.

@@ -7,13 +7,11 @@ mod fingerprint;
 mod format;
 
 use std::path::Path;
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
 
 use super::changes::{Change, Changes};
-use super::node::{Ancestor, Node};
+use super::node::Node;
 use super::queue::Queue;
+use super::subtrees::Subtrees;
 use crate::index::{Id, IdVec, Var};
 use crate::interval::Interval;
 use crate::model::{Options, Problem, Solution};
@@ -55,26 +53,11 @@ impl Checkpoint {
         let fixed = form.variables.enumerate().filter(|(_, image)| image.entries.is_empty());
         let fixed = fixed.map(|(var, image)| (var, image.offset().enclosure()));
         let free = in_variables(form, form.variable_columns().map(|col| (col, form.bounds[col])));
-        let mut boxes = vec![SavedBox { parent: 0, ranges: fixed.chain(free).collect() }];
-        let mut positions: FxHashMap<*const Ancestor, usize> = FxHashMap::default();
-        let mut open = Vec::new();
-        for node in queues.iter().flat_map(|queue| queue.iter()) {
-            let unsaved: Vec<_> =
-                node.ancestors().take_while(|step| !positions.contains_key(&Arc::as_ptr(step))).collect();
-            let position_of = |positions: &FxHashMap<_, _>, step: &Option<Arc<Ancestor>>| {
-                step.as_ref().map_or(0, |step| positions[&Arc::as_ptr(step)])
-            };
-            for step in unsaved.into_iter().rev() {
-                boxes.push(SavedBox {
-                    parent: position_of(&positions, &step.parent),
-                    ranges: in_variables(form, step.changes.iter()),
-                });
-                positions.insert(Arc::as_ptr(step), boxes.len() - 1);
-            }
-            let ranges = in_variables(form, node.origin.iter().map(|origin| origin.change));
-            open.push((boxes.len(), node.bound));
-            boxes.push(SavedBox { parent: position_of(&positions, &node.parent), ranges });
-        }
+        let Subtrees { boxes, open } = Subtrees::of(queues.iter().flat_map(|queue| queue.iter()));
+        let saved =
+            |(parent, changes): (usize, Changes)| SavedBox { parent, ranges: in_variables(form, changes.iter()) };
+        let mut boxes: Vec<_> = boxes.into_iter().map(saved).collect();
+        boxes[0].ranges = fixed.chain(free).collect();
         let solutions = solutions.iter().map(|solution| solution.values().clone()).collect();
         Self(Contents { model: fingerprint(problem, options), nodes, closed_bound, solutions, boxes, open })
     }
@@ -115,19 +98,8 @@ impl Checkpoint {
 
     /// The open nodes, in the columns of `form`.
     pub fn open_nodes(&self, form: &StandardForm) -> impl Iterator<Item = Node> {
-        let mut steps = vec![Arc::new(Ancestor { parent: None, changes: Changes::default(), depth: 0 })];
-        for saved in &self.0.boxes[1..] {
-            let parent = steps[saved.parent].clone();
-            steps.push(Arc::new(Ancestor {
-                depth: parent.depth + 1,
-                parent: Some(parent),
-                changes: in_columns(form, &saved.ranges).into_iter().collect(),
-            }));
-        }
-        self.0
-            .open
-            .iter()
-            .map(move |&(position, bound)| Node { parent: Some(steps[position].clone()), ..Node::root(bound) })
+        let restored = |saved: &SavedBox| (saved.parent, in_columns(form, &saved.ranges).into_iter().collect());
+        Subtrees { boxes: self.0.boxes.iter().map(restored).collect(), open: self.0.open.clone() }.into_nodes()
     }
 }
 
