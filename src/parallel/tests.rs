@@ -104,8 +104,8 @@ fn every_bound_that_ranks_report_holds() {
 
 #[test]
 fn a_failure_on_another_rank_reaches_the_caller() {
-    // No other rank can take these values, and with them the first one prunes nothing.
-    let options = Options { threads: 1, relative_gap: -1e9, absolute_gap: -1e9, ..Options::default() };
+    // No other rank can take this value.
+    let options = Options { threads: 1, want_solution: 16, ..Options::default() };
     let panic = catch_unwind(|| solve_on_ranks(&partition(), options, 2)).err().unwrap();
     assert!(panic.downcast_ref::<String>().unwrap().starts_with("rank 1: "));
 }

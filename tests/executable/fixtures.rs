@@ -23,14 +23,19 @@ fn fault(sol: &Sol, sense: &str, status: &str, optimum: Option<f64>) -> Option<&
 }
 
 fn check(folder: &str, wanted: impl Fn(&str) -> bool, options: &[&str]) {
+    check_on(None, folder, wanted, options);
+}
+
+pub fn check_on(ranks: Option<usize>, folder: &str, wanted: impl Fn(&str) -> bool, options: &[&str]) {
     let table = std::fs::read_to_string(repository(&format!("nl-fixtures/{folder}/reference.csv"))).unwrap();
     let rows: Vec<Vec<_>> =
         table.lines().skip(1).map(|line| line.split(',').collect()).filter(|row: &Vec<_>| wanted(row[0])).collect();
     assert!(!rows.is_empty());
     let faults = rows.iter().filter_map(|row| {
+        let mut folder = Folder::with_stub(&format!("{folder}/{}", row[0]));
+        folder.ranks = ranks;
         // The time limit only keeps a broken solver from hanging the tests.
-        let sol = Folder::with_stub(&format!("{folder}/{}", row[0]))
-            .solve(&[&["threads=1", "timelim=120"], options].concat());
+        let sol = folder.solve(&[&["threads=1", "timelim=120"], options].concat());
         fault(&sol, row[1], row[2], row[3].parse().ok()).map(|fault| format!("{}: {fault}\n{}\n", row[0], sol.message))
     });
     let faults: String = faults.collect();

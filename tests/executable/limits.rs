@@ -11,7 +11,7 @@ pub const SPREAD: &str = "
     s.t. apart{i in 1..14, j in i+1..14}: (x[i] - x[j])^2 + (y[i] - y[j])^2 >= d;";
 
 /// The best 14 points are 2(4 − √3)/13 apart (Wengerodt 1987).
-fn assert_true_and_unproved(sol: &Sol) {
+pub fn assert_true_and_unproved(sol: &Sol) {
     let optimum = (2.0 * (4.0 - 3.0_f64.sqrt()) / 13.0).powi(2);
     assert!(sol.primals.len() == 29 && sol.objective() <= optimum + 1e-5 && sol.bound() >= optimum, "{}", sol.message);
 }

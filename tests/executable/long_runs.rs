@@ -7,8 +7,8 @@ use std::time::Duration;
 use crate::support::{Folder, assert_close, repository};
 
 /// Its proof takes many thousand nodes.
-const MODEL: &str = "papers/rump4";
-const OPTIMUM: f64 = 0.017_429_173;
+pub const MODEL: &str = "papers/rump4";
+pub const OPTIMUM: f64 = 0.017_429_173;
 
 #[test]
 fn threads_repeat_their_run_exactly() {

@@ -9,6 +9,8 @@ mod long_runs;
 mod outputs;
 mod points;
 mod protocol;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod reports;
 mod rigorous;
 mod scripts;

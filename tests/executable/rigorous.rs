@@ -5,7 +5,7 @@ use std::fs;
 use crate::support::{Folder, Sol, repository};
 
 /// The ends of the enclosure, as the message prints them.
-fn enclosure(sol: &Sol) -> (f64, f64) {
+pub fn enclosure(sol: &Sol) -> (f64, f64) {
     let text = sol.message.split_once("proved to lie in [").expect(&sol.message).1.split_once(']').unwrap().0;
     let (least, most) = text.split_once(", ").unwrap();
     (least.parse().unwrap(), most.parse().unwrap())

@@ -9,7 +9,15 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-pub struct Folder(tempfile::TempDir);
+/// Open MPI's, for any user and more ranks than cores, over shared memory and the loopback interface.
+const MPIRUN_SWITCHES: &str = "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 \
+    --mca btl self,vader --mca btl_vader_single_copy_mechanism none --mca oob_tcp_if_include lo";
+
+pub struct Folder {
+    directory: tempfile::TempDir,
+    /// `None` runs the executable without `mpirun`.
+    pub ranks: Option<usize>,
+}
 
 pub struct Output {
     pub status: i32,
@@ -19,7 +27,7 @@ pub struct Output {
 
 impl Folder {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self { directory: tempfile::tempdir().unwrap(), ranks: None }
     }
 
     /// A folder with a copy of `nl-fixtures/<fixture>.nl` as `stub.nl`.
@@ -34,7 +42,7 @@ impl Folder {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.directory.path().join(name)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -46,15 +54,24 @@ impl Folder {
     }
 
     pub fn files(&self) -> Vec<String> {
-        let mut names: Vec<_> =
-            self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = self
+            .directory
+            .path()
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rsglob"));
-        command.args(arguments).current_dir(self.0.path()).env_remove("rsglob_options");
+        let executable = env!("CARGO_BIN_EXE_rsglob");
+        let mut command = Command::new(if self.ranks.is_some() { "mpirun" } else { executable });
+        if let Some(ranks) = self.ranks {
+            command.args(MPIRUN_SWITCHES.split(' ')).args(["-n", &ranks.to_string(), executable]);
+        }
+        command.args(arguments).current_dir(self.directory.path()).env_remove("rsglob_options");
         command
     }
 
