@@ -1,4 +1,4 @@
-//! When the hub lends nodes, and when it asks for some. The constants were chosen on the simulated network.
+//! When the hub lends nodes, and when it asks for some. The constants are estimates, and have not been tuned.
 
 use super::account::{Account, Down};
 use super::message::{Nodes, Site};

@@ -20,8 +20,6 @@ use recording::{Recording, id_of};
 
 /// The pauses between the probes of both ranks are in it.
 const LATENCY_MICROS: RangeInclusive<u64> = 100..=4000;
-/// The large trees take one rank about this long.
-const LONG: Duration = Duration::from_secs(3 * 3600);
 
 /// Which nodes have been processed, none of them twice.
 fn processed(job: &Job, recording: &Recording) -> Vec<bool> {
@@ -151,11 +149,9 @@ fn simulated_efficiency() {
         }
         let recording: Recording = postcard::from_bytes(&std::fs::read(file).unwrap()).unwrap();
         print_efficiency(&format!("{name}"), &recording);
-        for levels in [0, 5] {
-            print_efficiency(
-                &format!("{name}, {} copies, slower", 1 << levels),
-                &recording.repeated(levels).slowed_to(LONG),
-            );
+        for hours in [3, 24] {
+            let long = recording.repeated(5).slowed_to(Duration::from_secs(3600 * hours));
+            print_efficiency(&format!("{name} as {hours} hours"), &long);
         }
     }
 }
