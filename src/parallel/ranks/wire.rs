@@ -34,7 +34,7 @@ pub(super) enum Up {
 }
 
 pub(super) fn encode(message: &impl Serialize) -> Vec<u8> {
-    postcard::to_stdvec(message).expect("every list has a length")
+    postcard::to_extend(message, Vec::new()).expect("every list has a length")
 }
 
 pub(super) fn decode<T: DeserializeOwned>(packet: &Packet) -> T {

@@ -145,7 +145,7 @@ fn simulated_efficiency() {
         let (name, file) = (model.file_stem().unwrap().display(), model.with_extension("tree"));
         if !file.exists() {
             let recording = Recording::of(&Problem::read(model).unwrap(), u64::MAX);
-            std::fs::write(&file, postcard::to_stdvec(&recording).unwrap()).unwrap();
+            std::fs::write(&file, postcard::to_extend(&recording, Vec::new()).unwrap()).unwrap();
         }
         let recording: Recording = postcard::from_bytes(&std::fs::read(file).unwrap()).unwrap();
         print_efficiency(&format!("{name}"), &recording);
