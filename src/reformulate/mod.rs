@@ -19,6 +19,7 @@ mod show;
 mod stairs;
 mod structure;
 mod sums;
+mod symmetry;
 mod translate;
 mod units;
 
@@ -29,6 +30,7 @@ pub(crate) use presolve::presolve;
 pub(crate) use quadrify::Quadrification;
 pub(crate) use show::show_standard_form;
 pub(crate) use structure::{Structure, Whole};
+pub(crate) use symmetry::symmetry_breaking_rows;
 pub(crate) use translate::translate;
 
 use rustc_hash::FxHashMap;

@@ -3,7 +3,7 @@
 use super::limits::reason_to_stop;
 use super::monitor::Monitor;
 use crate::heuristics::Incumbents;
-use crate::index::{Col, IdVec};
+use crate::index::Col;
 use crate::reformulate::{Settings, StandardForm};
 use crate::technique::{Inexact, Technique};
 use crate::tree::{Budget, End, Purpose, Task};
@@ -14,25 +14,6 @@ const MAX_GROUPS: usize = 200;
 /// The tree search, for one part.
 pub(super) type Search = dyn Fn(Task, StandardForm, &mut Incumbents, &mut Monitor) -> End;
 
-/// For each column, the least column that rows and terms connect it to.
-fn representatives(form: &StandardForm) -> IdVec<Col, Col> {
-    let mut parent: IdVec<Col, Col> = form.terms.ids().collect();
-    let mut join = |a: Col, b: Col| {
-        let [a, b] = [a, b].map(|mut col| {
-            while parent[col] != col {
-                parent[col] = parent[parent[col]];
-                col = parent[col];
-            }
-            col
-        });
-        parent[a.max(b)] = a.min(b);
-    };
-    form.terms.enumerate().for_each(|(col, term)| term.arguments().for_each(|argument| join(col, argument)));
-    form.rows.iter().flat_map(|row| row.body.entries.windows(2)).for_each(|pair| join(pair[0].0, pair[1].0));
-    parent.ids().for_each(|col| parent[col] = parent[parent[col]]);
-    parent
-}
-
 /// Searches each part with the others fixed at the best solution. Returns the sum of their bounds, or −∞.
 pub(super) fn solve_components(
     task: Task,
@@ -41,7 +22,7 @@ pub(super) fn solve_components(
     monitor: &mut Monitor,
     search: &Search,
 ) -> f64 {
-    let parts = representatives(form);
+    let parts = form.connected_parts();
     let mut hard: Vec<Col> = form.nonlinear_columns().chain(form.required_integers()).map(|col| parts[col]).collect();
     hard.sort_unstable();
     hard.dedup();

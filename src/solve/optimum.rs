@@ -7,7 +7,7 @@ use crate::model::{Event, Method, Options, Outcome, Problem, Status, StopReason}
 use crate::parallel::search;
 use crate::propagate::Verdict;
 use crate::prove::{Certifier, SolutionList};
-use crate::reformulate::{KnownSolution, Settings, StandardForm, translate};
+use crate::reformulate::{KnownSolution, Settings, StandardForm, symmetry_breaking_rows, translate};
 use crate::search::Monitor;
 use crate::stop::Stop;
 use crate::strategy::Plan;
@@ -43,6 +43,11 @@ fn try_to_solve(
     incumbents.offer_values(start_point(problem));
 
     let mut searched = form.clone();
+    // A checkpoint does not say which copies of the solutions its boxes keep.
+    if options.checkpoint.is_none() && resumed.is_none() {
+        searched.rows.extend(symmetry_breaking_rows(&form, &settings));
+        log::debug!("{} rows break symmetries", searched.rows.len() - form.rows.len());
+    }
     if let Some(resumed) = &resumed {
         resumed.restore_root(&mut searched);
         resumed.solutions().iter().for_each(|values| _ = incumbents.offer_values(values.clone()));

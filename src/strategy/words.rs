@@ -81,7 +81,7 @@ fn section_of(technique: Technique) -> Section {
         Gomory | Mir | Cover | Clique | ImpliedBound => Section::LowerBounding,
         SubNlp | Multistart | Diving | Pump | Neighbourhoods | TabuSearch => Section::UpperBounding,
         StrongBranching | MixedBranching => Section::Branching,
-        Periods | Directions | Curves => Section::Preprocessing,
+        Periods | Symmetry | Directions | Curves => Section::Preprocessing,
         Asymptotes | Divisors => Section::Reduction,
         Geometric => Section::LowerBounding,
     }

@@ -30,6 +30,8 @@ techniques! {
     DualReductions = "dual_reductions",
     /// One period for a variable that occurs only under sin, cos and tan. It is a dual reduction.
     Periods = "periods",
+    /// Rows that break permutations and reflections. It is a dual reduction.
+    Symmetry = "symmetry",
     /// Squares completed in unbounded sums, and rows between parallel ones.
     Directions = "directions",
     /// Proofs of unboundedness along a curve.

@@ -17,6 +17,7 @@ mod rational;
 mod ratios;
 mod rewrites;
 mod shifts;
+mod symmetric;
 
 use fastrand::Rng;
 

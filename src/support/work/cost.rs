@@ -56,6 +56,7 @@ costs! {
     // Propagation and the contractors. `steps` are those of a tape.
     propagate_row(entries) = 20 + 4 * entries;
     propagate_term() = 120;
+    refine_colours(vertices, edges) = 6 * vertices + 3 * edges;
     scan_for_motion(items) = 200 + 10 * items;
     expand_term() = 400;
     expand_sum(entries, parts) = 300 + 10 * entries + 30 * parts;
