@@ -170,7 +170,7 @@ impl Problem {
         self.roots().all(|root| !nodes[root].is_nan())
     }
 
-    fn objective_at(&self, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> f64 {
+    pub(crate) fn objective_at(&self, point: &IdVec<Var, f64>, nodes: &IdVec<NodeId, f64>) -> f64 {
         let value = self.objective.value(point, nodes);
         let linear = self.objective.linear.iter().map(|&(var, a)| a * point[var]);
         let error =

@@ -105,24 +105,24 @@ impl StandardForm {
         marked
     }
 
-/// For each column, the least column that rows and terms connect it to.
-pub fn connected_parts(&self) -> IdVec<Col, Col> {
-    let mut parent: IdVec<Col, Col> = self.terms.ids().collect();
-    let mut join = |a: Col, b: Col| {
-        let [a, b] = [a, b].map(|mut col| {
-            while parent[col] != col {
-                parent[col] = parent[parent[col]];
-                col = parent[col];
-            }
-            col
-        });
-        parent[a.max(b)] = a.min(b);
-    };
-    self.terms.enumerate().for_each(|(col, term)| term.arguments().for_each(|argument| join(col, argument)));
-    self.rows.iter().flat_map(|row| row.body.entries.windows(2)).for_each(|pair| join(pair[0].0, pair[1].0));
-    parent.ids().for_each(|col| parent[col] = parent[parent[col]]);
-    parent
-}
+    /// For each column, the least column that rows and terms connect it to.
+    pub fn connected_parts(&self) -> IdVec<Col, Col> {
+        let mut parent: IdVec<Col, Col> = self.terms.ids().collect();
+        let mut join = |a: Col, b: Col| {
+            let [a, b] = [a, b].map(|mut col| {
+                while parent[col] != col {
+                    parent[col] = parent[parent[col]];
+                    col = parent[col];
+                }
+                col
+            });
+            parent[a.max(b)] = a.min(b);
+        };
+        self.terms.enumerate().for_each(|(col, term)| term.arguments().for_each(|argument| join(col, argument)));
+        self.rows.iter().flat_map(|row| row.body.entries.windows(2)).for_each(|pair| join(pair[0].0, pair[1].0));
+        parent.ids().for_each(|col| parent[col] = parent[parent[col]]);
+        parent
+    }
 
     /// Sets each defined column to its true value at the variables' values.
     pub fn complete(&self, point: &mut Point) {

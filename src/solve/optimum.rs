@@ -193,7 +193,7 @@ pub(crate) fn settings(problem: &Problem, options: &Options, plan: &Plan, stop: 
 }
 
 fn known_solution(problem: &Problem, values: IdVec<Var, f64>) -> KnownSolution {
-    let objective = problem.sense.sign() * problem.objective.value(&values, &problem.graph.evaluate(&values));
+    let objective = problem.sense.sign() * problem.objective_at(&values, &problem.graph.evaluate(&values));
     KnownSolution { values, objective, verdict: Verdict::default() }
 }
 

@@ -43,9 +43,9 @@ pub(super) fn limit_spread(form: &StandardForm, builder: &mut Builder) {
         let n = points.len();
         let lengths: Option<Vec<_>> = points.iter().map(|x| Some((*squares.get(x)?, -(n as f64)))).collect();
         if let Some(lengths) = lengths.filter(|_| n >= MIN_POINTS && 3 * differences.len() >= n * (n - 1)) {
-            differences.extend(lengths);
-            differences.sort_by_key(|&(col, _)| col);
-            builder.implied_rows.push(builder.row(Affine::new(differences, 0.0), Interval::NON_POSITIVE));
+            let parts: Vec<_> = differences.into_iter().chain(lengths).map(|(col, a)| (a, Affine::from(col))).collect();
+            let body = builder.sum(parts.iter().map(|(a, square)| (*a, square)));
+            builder.implied_rows.push(builder.row(body, Interval::NON_POSITIVE));
         }
     }
 }

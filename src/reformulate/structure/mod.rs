@@ -23,7 +23,7 @@ use super::locks::{Locks, direct_locks, lock_arguments, row_locks};
 use super::presolve::presolve;
 use crate::expr::ops::{Binary, Curvature, Side, Unary};
 use crate::expr::{Affine, Tape, Term};
-use crate::index::{Col, IdVec};
+use crate::index::{Col, Id, IdVec, Var};
 use crate::interval::Interval;
 use crate::model::Relaxation;
 use crate::propagate::Empty;
@@ -158,7 +158,14 @@ impl Structure {
             }
             _ => None,
         };
-        let given_alphas = form.variable_columns().filter_map(alpha_of).collect();
+        // A variable that has been replaced by others has passed its curvature on to them.
+        let is_replaced = |(var, image): (Var, &Affine)| {
+            let is_linear = |&(col, _): &(Col, f64)| col.index() >= form.terms.len() || !form.is_nonlinear(col);
+            let is_other = |&(col, _): &(Col, f64)| form.terms.get(col.index()) != Some(&Term::Variable(var));
+            image.entries.iter().all(is_linear) && image.entries.iter().any(is_other)
+        };
+        let keeps_alphas = !settings.alphas.is_empty() && !form.variables.enumerate().any(is_replaced);
+        let given_alphas = form.variable_columns().filter(|_| keeps_alphas).filter_map(alpha_of).collect();
         let mut structure = Self {
             needs: direct_needs(form, is_cone),
             given_alphas,

@@ -108,7 +108,8 @@ impl Graph {
             let mapped = Edge { from: image[edge.from], to: image[edge.to], ..edge };
             mapped == edge || self.edges.binary_search(&mapped).is_ok()
         };
-        image.enumerate().all(|(vertex, &to)| self.colours[vertex] == self.colours[to]) && self.edges.iter().all(is_kept)
+        image.enumerate().all(|(vertex, &to)| self.colours[vertex] == self.colours[to])
+            && self.edges.iter().all(is_kept)
     }
 }
 

@@ -27,6 +27,9 @@ const ROUND: usize = 20;
 const CUTS_PER_FACTOR: usize = 10;
 /// The pace of the bound is taken over this many rounds.
 const PACE_ROUNDS: usize = 4;
+/// A row that varies by less than this share of its terms is left out. Rows are scaled to length 1, which would make a
+/// constraint of its rounding errors.
+const MIN_VARIATION: f64 = 1e-6;
 
 /// A point takes a continuous factor to its bound from this share of the way there.
 const NEAR_END: f64 = 0.8;
@@ -87,8 +90,14 @@ impl<'a> Lifted<'a> {
             half_spaces: Vec::new(),
             model_rows: 0,
         };
-        for (row, image) in form.rows.iter().filter_map(|row| Some((row, images.of(&row.body)?))) {
-            program.add_row(&mut sdp, row.sides, &image, two_values(form, bounds, row));
+        for (row, mut image) in form.rows.iter().filter_map(|row| Some((row, images.of(&row.body)?))) {
+            let (size, variation) =
+                (row.body.size(bounds), rounded(&image).0.iter().map(|(_, a)| a.abs()).sum::<f64>());
+            if variation > MIN_VARIATION * size {
+                // Decimal data, as in 0.1 + 0.2 = 0.3, may miss the row by their rounding.
+                image.push((0, Ball { mid: 0.0, radius: f64::EPSILON * size }));
+                program.add_row(&mut sdp, row.sides, &layout.merged(image), two_values(form, bounds, row));
+            }
         }
         program.model_rows = sdp.row_count();
         cuts::add_mccormick(&mut sdp, &layout, &objective);

@@ -64,3 +64,20 @@ fn no_bound_passes_the_best_vertex_and_most_reach_it() {
     }
     assert!(tight > 100, "{tight}");
 }
+
+#[test]
+fn a_row_of_decimals_that_the_box_has_settled_excludes_nothing() {
+    for sides in [0.3..=0.3, f64::NEG_INFINITY..=0.3] {
+        let mut problem = Problem::new();
+        let [a, b, x, y, z] = ["a", "b", "x", "y", "z"].map(|name| problem.integer(name, 0..=1));
+        problem.constrain("budget", 0.1 * a + 0.2 * b, sides);
+        problem.minimize(x * y + y * z + x * z - x - y - z);
+        let form = translate(&problem, &Options::default()).unwrap();
+        let mut domain = form.domain(1e-6, None);
+        form.variable_columns().take(2).for_each(|col| domain.assume(col, Interval::ONE).unwrap());
+        let mut lifted = Lifted::new(&form, domain.bounds(), Inexact::under(form.rigour).unwrap()).unwrap();
+        lifted.load(domain.bounds());
+        (0..30).for_each(|_| _ = lifted.advance(&mut domain));
+        assert!((-1.01..=-1.0).contains(&lifted.bound()), "{}", lifted.bound());
+    }
+}

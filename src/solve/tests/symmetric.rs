@@ -78,12 +78,17 @@ fn case(seed: u64) -> Case {
         pieces.iter().map(piece).collect::<Vec<_>>().join(" + ")
     };
     let value = |pieces: &[Piece], x: &[f64]| -> f64 {
-        let literal = |(variable, is_reflected): Literal| if is_reflected { lo + hi - x[variable] } else { x[variable] };
-        pieces.iter().map(|&Piece { weight, shape, arguments: [a, b] }| weight * SHAPES[shape].1(literal(a), literal(b))).sum()
+        let literal =
+            |(variable, is_reflected): Literal| if is_reflected { lo + hi - x[variable] } else { x[variable] };
+        pieces
+            .iter()
+            .map(|&Piece { weight, shape, arguments: [a, b] }| weight * SHAPES[shape].1(literal(a), literal(b)))
+            .sum()
     };
     rows.iter().zip(&limits).for_each(|(row, limit)| draft.constrain(&format!("{} <= {limit}", text(row))));
     let axes: Vec<Vec<f64>> = ends.iter().map(|&end| (lo as i32..=end as i32).map(f64::from).collect()).collect();
-    let feasible = grid(&axes).into_iter().filter(|x| rows.iter().zip(&limits).all(|(row, &limit)| value(row, x) <= limit));
+    let feasible =
+        grid(&axes).into_iter().filter(|x| rows.iter().zip(&limits).all(|(row, &limit)| value(row, x) <= limit));
     let best = feasible.min_by(|a, b| value(&objective, a).total_cmp(&value(&objective, b)));
     let answer = best.as_ref().map_or(Answer::Infeasible, |best| Answer::Optimum(value(&objective, best)));
     draft.minimize(&text(&objective), answer, best.as_deref())
@@ -112,6 +117,10 @@ fn random_models_keep_an_optimum_within_their_symmetry_breaking_rows() {
                 least_kept = least_kept.min(form.objective.value(&point));
             }
         }
-        if least_kept > least + 1e-9 { Err(format!("{rows:?} raise {least} to {least_kept}")) } else { Ok(!rows.is_empty()) }
+        if least_kept > least + 1e-9 {
+            Err(format!("{rows:?} raise {least} to {least_kept}"))
+        } else {
+            Ok(!rows.is_empty())
+        }
     });
 }
