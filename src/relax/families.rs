@@ -3,7 +3,7 @@
 use super::cut::select;
 use super::products::Products;
 use super::separator::{Family, Round, Separator, Setup};
-use super::{Relaxation, alphabb, cycles, integer, rlt, semidefinite, vertex};
+use super::{Relaxation, alphabb, cycles, disjunctions, integer, rlt, semidefinite, vertex};
 use crate::propagate::{Domain, Implication};
 use crate::reformulate::Settings;
 use crate::technique::Technique;
@@ -19,6 +19,7 @@ const SEPARATORS: &[Constructor] = &[
     rlt::separator,
     cycles::separator,
     semidefinite::separator,
+    disjunctions::separator,
     integer::separator,
 ];
 

@@ -7,6 +7,7 @@ mod alphabb;
 mod conic;
 mod cut;
 mod cycles;
+mod disjunctions;
 mod estimators;
 mod families;
 mod integer;

@@ -78,7 +78,7 @@ fn section_of(technique: Technique) -> Section {
         Obbt | ReducedCosts | Monotonicity => Section::Reduction,
         Convexity | AlphaBb | Perspective | VertexEnvelopes | Rlt | OddCycles | Semidefinite => Section::LowerBounding,
         Sdp | Phasors | Distances | CentredForm | Shaving => Section::LowerBounding,
-        Gomory | Mir | Cover | Clique | ImpliedBound => Section::LowerBounding,
+        Gomory | Mir | Cover | Clique | ImpliedBound | Disjunctions => Section::LowerBounding,
         SubNlp | Multistart | Diving | Pump | Neighbourhoods | TabuSearch => Section::UpperBounding,
         StrongBranching | MixedBranching => Section::Branching,
         Periods | Symmetry | Directions | Curves => Section::Preprocessing,

@@ -67,6 +67,7 @@ techniques! {
     Cover = "cover",
     Clique = "clique",
     ImpliedBound = "implied_bound",
+    Disjunctions = "disjunctive",
     StrongBranching = "strong",
     /// Spatial splits are tried out, and compete with those on fractional integers.
     MixedBranching = "mixed",

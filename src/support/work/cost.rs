@@ -82,6 +82,7 @@ costs! {
     enclosed_gradient(steps) = 60 * steps;
     alphabb_hessian(steps, hessian_steps) = 60 * steps + 30 * hessian_steps;
     conic_solve(entries, iterations) = 150 * entries * iterations;
+    surroundings(rows) = 200 + 60 * rows;
     vertex_check() = 200;
     vertex_facet(inputs) = 500 << inputs;
     rlt(entries) = 15 * entries;
