@@ -24,6 +24,8 @@ const FAMILY_PROGRESS: f64 = 0.015;
 const ROOT_FAMILY_WORK: Work = Work::millis(400);
 /// If they close less than this share of the gap in all, their cuts would only slow the tree.
 const MIN_ROOT_GAIN: f64 = 0.02;
+/// A gap of more than this share of the bound is put down to a poor solution there. Tuned on layout models.
+const LIKELY_GAP: f64 = 0.1;
 /// Rounds of one family at a node below the root.
 const FAMILY_ROUNDS: usize = 4;
 /// Rounds of cuts against an unbounded LP.
@@ -147,19 +149,23 @@ impl<'s, 'a> SeparationLoop<'s, 'a> {
             }
             if stalls[family] < FAMILY_STALLS {
                 solved = self.family_round(family, value, true).unwrap_or(Ok(solved))?;
-                // A poor incumbent must not make good progress look small.
-                let gain = progress(self.domain, value, Ok(solved))
-                    * (gap_above(self.domain, value) / value.abs().max(value - first).max(1e-3)).max(1.0);
+                let gain = self.root_progress(value, solved, value.abs().max(value - first));
                 stalls[family] = if gain < FAMILY_PROGRESS { stalls[family] + 1 } else { 0 };
                 log::trace!("family {family}: {solved:?} with {} rows", self.relaxation.lp.row_count());
             }
         }
-        if !stalls.is_empty() && progress(self.domain, first, Ok(solved)) < MIN_ROOT_GAIN {
+        if !stalls.is_empty() && self.root_progress(first, solved, LIKELY_GAP * first.abs()) < MIN_ROOT_GAIN {
             self.relaxation.restore(&plain);
             self.relaxation.truncate_pool(pooled);
             solved = self.solve_lp()?;
         }
         self.refine(solved, ROOT_PROGRESS, true)
+    }
+
+    /// The share of the gap that was closed, if that is at most `likely_gap`. A poor incumbent must not make good progress
+    /// look small.
+    fn root_progress(&self, before: f64, after: Solved, likely_gap: f64) -> f64 {
+        progress(self.domain, before, Ok(after)) * (gap_above(self.domain, before) / likely_gap.max(1e-3)).max(1.0)
     }
 
     fn cut_if_worthwhile(&mut self, mut solved: Solved) -> Result<Solved, Empty> {

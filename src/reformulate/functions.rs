@@ -10,7 +10,7 @@ use crate::interval::{Ball, Interval};
 use crate::tolerance::{CANCELLATION, COEFFICIENT_ERROR};
 
 /// A steeper chord would be a worse big-M than the estimators of the term that it replaces.
-const MAX_CHORD_SLOPE: f64 = 1e6;
+pub(super) const MAX_CHORD_SLOPE: f64 = 1e6;
 
 /// Whether two values, one of which is reached from the other by a step of `size`, both keep enough digits.
 pub(super) fn survives_step(size: f64, magnitudes: [f64; 2]) -> bool {

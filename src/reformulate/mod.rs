@@ -1,6 +1,7 @@
 //! From the model as written to a presolved standard form with its structure known.
 
 mod builder;
+mod choices;
 mod coordinates;
 mod form;
 mod functions;

@@ -53,6 +53,8 @@ pub(super) struct SumOfSquares {
 pub(super) struct Changes {
     pub fates: FxHashMap<Col, Fate>,
     pub rewrites: FxHashMap<Site, SumOfSquares>,
+    /// Nonlinear columns that equal the product of some sums of variables.
+    pub products: FxHashMap<Col, Vec<Affine>>,
     /// The powers of two in which some variables, sums and exponentials are to be measured.
     pub units: FxHashMap<Col, f64>,
 }
@@ -100,7 +102,10 @@ pub(super) fn rebuild(form: &StandardForm, changes: &Changes) -> StandardForm {
         let image = match term {
             Term::Variable(_) => continue,
             Term::Linear(value) => image_at(&mut builder, &images, Site::Column(col), value),
-            _ => builder.apply(term, |argument| &images[argument]),
+            _ => match changes.products.get(&col) {
+                Some(factors) => builder.product_of_sums(factors, &images),
+                None => builder.apply(term, |argument| &images[argument]),
+            },
         };
         images[col] = match changes.units.get(&col) {
             Some(&unit) => builder.in_unit(&image, unit),
@@ -142,6 +147,11 @@ impl Builder {
         let shifted = self.subtract(&self.inline(exponent), &Affine::constant(shift));
         let exponential = self.unary(Unary::Exp, &shifted);
         self.scale(&exponential, scale * unit.into())
+    }
+
+    fn product_of_sums(&mut self, factors: &[Affine], images: &IdVec<Col, Affine>) -> Affine {
+        let factors: Vec<Affine> = factors.iter().map(|factor| self.substitute(factor, images)).collect();
+        self.product(&factors.iter().collect::<Vec<_>>(), &[])
     }
 
     pub fn sum_of_squares(&mut self, sum: &SumOfSquares, images: &IdVec<Col, Affine>) -> Affine {

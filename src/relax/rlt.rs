@@ -40,7 +40,7 @@ pub(super) struct Rlt {
 impl Rlt {
     /// Pairs each row with the columns that already multiply at least two of its own.
     pub fn new(form: &StandardForm, products: &Products) -> Option<Self> {
-        let rows = form.rows.iter().cloned().chain(form.definitions());
+        let rows = form.rows.iter().cloned().chain(form.definitions()).chain(products.rows_in_factors(form));
         let mut rlt = Self { pairs: Vec::new(), size: 0 };
         let mut counts = IdVec::filled(form.terms.len(), 0);
         for row in rows {

@@ -81,7 +81,7 @@ fn section_of(technique: Technique) -> Section {
         Gomory | Mir | Cover | Clique | ImpliedBound | Disjunctions => Section::LowerBounding,
         SubNlp | Multistart | Diving | Pump | Neighbourhoods | TabuSearch => Section::UpperBounding,
         StrongBranching | MixedBranching => Section::Branching,
-        Periods | Symmetry | Directions | Curves => Section::Preprocessing,
+        Periods | Symmetry | Choices | Directions | Curves => Section::Preprocessing,
         Asymptotes | Divisors => Section::Reduction,
         Geometric => Section::LowerBounding,
     }

@@ -32,6 +32,8 @@ techniques! {
     Periods = "periods",
     /// Rows that break permutations and reflections. It is a dual reduction.
     Symmetry = "symmetry",
+    /// Functions of a size from a catalogue as sums over its binaries.
+    Choices = "choices",
     /// Squares completed in unbounded sums, and rows between parallel ones.
     Directions = "directions",
     /// Proofs of unboundedness along a curve.

@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Settings;
 use super::builder::Builder;
+use super::choices::tabulate_functions;
 use super::form::StandardForm;
 use super::locks::{Locks, direct_locks, lock_arguments, row_locks};
 use super::presolve::presolve;
@@ -123,6 +124,9 @@ fn direct_needs(form: &StandardForm, is_cone: &[bool]) -> IdVec<Col, Locks> {
 impl Structure {
     /// Presolves the form, rewrites and extends it where that shows convexity, and finds its structure.
     pub fn prepare(form: StandardForm, settings: &Settings, cutoff: f64) -> Result<(StandardForm, Self), Empty> {
+        // Before presolve, which may drop or disguise the rows that make a choice.
+        let tabulates = Inexact::under(form.rigour).filter(|_| settings.uses(Technique::Choices));
+        let form = tabulates.and_then(|inexact| tabulate_functions(&form, inexact)).unwrap_or(form);
         let mut form = settings.quadrification.apply(presolve(form, settings, cutoff)?);
         let detects = settings.uses(Technique::Convexity) && settings.relaxation != Relaxation::AlphaBb;
         let (detects, inexact) = (detects && !settings.stop.is_due(), Inexact::under(form.rigour));
