@@ -6,6 +6,8 @@
 mod graph;
 mod search;
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::{LinearRow, Settings, StandardForm};
@@ -95,7 +97,7 @@ fn comparison(form: &StandardForm, graph: &Graph, order: &[Col], image: &IdVec<V
             break;
         }
     }
-    let mut coefficients = std::collections::BTreeMap::<Col, f64>::new();
+    let mut coefficients = BTreeMap::<Col, f64>::new();
     for (digit, &(own, other)) in pairs.iter().rev().enumerate() {
         for ((col, sign), side) in [(own.as_literal(), 1.0), (other.as_literal(), -1.0)] {
             *coefficients.entry(col).or_default() += side * sign * f64::from(1 << digit);

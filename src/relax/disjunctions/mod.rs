@@ -12,8 +12,9 @@ use super::cut::CutStore;
 use super::separator::{Round, Separator, Setup};
 use crate::expr::Bounds;
 use crate::index::{Col, Id, IdVec};
-use crate::interval::Interval;
+use crate::interval::{Interval, Rigour};
 use crate::lp::{Limits, Lp, LpStatus, Row};
+use crate::reformulate::LinearRow;
 use crate::stop::Stop;
 use crate::technique::Technique;
 use crate::work::{Work, cost};
@@ -54,7 +55,7 @@ pub(super) fn separator(setup: &Setup) -> Option<Box<dyn Separator>> {
     for &(col, a) in form.objective.entries.iter().filter(|&&(col, _)| form.is_variable(col) && !form.is_integer(col)) {
         roles[col] = if a > 0.0 { Role::Cost } else { Role::Continuous };
     }
-    let binaries = |row: &crate::reformulate::LinearRow| -> Vec<Col> {
+    let binaries = |row: &LinearRow| -> Vec<Col> {
         row.body.entries.iter().map(|&(col, _)| col).filter(|&col| form.is_binary(col)).collect()
     };
     let mut choices: Vec<_> = form.rows.iter().map(binaries).filter(|choice| choice.len() <= MAX_BINARIES).collect();
@@ -103,7 +104,7 @@ impl Disjunctions {
                     local.set_bounds(Col::new(bit), bounds[col].intersect(value_in(case, bit).into()));
                 }
                 local.solve(Limits { iterations: 200, ..Limits::default() });
-                local.prove_bound(crate::interval::Rigour::Tolerant).max(bounds[cost].lo)
+                local.prove_bound(Rigour::Tolerant).max(bounds[cost].lo)
             };
             let cases = (0..1 << binaries.len()).map(|case| (case, least_in(case)));
             let cases: Vec<_> = cases.filter(|&(_, least)| least < f64::INFINITY).collect();

@@ -14,6 +14,9 @@ use crate::tolerance::EVALUATION_ERROR;
 /// How far a bound may pass the optimum, relative to its size.
 const BOUND_ERROR: f64 = 1e-8;
 
+/// A function of `A` and `B`: as text, and for its values.
+pub type Shape = (&'static str, fn(f64, f64) -> f64);
+
 /// How the variables are written. The answer is the same in all.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Coordinates {

@@ -1,6 +1,6 @@
 //! Models over small integers that a signed permutation maps to themselves, or would but for one flaw.
 
-use super::known::{Answer, Case, Coordinates, Draft};
+use super::known::{Answer, Case, Coordinates, Draft, Shape};
 use super::{check_seeds, grid, options};
 use crate::interval::Interval;
 use crate::reformulate::{symmetry_breaking_rows, translate};
@@ -8,8 +8,7 @@ use crate::solve::settings;
 use crate::stop::Stop;
 use crate::strategy::Plan;
 
-/// Functions of `A` and `B`: as text, and for their values.
-const SHAPES: [(&str, fn(f64, f64) -> f64); 10] = [
+const SHAPES: [Shape; 10] = [
     ("A", |a, _| a),
     ("A*B", |a, b| a * b),
     ("(A - B)^2", |a, b| (a - b).powi(2)),
