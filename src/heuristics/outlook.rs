@@ -60,14 +60,17 @@ impl Outlook {
         let gain = earlier.map_or(0.0, |&(_, then)| bound - then);
         let is_closing = incumbents.best().is_some() && (open as f64) < CLOSING_SHARE * nodes as f64;
         let is_promising = is_closing || incumbents.value() - bound <= HOPELESS_DOUBLINGS * gain;
-        if incumbents.value() + incumbents.allowed_gap(incumbents.value()) < self.last_gain.1
-            || incumbents.best().is_none()
-        {
-            self.last_gain = (work, incumbents.value());
-        }
+        self.note_gain(work, incumbents);
         self.accrue(work, self.rate);
         self.rate =
             if work < FIRST_VERDICT || is_promising { 0.0 } else { self.freshness(work) * rate(bound, incumbents) };
+    }
+
+    fn note_gain(&mut self, work: Work, incumbents: &Incumbents) {
+        let value = incumbents.value();
+        if value + incumbents.allowed_gap(value) < self.last_gain.1 || incumbents.best().is_none() {
+            self.last_gain = (work, value);
+        }
     }
 
     /// The share of their extra work that the heuristics keep, which falls once they have long found nothing.
@@ -77,7 +80,8 @@ impl Outlook {
 
     /// Matches the root's `work` so far, which has left the heuristics waiting.
     pub fn credit(&mut self, work: Work, bound: f64, incumbents: &Incumbents) {
-        self.accrue(work, rate(bound, incumbents));
+        self.note_gain(work, incumbents);
+        self.accrue(work, self.freshness(work) * rate(bound, incumbents));
     }
 
     fn accrue(&mut self, work: Work, rate: f64) {
