@@ -19,8 +19,11 @@ use crate::work::Work;
 use graph::{Graph, Vertex};
 use search::Search;
 
-/// Enough for some dozens of symmetries of a model that a tree search can hope to finish.
-const SEARCH_WORK: Work = Work::millis(30);
+/// The search starts with the first, and each row that it finds earns it the second, up to so many rows. A model with
+/// 2,000 variables takes about that much for a row.
+const FIRST_WORK: Work = Work::millis(20);
+const WORK_PER_ROW: Work = Work::millis(12);
+const REWARDED_ROWS: usize = 30;
 const MAX_ENTRIES: usize = 50_000;
 /// The symmetries that are looked for to move one variable.
 const MAX_IMAGES: usize = 8;
@@ -50,7 +53,7 @@ pub(crate) fn symmetry_breaking_rows(form: &StandardForm, settings: &Settings) -
 /// (Liberti and Ostrowski 2014). Ends early if the work runs out.
 fn add_comparisons(form: &StandardForm, graph: &Graph, rows: &mut Vec<LinearRow>) -> Option<()> {
     let (order, parts) = (branching_order(form), form.connected_parts());
-    let mut search = Search::new(graph, SEARCH_WORK);
+    let mut search = Search::new(graph, FIRST_WORK);
     let mut colouring = search.first_colouring()?;
     for (place, &leader) in order.iter().enumerate() {
         let own = Vertex::literal(leader, 1.0);
@@ -66,7 +69,10 @@ fn add_comparisons(form: &StandardForm, graph: &Graph, rows: &mut Vec<LinearRow>
         for other in alike.into_iter().filter(is_new).take(MAX_IMAGES) {
             let exchanged = search.single_out(&colouring, other)?;
             let image = search.automorphism(fixed.clone(), exchanged);
-            rows.extend(image.and_then(|image| comparison(form, graph, &order, &image)));
+            if let Some(row) = image.and_then(|image| comparison(form, graph, &order, &image)) {
+                rows.push(row);
+                search.allow(if rows.len() <= REWARDED_ROWS { WORK_PER_ROW } else { Work::ZERO });
+            }
         }
         colouring = fixed;
     }

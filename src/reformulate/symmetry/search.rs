@@ -31,6 +31,10 @@ impl<'a> Search<'a> {
         Self { graph, work_left: work }
     }
 
+    pub fn allow(&mut self, more: Work) {
+        self.work_left += more;
+    }
+
     pub fn first_colouring(&mut self) -> Option<Colouring> {
         self.refine(self.graph.colours.map(|&colour| mix(colour.into())))
     }
