@@ -32,6 +32,11 @@ const OVERSHOOT: f64 = 1.6;
 /// (Lorenz and Tran-Dinh 2019) and of their moves. It is set anew after so many iterations. Tuned on MINLPLib.
 const PENALTY_BALANCE: f64 = 0.35;
 const PENALTY_PERIOD: usize = 5;
+/// A proof lags if it is this many times further from the objective than that has moved since the last one. The penalty
+/// then falls by the step, down to this share. Tuned on graph partitioning and linear ordering.
+const LAG: f64 = 30.0;
+const LEAN_STEP: f64 = 0.8;
+const LEAST_LEAN: f64 = 0.03;
 /// The projection onto the rows gets as much work as that onto the cone, in at most so many sweeps.
 const MAX_SWEEPS: usize = 4;
 
@@ -53,6 +58,9 @@ pub(crate) struct Sdp {
     earlier: [Vec<f64>; 2],
     /// What the last proof had to add to the diagonal.
     shift: f64,
+    /// A factor on the penalty, which falls while the proofs lag behind an objective that has settled.
+    lean: f64,
+    last_objective: f64,
     work: Work,
 }
 
@@ -76,6 +84,8 @@ impl Sdp {
             dual: zeros,
             penalty,
             shift: penalty,
+            lean: 1.0,
+            last_objective: 0.0,
             work: Work::ZERO,
         }
     }
@@ -137,7 +147,7 @@ impl Sdp {
         let Self { shape, dual, in_cone, earlier: [earlier_primal, earlier_dual], .. } = self;
         let sizes = shape.norm(dual) / shape.norm(in_cone);
         let moves = shape.distance(dual, earlier_dual) / shape.distance(in_cone, earlier_primal);
-        let ratio = PENALTY_BALANCE * (sizes * moves).sqrt();
+        let ratio = self.lean * PENALTY_BALANCE * (sizes * moves).sqrt();
         if ratio.is_normal() {
             let factor = ratio.sqrt().clamp(0.5, 2.0);
             self.penalty *= factor;
@@ -146,6 +156,14 @@ impl Sdp {
         }
         earlier_primal.clone_from(in_cone);
         earlier_dual.clone_from(dual);
+    }
+
+    /// Takes note of a proved `bound`. A lower penalty makes the multipliers more accurate, and the matrix less so.
+    pub fn weigh_proof(&mut self, bound: f64) {
+        let objective = self.objective();
+        let drift = (objective - std::mem::replace(&mut self.last_objective, objective)).abs();
+        let factor = if objective - bound > LAG * drift { LEAN_STEP } else { LEAN_STEP.recip() };
+        self.lean = (self.lean * factor).clamp(LEAST_LEAN, 1.0);
     }
 
     /// The matrix, which about satisfies the rows.

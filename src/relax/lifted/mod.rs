@@ -121,6 +121,7 @@ impl<'a> Lifted<'a> {
         let Program { layout, offset, half_spaces, model_rows, .. } = &*self.program;
         self.sdp.iterate(ROUND);
         let proved = self.sdp.prove_bound();
+        self.sdp.weigh_proof(proved);
         let bound = self.bound().max(if proved.is_finite() { add_down(proved, *offset) } else { proved });
         self.history.push(bound);
         self.estimate = self.sdp.objective() + offset;
