@@ -21,14 +21,15 @@ struct Catalogue {
     entries: Vec<(Col, Ball)>,
 }
 
-/// The form with such functions as sums, if it has any. A square stays, since it may make a quadratic convex.
+/// The form with such functions as sums, if it has any. A square stays, since it may make a quadratic convex, and so
+/// does a function that is continued to a point where the model is undefined.
 pub(super) fn tabulate_functions(form: &StandardForm, _: Inexact) -> Option<StandardForm> {
     let catalogues = catalogues(form);
     (!catalogues.is_empty()).then_some(())?;
     let builder = Builder::extending(form);
     let factors = |term: &Term| {
         let Term::Unary(function, x) = *term else { return None };
-        (function != Unary::Power(2.0) && !function.jumps()).then_some(())?;
+        (!matches!(function, Unary::Power(2.0) | Unary::XLogX | Unary::LogMean) && !function.jumps()).then_some(())?;
         let table = |x: Col| catalogues.get(&x)?.table(function, &builder);
         match (function, &form.terms[x]) {
             // A fractional power is defined on both factors only if neither is negative.

@@ -21,7 +21,7 @@ pub(crate) enum Integrality {
 pub(crate) struct LinearRow {
     pub body: Affine,
     pub sides: Interval,
-    /// The user has declared that the row, as a function of the variables, bounds a convex set.
+    /// The user has declared that the body is a convex function of the variables, or a concave one with a lower side.
     pub declared_convex: bool,
 }
 

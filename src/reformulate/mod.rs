@@ -83,6 +83,11 @@ impl Settings {
         Self { techniques: self.techniques.without(&[technique]), ..self.clone() }
     }
 
+    /// Whether the user has declared some curvature. That holds for the terms and the variables as written.
+    fn declares_curvature(&self, form: &StandardForm) -> bool {
+        !self.alphas.is_empty() || form.rows.iter().any(|row| row.declared_convex)
+    }
+
     /// The step that lost the known solution, if one has.
     pub fn verdict(&self) -> Option<&String> {
         self.known.as_ref()?.verdict.get()

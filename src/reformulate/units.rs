@@ -28,8 +28,7 @@ const LOGARITHMIC_RATIO: f64 = 1e4;
 /// New units for the columns that need them on the box, if any does.
 pub(super) fn changes(form: &StandardForm, bounds: &Bounds, settings: &Settings, _: Inexact) -> Option<Changes> {
     let mut changes = Changes::default();
-    // What the user declares convex is so in the variables as written.
-    if settings.alphas.is_empty() && !form.rows.iter().any(|row| row.declared_convex) {
+    if !settings.declares_curvature(form) {
         changes.fates.extend(factors_of_exponentials(form, bounds).into_iter().map(|col| (col, Fate::Exponential)));
     }
     if changes.fates.is_empty() {

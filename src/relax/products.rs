@@ -71,7 +71,7 @@ impl Products {
                 }
             }
             let entries: Vec<_> = entries.into_iter().collect();
-            (entries != row.body.entries)
+            (entries != row.body.entries && constant.is_exact())
                 .then(|| LinearRow::new(Affine::new(entries, 0.0).with_offset(constant), row.sides))
         };
         form.rows.iter().filter(has_sums).filter_map(in_factors).collect()

@@ -183,7 +183,10 @@ impl<'a> Worker<'a> {
                 log::trace!("cannot split {:?}", self.bounder.domain().bounds().to_vec());
                 let bound = node.bound.max(last_resort(&self.bounder, &mut self.primal));
                 self.bounder.domain_mut().lower_to(self.primal.cutoffs(f64::INFINITY));
-                if self.bounder.domain().bound_objective(bound, "evaluation").is_ok() {
+                // The box may have shrunk to a point since it was last held against the list.
+                if self.bounder.domain().bound_objective(bound, "evaluation").is_ok()
+                    && list_solutions(bound, self.bounder.domain_mut(), &mut self.primal).is_ok()
+                {
                     log::debug!("gave up on a node with the bound {bound} at depth {}", node.depth());
                     let point = self.form.completed(self.bounder.relaxation().point().clone());
                     self.primal.incumbents_mut().keep_near_miss(bound, self.form.postsolve(&point));

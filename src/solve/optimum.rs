@@ -44,7 +44,7 @@ fn try_to_solve(
 
     let mut searched = form.clone();
     // A checkpoint does not say which copies of the solutions its boxes keep.
-    if options.checkpoint.is_none() && resumed.is_none() {
+    if options.method == Method::Global && options.checkpoint.is_none() && resumed.is_none() {
         searched.rows.extend(symmetry_breaking_rows(&form, &settings));
         log::debug!("{} rows break symmetries", searched.rows.len() - form.rows.len());
     }

@@ -197,3 +197,11 @@ fn the_lp_helps_to_list_the_roots_of_an_economics_system() {
     assert!(sol.code == 0 && listed.len() == 4 && listed.iter().all(|root| proof(root) == 2.0), "{sol:?}");
     assert!(!sol.message.contains(" 0 simplex iterations"), "{sol:?}");
 }
+
+#[test]
+fn a_box_that_the_lp_shrinks_to_a_point_is_listed() {
+    let model = "var x integer in [-1, 2]; var y integer in [-1, 2]; var z integer in [0, 3]; minimize f: z - 2*x*x;
+        A: z - y - x*z + y*z - x*y <= 0; B: y - x + 2*x*y + z*z + y*y = 0;";
+    let (sol, listed) = list(&Folder::with("stub.mod", model), &["threads=1", "allsolutions=1"]);
+    assert!(sol.code == 0 && listed.len() == 1 && sol.objective() == -1.0, "{sol:?}");
+}

@@ -110,6 +110,12 @@ pub(crate) struct Structure {
     pub has_phasors: bool,
 }
 
+/// Whether it is an integer with two values. Its own functions have then become chords, which takes from a sum the
+/// curvature that the user may have counted on.
+fn has_chords(form: &StandardForm, col: Col) -> bool {
+    form.is_integer(col) && form.bounds[col].width() <= 1.0
+}
+
 /// What the objective and the rows need. The implied row of a cone stands in for its squares and its product, and
 /// needs only their factors.
 fn direct_needs(form: &StandardForm, is_cone: &[bool]) -> IdVec<Col, Locks> {
@@ -125,7 +131,8 @@ impl Structure {
     /// Presolves the form, rewrites and extends it where that shows convexity, and finds its structure.
     pub fn prepare(form: StandardForm, settings: &Settings, cutoff: f64) -> Result<(StandardForm, Self), Empty> {
         // Before presolve, which may drop or disguise the rows that make a choice.
-        let tabulates = Inexact::under(form.rigour).filter(|_| settings.uses(Technique::Choices));
+        let tabulates = Inexact::under(form.rigour)
+            .filter(|_| settings.uses(Technique::Choices) && !settings.declares_curvature(&form));
         let form = tabulates.and_then(|inexact| tabulate_functions(&form, inexact)).unwrap_or(form);
         let mut form = settings.quadrification.apply(presolve(form, settings, cutoff)?);
         let detects = settings.uses(Technique::Convexity) && settings.relaxation != Relaxation::AlphaBb;
@@ -168,7 +175,9 @@ impl Structure {
             let is_other = |&(col, _): &(Col, f64)| form.terms.get(col.index()) != Some(&Term::Variable(var));
             image.entries.iter().all(is_linear) && image.entries.iter().any(is_other)
         };
-        let keeps_alphas = !settings.alphas.is_empty() && !form.variables.enumerate().any(is_replaced);
+        let keeps_alphas = !settings.alphas.is_empty()
+            && !form.variables.enumerate().any(is_replaced)
+            && !form.nonlinear_arguments().enumerate().any(|(col, &is_argument)| is_argument && has_chords(form, col));
         let given_alphas = form.variable_columns().filter(|_| keeps_alphas).filter_map(alpha_of).collect();
         let mut structure = Self {
             needs: direct_needs(form, is_cone),
@@ -254,7 +263,8 @@ impl Structure {
                 let Some(whole) = Whole::new(form, Affine::new(entries.clone(), 0.0), side, &[]) else {
                     continue;
                 };
-                if declared_convex && locks != Locks::BOTH && Inexact::under(form.rigour).is_some() {
+                let is_intact = !whole.tape.inputs().iter().any(|&col| has_chords(form, col));
+                if declared_convex && is_intact && locks != Locks::BOTH && Inexact::under(form.rigour).is_some() {
                     self.convex.push(whole);
                 } else if tries_alpha && whole.tape.inputs().len() <= MAX_ALPHA_INPUTS && !whole.tape.has_jumps() {
                     self.nonconvex.push(whole);

@@ -16,6 +16,8 @@ id_type! {
 }
 
 const SIGNS: [f64; 2] = [1.0, -1.0];
+/// A wider range has its centre at zero. A reflection could else move the search to where doubles are too coarse.
+const MAX_CENTRE: f64 = 1e6;
 
 impl Vertex {
     pub fn literal(col: Col, sign: f64) -> Self {
@@ -62,7 +64,7 @@ enum Kind {
 impl Graph {
     /// About the middles of the ranges, or about zero where that would round.
     pub fn of(form: &StandardForm) -> Option<Self> {
-        let middle = |range: Interval| if range.is_bounded() { range.mid() } else { 0.0 };
+        let middle = |range: Interval| if range.magnitude() <= MAX_CENTRE { range.mid() } else { 0.0 };
         Self::about(form, middle).or_else(|| Self::about(form, |_| 0.0))
     }
 
