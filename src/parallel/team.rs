@@ -14,10 +14,12 @@ use crate::threads::receive;
 use crate::tree::{Ending, Queue};
 use crate::work::Work;
 
-/// A job lasts for this much work, or for this many average nodes if that is longer. Longer ones spare
-/// the caches, and shorter ones spread news sooner.
-const JOB_WORK: Work = Work::millis(3);
-const JOB_NODES: f64 = 4.0;
+/// A job lasts for this much work, or for this many average nodes if that is longer: at first, and in the end. Long
+/// ones spare the caches and the leader. Short ones spread solutions and pseudocosts sooner, which a young tree needs.
+const JOB_WORK: [Work; 2] = [Work::micros(1500), Work::millis(3)];
+const JOB_NODES: [f64; 2] = [1.0, 4.0];
+/// In between, the work so far makes this many jobs for each helper. All are tuned on MINLPLib.
+const JOBS_SO_FAR: u64 = 100;
 
 /// Searches the nodes of `leader` as a team, and leaves it those that stay open.
 pub(super) fn search(leader: &mut Worker, node_limit: u64, overseer: &mut dyn Overseer) -> Ending {
@@ -137,7 +139,8 @@ impl<'scope, 'env, 'a: 'scope> Team<'scope, 'env, 'a> {
         self.experience.teach(helper.learners());
 
         let node_work = helper.bounder().mean_node_work();
-        let usual = JOB_WORK.max(Work::from_f64(JOB_NODES * node_work));
+        let [shortest, longest] = [0, 1].map(|end| JOB_WORK[end].max(Work::from_f64(JOB_NODES[end] * node_work)));
+        let usual = (helper.bounder().tally().work / (JOBS_SO_FAR * self.size as u64)).clamp(shortest, longest);
         let length = helper.schedule().plan_job(usual);
         // While another helper has nothing to do, the children of a node are wanted back at once.
         let is_needed_back = leader.tree().queue().len() + self.pending.len() + 1 < self.size;

@@ -1,7 +1,7 @@
 //! Independent pieces of work, each on a thread of its own.
 //!
 //! Waking a thread took 0.1 to 2 ms on a virtual machine, as long as many pieces do. So threads are kept, and stay
-//! awake for a while between pieces. That changes no result.
+//! awake for a moment between pieces. That changes no result.
 
 use std::cell::Cell;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
-/// Longer than most LP solves between two rounds of cuts on MINLPLib.
-const AWAKE: Duration = Duration::from_millis(15);
+/// About what waking a thread costs. Polling for 15 ms made no run on MINLPLib faster, and took a seventh more CPU time.
+const AWAKE: Duration = Duration::from_millis(1);
 
 thread_local! {
     /// The threads that have worked beside this one.
