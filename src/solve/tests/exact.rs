@@ -174,6 +174,10 @@ fn check_relaxation(seed: u64) -> Result<bool, String> {
         Structure::prepare(translate(&problem, &options()).unwrap(), &settings, f64::INFINITY).unwrap();
     let rows = form.rows.iter().chain(&form.implied_rows).cloned().chain(form.definitions());
     ensure(rows.into_iter().all(|row| row.body.is_exact()) && form.objective.is_exact(), "an exact form")?;
+    // A product of three reciprocals is written with logarithms, which no rational can follow.
+    if form.terms.iter().any(|term| matches!(term, Term::Unary(Unary::Log, _))) {
+        return Ok(false);
+    }
     let (point, objective) = (lift(&form, &planted), objective.value(&planted));
     let loss = &objective - value(&form.objective, &point);
     ensure(holds(Interval::new(0.0, 1e-6), &loss), "the objective")?;
