@@ -35,4 +35,10 @@ mod native {
         env_logger::init();
         py.detach(|| rsglob::run_with_arguments(arguments.into_iter()))
     }
+
+    /// Runs the checker of certificates, and returns its exit status.
+    #[pyfunction]
+    fn run_checker(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| rsglob_check::run(arguments.into_iter()))
+    }
 }
