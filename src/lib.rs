@@ -66,6 +66,8 @@ mod solve;
 
 mod formats;
 
+mod certify;
+
 mod language;
 
 mod library;

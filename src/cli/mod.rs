@@ -24,6 +24,7 @@ use failure::Failure;
 use run::{Invocation, Run};
 use supervisor::Supervisor;
 
+use crate::certify::Source;
 use crate::formats::input::companion;
 use crate::formats::nl::Header;
 use crate::formats::{ModelFile, assignments};
@@ -78,7 +79,8 @@ fn solve(
     started: Instant,
 ) -> Result<(), Failure> {
     let inputs = arguments.files.clone();
-    let mut invocation = Invocation { arguments, inputs, supervisor, ranks, started, has_solved: false };
+    let mut invocation =
+        Invocation { arguments, inputs, supervisor, ranks, started, has_solved: false, source: Source::Other };
     if language::is_source(&invocation.arguments.files[0]) {
         script::run(&mut invocation)
     } else {
@@ -90,6 +92,7 @@ fn solve_model_file(invocation: &mut Invocation) -> Result<(), Failure> {
     let path = &invocation.arguments.files[0];
     let file = ModelFile::open(path)?;
     let given = file.header().cloned();
+    invocation.source = if given.is_some() { Source::NlFile } else { Source::Other };
     invocation.inputs.extend(given.iter().flat_map(|_| ["col", "row"].map(|ending| companion(path, ending))));
     let header = |problem: &Problem| given.clone().unwrap_or_else(|| Header::describing(problem));
     let run = Run::new(invocation, "")?;

@@ -5,12 +5,14 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::Failure;
+use crate::certify::{Source, model_copy};
 use crate::formats::nl::NlWriter;
 use crate::model::{Options, Problem};
 
 /// Fails unless every output can be written without replacing one of the `inputs` or another output.
 pub(super) fn check(
     options: &Options,
+    source: Source,
     sol: Option<&Path>,
     by_script: Option<&Path>,
     inputs: &[PathBuf],
@@ -21,6 +23,10 @@ pub(super) fn check(
     let mut outputs: Vec<_> = named.filter_map(|(role, path)| Some((role, path?.to_owned()))).collect();
     for path in model_copies(options) {
         outputs.extend(model_files(path).map(|path| ("the written model", path)));
+    }
+    if let Some(path) = &options.certificate {
+        outputs.push(("the certificate", path.clone()));
+        outputs.extend((source == Source::Other).then(|| ("the certificate's model", model_copy(path))));
     }
     let by_options = [&options.strategy_file, &options.debug_solution_file].into_iter().flatten();
     let inputs: Vec<_> = inputs.iter().chain(by_options).collect();

@@ -12,6 +12,7 @@ use super::monitor::{Monitor, Sample};
 use super::outputs::{self, pool_file, write_atomically};
 use super::report::Report;
 use super::supervisor::Supervisor;
+use crate::certify::{Source, solve};
 use crate::formats::assignments::Assignments;
 use crate::formats::input::companion;
 use crate::formats::nl::Header;
@@ -19,7 +20,6 @@ use crate::formats::sol::Sol;
 use crate::formats::{SOLVER, option_files, plain, result};
 use crate::model::{Options, Outcome, Problem, Proof, Show, Status};
 use crate::post::Post;
-use crate::solve::solve;
 use crate::stop::Stop;
 use crate::strategy::Plan;
 use crate::{number, reformulate};
@@ -42,6 +42,7 @@ pub(super) struct Invocation {
     /// The start of the process, or the end of the last solve.
     pub started: Instant,
     pub has_solved: bool,
+    pub source: Source,
 }
 
 impl Invocation {
@@ -58,7 +59,7 @@ impl Invocation {
     /// Checks the files that the options ask for, and one that a script does.
     pub fn check_outputs(&self, assignments: &Assignments, by_script: Option<&Path>) -> Result<(), Failure> {
         let (options, inputs) = (&assignments.options, [&self.inputs[..], &assignments.files].concat());
-        outputs::check(options, self.sol_file(options).as_deref(), by_script, &inputs)
+        outputs::check(options, self.source, self.sol_file(options).as_deref(), by_script, &inputs)
     }
 }
 
@@ -66,6 +67,7 @@ pub(super) struct Run<'a> {
     pub options: Options,
     arguments: &'a Arguments,
     supervisor: &'a Supervisor,
+    source: Source,
     sol_file: Option<PathBuf>,
     started: Instant,
     stop: Stop,
@@ -83,7 +85,7 @@ struct Ending<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(invocation: &'a Invocation, from_model: &str) -> Result<Self, Failure> {
-        let &Invocation { ref arguments, ref supervisor, started, has_solved, .. } = invocation;
+        let &Invocation { ref arguments, ref supervisor, started, has_solved, source, .. } = invocation;
         let mut assignments = arguments.options(from_model)?;
         invocation.check_outputs(&assignments, None)?;
         if let Some(post) = invocation.ranks.as_ref().filter(|_| !assignments.counts_threads()) {
@@ -101,7 +103,16 @@ impl<'a> Run<'a> {
             arguments.echoes_options && options.show != Show::Strategy && !(has_solved && from_model.is_empty());
         assignments.echo.iter().rev().for_each(|assignment| log.write(echoes, &plain(assignment)));
         assignments.answers.iter().for_each(|answer| log.write(true, answer));
-        Ok(Self { stop: invocation.stop(options.time_limit), options, arguments, supervisor, sol_file, started, log })
+        Ok(Self {
+            stop: invocation.stop(options.time_limit),
+            options,
+            arguments,
+            supervisor,
+            source,
+            sol_file,
+            started,
+            log,
+        })
     }
 
     /// Keeps the log and the message from the terminal.
@@ -179,9 +190,9 @@ impl<'a> Run<'a> {
     fn search(&mut self, problem: &Arc<Problem>) -> (Outcome, Vec<Sample>) {
         let monitor = Arc::new(Mutex::new(Monitor::new(self.started, problem.sense)));
         let work = {
-            let (problem, options, stop, monitor) =
-                (problem.clone(), self.options.clone(), self.stop.clone(), monitor.clone());
-            move || solve(&problem, &options, &stop, &mut |event| lock(&monitor).record(event))
+            let (problem, source, options, stop, monitor) =
+                (problem.clone(), self.source, self.options.clone(), self.stop.clone(), monitor.clone());
+            move || solve(&problem, source, &options, &stop, &mut |event| lock(&monitor).record(event))
         };
         // The samples are copied so that a slow terminal cannot hold the solver up.
         let mut samples = Vec::new();

@@ -140,7 +140,7 @@ impl<'a> Incumbents<'a> {
 
     /// How far a bound may stay below `value`.
     pub fn allowed_gap(&self, value: f64) -> f64 {
-        self.options.absolute_gap.max(self.options.relative_gap.min(1e3) * value.abs())
+        self.options.allowed_gap(value)
     }
 
     /// Nothing above this needs to be searched.

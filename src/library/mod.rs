@@ -16,10 +16,10 @@ pub use answer::Conflict;
 pub use condition::Condition;
 pub use expression::{Expr, Variable};
 
+use crate::certify::{Source, solve};
 use crate::formats::{ModelFile, ReadError, option_files};
 use crate::language::{self, Script};
 use crate::model::{Event, Options, Outcome, Problem, Status};
-use crate::solve::solve;
 use crate::stop::Stop;
 
 /// Ends a solve early, from its callback or from another thread. Clones share their state.
@@ -95,7 +95,7 @@ impl Problem {
         let (mut options, stop) =
             (options.clone(), Stop::after(Instant::now(), options.time_limit, cancellation.0.clone()));
         match option_files::load(&mut options, self) {
-            Ok(()) => solve(self, &options, &stop, &mut observer),
+            Ok(()) => solve(self, Source::Other, &options, &stop, &mut observer),
             Err(error) => Outcome::new(Status::Failed(error.to_string()), self.sense),
         }
     }

@@ -88,6 +88,8 @@ options! {
     milp_solver: MilpSolver = MilpSolver::Internal, MilpSolver::available, ["milpsolver"];
     /// 1: enclose the optimum in an interval that holds whatever the rounding.
     rigorous: bool = false, any, ["rigorous"];
+    /// Solve rigorously, and write a proof of the bound to this file, which `rsglob-check` verifies.
+    certificate: Option<PathBuf> = None, any, ["certificate"];
     /// In rigorous mode, solve the problem with each equation h = 0 widened to −eqtol ≤ h ≤ eqtol.
     equation_tolerance: f64 = 0.0, non_negative, ["eqtol"];
     /// 1: find every solution of a system, or every global optimiser.
@@ -135,6 +137,13 @@ options! {
     /// Accepted for scripts written for other solvers. The suffixes `bestbound`, `absmipgap` and `relmipgap` are
     /// always returned.
     return_bound: usize = 1, any, ["bestbound", "return_bound", "mip:bestbound", "return_mipgap", "mip:return_gap"];
+}
+
+impl Options {
+    /// How far a bound may lie below a solution with this objective that is to count as optimal.
+    pub(crate) fn allowed_gap(&self, value: f64) -> f64 {
+        self.absolute_gap.max(self.relative_gap.min(1e3) * value.abs())
+    }
 }
 
 fn cores() -> usize {

@@ -21,8 +21,9 @@ use crate::stop::Stop;
 #[cfg(test)]
 pub(crate) use optimum::settings;
 pub(crate) use ranks::serve;
+pub(crate) use rigorous::prove_point;
 
-/// The solve behind both the library and the executable.
+/// A solve without a certificate.
 pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
     if let Some(cause) = ranks::refusal(problem, options) {
         return Outcome::new(Status::Failed(cause), problem.sense);

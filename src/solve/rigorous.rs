@@ -1,11 +1,14 @@
 //! The end of a rigorous search: only a proved solution may close the gap.
 
 use crate::heuristics::Incumbents;
-use crate::model::{Outcome, Proof, Solution, Status, StopReason};
+use crate::model::{Options, Outcome, Problem, Proof, Solution, Status, StopReason};
 use crate::number::exact;
 use crate::parallel::search;
-use crate::reformulate::StandardForm;
+use crate::prove::Certifier;
+use crate::reformulate::{StandardForm, translate};
 use crate::search::Monitor;
+use crate::stop::Stop;
+use crate::strategy::Plan;
 use crate::technique::Technique;
 use crate::tree::{Budget, End, Ending, Task};
 use crate::work::Work;
@@ -50,6 +53,13 @@ pub(super) fn insist_on_proof(
         end.ending = Ending::Stopped(StopReason::Unproved);
     }
     (claimed < value).then_some(unproved)
+}
+
+/// A solution next to `near` that is proved to exist, for a search that was not itself rigorous.
+pub(crate) fn prove_point(problem: &Problem, options: &Options, stop: &Stop, near: &Solution) -> Option<Solution> {
+    let options = Options { rigorous: true, strategy: None, ..options.clone() };
+    let (test, form) = (Plan::new(problem, &options).ok()?.proof?, translate(problem, &options).ok()?);
+    Certifier::new(problem, &options, &form, test, stop)?.certify(near.values()).ok()
 }
 
 /// Puts `unproved` first among the solutions, and says what was proved and what was not.

@@ -137,4 +137,10 @@ costs! {
     /// The terms and rows that one trial move changes.
     trial_move(terms, rows) = 40 + 40 * terms + 10 * rows;
     tabu_step(variables, entries, factors) = 5 * (variables + entries) + 20 * factors / variables;
+
+    // Certificates.
+    certified_row(terms) = 20 + 10 * terms;
+    certified_term() = 150;
+    certified_plane() = 500;
+    certified_text(bytes) = 5 * bytes;
 }

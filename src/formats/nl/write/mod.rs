@@ -12,6 +12,7 @@ use layout::{Kind, Layout, Use};
 use crate::expr::NodeId;
 use crate::formats::quote::{excerpt, plain};
 use crate::formats::suffix::{Owner, REAL};
+use crate::index::{IdVec, Var};
 use crate::interval::Interval;
 use crate::model::{Problem, Sense, Variable};
 use crate::number::exact;
@@ -27,6 +28,11 @@ type Entries = BTreeMap<usize, f64>;
 impl<'a> NlWriter<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         Self { problem, layout: Layout::new(problem) }
+    }
+
+    /// The place of each variable in the file.
+    pub fn positions(&self) -> &IdVec<Var, usize> {
+        &self.layout.positions
     }
 
     pub fn write_model(&self, out: &mut dyn Write) -> io::Result<()> {
