@@ -30,6 +30,18 @@ def test_it_answers_as_ampl_expects(tmp_path):
     assert run(EXECUTABLE, tmp_path / "haverly1", "nonsense=1").returncode == 1
 
 
+def test_the_checker_confirms_a_certificate(tmp_path):
+    checker, proof = shutil.which("rsglob-check", path=sysconfig.get_path("scripts")), tmp_path / "proof"
+    problem = rsglob.Problem()
+    x = problem.continuous("x", -2, 3)
+    problem.minimize(x**3 - 3 * x**2)
+    assert problem.solve(certificate=str(proof)).status == "optimal"
+    checked = run(checker, tmp_path / "proof.nl", proof)
+    assert checked.returncode == 0
+    assert "objective 1 is at least -20.0" in checked.stdout
+    assert run(checker, ROOT / "nl-fixtures/papers/haverly1.nl", proof).returncode == 1
+
+
 @unix_only
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_an_answer(tmp_path, number):

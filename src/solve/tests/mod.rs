@@ -1,6 +1,7 @@
 //! Soundness on random models. `RSGLOB_SEEDS=0..100000 cargo test --release --lib random_models -- --nocapture`
 //! is the long run, and `RSGLOB_SHOW=1` prints each model with its outcomes.
 
+mod certificates;
 mod choices;
 mod conditions;
 mod exact;
