@@ -64,6 +64,7 @@ struct Run<'a> {
 impl Run<'_> {
     fn certify(mut self, source: Source) -> Result<Outcome, String> {
         let (problem, options, path) = (self.problem, self.options, self.path);
+        solve::refusal(problem, options).map_or(Ok(()), Err)?;
         if let Some(option) = excluded_option(options) {
             return Err(format!("{option} is not supported together with certificate"));
         }

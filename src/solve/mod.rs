@@ -20,12 +20,12 @@ use crate::model::{Event, MilpSolver, Options, Outcome, Problem, Status};
 use crate::stop::Stop;
 #[cfg(test)]
 pub(crate) use optimum::settings;
-pub(crate) use ranks::serve;
+pub(crate) use ranks::{refusal, serve};
 pub(crate) use rigorous::prove_point;
 
 /// A solve without a certificate.
 pub(crate) fn solve(problem: &Problem, options: &Options, stop: &Stop, observer: &mut dyn FnMut(Event<'_>)) -> Outcome {
-    if let Some(cause) = ranks::refusal(problem, options) {
+    if let Some(cause) = refusal(problem, options) {
         return Outcome::new(Status::Failed(cause), problem.sense);
     }
     #[cfg(feature = "cbc")]

@@ -19,7 +19,7 @@ const LEFT_TO_THE_FIRST: [Technique; 3] = [Technique::Restarts, Technique::Compo
 const SEED_STEP: u64 = 1 << 16;
 
 /// Why the options cannot be followed on several ranks, if they cannot.
-pub(super) fn refusal(problem: &Problem, options: &Options) -> Option<String> {
+pub(crate) fn refusal(problem: &Problem, options: &Options) -> Option<String> {
     options.ranks.as_ref()?;
     let lists_all =
         options.all_solutions || Plan::new(problem, options).is_ok_and(|plan| plan.listing_width().is_some());
@@ -28,6 +28,7 @@ pub(super) fn refusal(problem: &Problem, options: &Options) -> Option<String> {
         (options.method != Method::Global, "a method other than global"),
         (options.milp_solver == MilpSolver::Cbc, "milpsolver=cbc"),
         (options.debug_solution.is_some(), "debugsol"),
+        (options.certificate.is_some(), "certificate"),
     ];
     let (_, name) = refused.into_iter().find(|&(is_asked, _)| is_asked)?;
     Some(format!("{name} is not supported across MPI ranks; run it without mpirun"))

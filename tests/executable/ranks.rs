@@ -174,7 +174,7 @@ fn a_job_that_has_lost_a_rank_resumes_from_its_checkpoint() {
 fn options_that_do_not_work_across_ranks_are_refused_by_name() {
     let folder = on_ranks(2, Folder::with_stub("papers/rump3"));
     folder.write("point", "");
-    for option in ["allsolutions=1", "method=vns", "debugsol=point"] {
+    for option in ["allsolutions=1", "method=vns", "debugsol=point", "certificate=proof"] {
         let sol = folder.solve(&[option]);
         let name = option.split_once('=').unwrap().0;
         assert!(sol.code == 500 && sol.message.contains(name) && sol.message.contains("MPI ranks"), "{}", sol.message);
