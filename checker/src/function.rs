@@ -136,13 +136,22 @@ impl Function {
     }
 }
 
+/// Beyond this exponent, `libm::pow` of a base near 1 is off by hundreds of units in the last place.
+const MAX_LIBRARY_EXPONENT: f64 = 2_147_483_647.0;
+
 /// Encloses `x^y` for the members x ≥ 0, with `0^0 = 1`. It is monotone in x and in y, so the corners decide.
 pub fn power(x: Interval, y: Interval) -> Interval {
     let x = x.meet(Interval::NON_NEGATIVE);
     if x.is_empty() || y.is_empty() || (x.hi == 0.0 && y.hi < 0.0) {
         return Interval::EMPTY;
     }
-    corners(x, y, |x, y| if x == 0.0 && y > 0.0 { Interval::ZERO } else { positive(libm::pow(x.abs(), y)) })
+    corners(x, y, |x, y| match x {
+        0.0 if y > 0.0 => Interval::ZERO,
+        _ if x > 0.0 && x.is_finite() && y.is_finite() && y.abs() > MAX_LIBRARY_EXPONENT => {
+            Function::Exp.range(Interval::point(y) * Function::Log.range(Interval::point(x)))
+        }
+        _ => positive(libm::pow(x.abs(), y)),
+    })
 }
 
 /// Encloses the angles in (−π, π] of the points (x, y). Away from the origin and the jump, the corners decide.
@@ -188,5 +197,5 @@ fn positive(value: f64) -> Interval {
         return Interval::ALL;
     }
     let lo = value.min(f64::MAX) * (1.0 - LIBRARY_ERROR) - f64::MIN_POSITIVE;
-    Interval::new(lo.max(0.0), value * (1.0 + LIBRARY_ERROR) + f64::MIN_POSITIVE)
+    Interval::new(lo.next_down().max(0.0), (value * (1.0 + LIBRARY_ERROR) + f64::MIN_POSITIVE).next_up())
 }

@@ -151,7 +151,7 @@ impl Reader<'_> {
         let is_whole = nodes.len() == constraints + objectives
             && (self.file.sides.len(), self.file.bounds.len()) == (constraints, self.variables)
             && entries[0] >= jacobian
-            && (entries[1] > 0 || gradients == 0);
+            && (entries[1] >= gradients || (objectives == 1 && entries[1] > 0));
         ensure!(is_whole, "a part that the header declares is missing");
         let mut body = |key| Body { node: nodes[&key], linear: linear.remove(&key).unwrap_or_default() };
         self.file.constraints = (0..constraints).map(|index| body((false, index))).collect();

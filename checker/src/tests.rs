@@ -160,3 +160,14 @@ fn a_height_holds_at_every_point() {
         }
     }
 }
+
+#[test]
+fn a_base_near_one_keeps_its_value_under_a_huge_exponent() {
+    let mut random = Rng::with_seed(7);
+    for _ in 0..2000 {
+        let y = (28.0 + 12.0 * random.f64()).exp2().round() * if random.bool() { 1.0 } else { -1.0 };
+        let x = 1.0 + 1400.0 * (random.f64() - 0.5) / y;
+        let range = Power(y).range(Interval::point(x));
+        assert!((range.lo..=range.hi).contains(&core_math::pow(x, y)), "{x}^{y}: {range:?}");
+    }
+}
