@@ -98,7 +98,8 @@ fn every_bound_that_ranks_report_holds() {
     for (ranks, threads) in [(2, 1), (3, 2), (34, 1)] {
         let (outcome, bounds) = solve_on_ranks(&partition(), Options { threads, ..Options::default() }, ranks);
         assert_eq!((outcome.status(), outcome.best().unwrap().objective()), (&Status::Optimal, optimum));
-        assert!(bounds.len() > 20 && bounds.iter().all(|&bound| bound <= optimum), "{bounds:?}");
+        // How many reports there are depends on the clock, since ranks do not wait for each other.
+        assert!(bounds[0] < optimum && bounds.iter().all(|&bound| bound <= optimum), "{bounds:?}");
     }
 }
 
