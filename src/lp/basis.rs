@@ -235,13 +235,9 @@ impl Lp {
         let cols = self.matrix.columns.len();
         rates.clear();
         by_row.set_len(self.matrix.rows.len());
-        for entry in direction.iter() {
-            by_row.add_multiple(&self.matrix.columns[entry.index()], entry.value);
-            if self.variables[entry.index()].is_basic() {
-                rates.push(*entry);
-            }
-        }
-        let flops = by_row.sweep_up(solves.drop_tolerance(), |_, row, rate| {
+        rates.extend(direction.iter().filter(|entry| self.variables[entry.index()].is_basic()));
+        let columns = direction.iter().map(|entry| (&self.matrix.columns[entry.index()][..], entry.value));
+        let flops = by_row.visit_sum(columns, solves.drop_tolerance(), |row, rate| {
             if self.variables[cols + row].is_basic() {
                 rates.push(Entry::new(cols + row, rate));
             }

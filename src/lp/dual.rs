@@ -2,7 +2,7 @@
 
 use super::run::DUAL_TOLERANCE;
 use super::solve::{Exit, MIN_PIVOT, PERTURBATION, STALL_LIMIT, TINY_PIVOT};
-use super::sparse::Entry;
+use super::sparse::{Entry, dot_pairs};
 use super::{Lp, LpStatus, Position, Scratch};
 use crate::work::cost;
 
@@ -208,33 +208,30 @@ impl Lp {
     /// Finds the rates along the edge of `entering`, and for each the overlap `ρ_i'ρ`, where `ρ_i` is the
     /// variable's row of the usual basis inverse and `ρ` the leaving one.
     fn compute_edge_and_overlaps(&mut self, entering: usize) {
-        let Scratch { pivot_row, solves, direction, col_overlaps, by_col, .. } = &mut self.scratch;
-        let cols = by_col.len();
+        let Scratch { pivot_row, solves, direction, by_col, .. } = &mut self.scratch;
+        let cols = by_col.values.len();
         let rows = pivot_row.iter().filter(|entry| entry.index() >= cols);
         let by_slot = rows.map(|entry| Entry { index: self.variables[entry.index()].slot, ..*entry });
-        self.factor.solve_transposed(by_slot, solves, col_overlaps);
-        self.factor.solve_edge(self.variables[entering].slot as usize, solves, direction);
-        col_overlaps.iter().for_each(|entry| by_col[entry.index()][1] = entry.value);
-        direction.iter().for_each(|entry| by_col[entry.index()][0] = entry.value);
+        self.factor.solve_edge_beside(self.variables[entering].slot as usize, by_slot, solves, direction, by_col);
         let reach: usize = direction.iter().map(|entry| self.matrix.columns[entry.index()].len()).sum();
         if DENSE_EDGE * reach > self.matrix.rows.entries.len() {
             self.multiply_basic_rows();
         } else {
             self.compute_rates();
             let Scratch { rates, overlaps, by_col, .. } = &mut self.scratch;
+            let by_col = &by_col.values[..];
             overlaps.clear();
             overlaps.extend(rates.iter().map(|rate| match rate.index().checked_sub(cols) {
                 None => by_col[rate.index()][1],
                 Some(row) => dot_pairs(self.matrix.rows.get(row), by_col)[1],
             }));
         }
-        let Scratch { direction, col_overlaps, by_col, .. } = &mut self.scratch;
-        direction.iter().chain(col_overlaps.iter()).for_each(|entry| by_col[entry.index()] = [0.0; 2]);
     }
 
     /// Finds rates and overlaps together, in one pass over the basic rows.
     fn multiply_basic_rows(&mut self) {
         let Scratch { direction, rates, overlaps, by_col, solves, .. } = &mut self.scratch;
+        let by_col = &by_col.values[..];
         let (cols, drop) = (by_col.len(), solves.drop_tolerance());
         rates.clear();
         rates.extend(direction.iter().filter(|entry| self.variables[entry.index()].is_basic()));
@@ -263,12 +260,4 @@ impl Lp {
         self.variables[entering].weight = (weight * inverse * inverse).max(MIN_WEIGHT);
         self.work += cost::edge_weights(self.scratch.rates.len());
     }
-}
-
-#[inline]
-fn dot_pairs(entries: &[Entry], dense: &[[f64; 2]]) -> [f64; 2] {
-    entries.iter().fold([0.0; 2], |[first, second], entry| {
-        let [a, b] = dense[entry.index()];
-        [first + entry.value * a, second + entry.value * b]
-    })
 }

@@ -7,6 +7,7 @@
 mod basis;
 mod complete;
 mod crash;
+mod dense;
 mod dual;
 mod factor;
 mod interior;
@@ -37,7 +38,7 @@ use factor::{Builder, Factor, Workspace};
 use matrix::{Matrix, column_scales, power_of_two};
 use ratio::RatioTest;
 use run::Run;
-use sparse::{Entry, Marks, NONE, Scatter};
+use sparse::{Entry, Marks, NONE, Pairs, Scatter};
 use state::{Proof, State};
 use variable::Variable;
 
@@ -108,10 +109,9 @@ struct Scratch {
     /// A right-hand side by column.
     normal: Vec<Entry>,
     by_row: Scatter,
-    /// For each column its rate along an edge, and its overlap. All zero between uses.
-    by_col: Vec<[f64; 2]>,
-    /// The inner products of rows of the usual basis inverse with the leaving one: for the columns, and for `rates`.
-    col_overlaps: Vec<Entry>,
+    /// For each column its rate along an edge, and its overlap.
+    by_col: Pairs,
+    /// For `rates`, the inner products of rows of the usual basis inverse with the leaving one.
     overlaps: Vec<f64>,
     /// The basic variables that may block a primal step, with their rates and their room.
     blockers: Vec<(Entry, f64)>,
@@ -158,7 +158,7 @@ impl Lp {
             certificate: Vec::new(),
             proof: Proof::default(),
             run: Run::default(),
-            scratch: Scratch { by_col: vec![[0.0; 2]; cols], values: vec![0.0; cols], ..Scratch::default() },
+            scratch: Scratch { by_col: Pairs::zeros(cols), values: vec![0.0; cols], ..Scratch::default() },
             random: fastrand::Rng::with_seed(0),
             stop,
             deadline: Work::UNLIMITED,

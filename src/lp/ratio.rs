@@ -24,6 +24,8 @@ pub(super) struct Breakpoint {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct RatioTest {
+    /// The entries of the pivot row whose variables can move, with their rates.
+    movable: Vec<Entry>,
     breakpoints: Vec<Breakpoint>,
     /// For each group of near ties: where it starts, and its breakpoint with the largest pivot.
     groups: Vec<(usize, Breakpoint)>,
@@ -33,27 +35,24 @@ pub(super) struct RatioTest {
 impl RatioTest {
     /// Collects the variables that can move the leaving one in the direction of `sign`.
     pub fn load(&mut self, row: &[Entry], sign: f64, variables: &[Variable], min_pivot: f64, tolerance: f64) {
-        self.breakpoints.clear();
+        // Half of them can, at random, so each is written and then counted or not.
+        self.movable.resize(row.len().max(self.movable.len()), Entry::new(0, 0.0));
+        let (movable, mut len) = (&mut self.movable[..], 0);
         for entry in row {
-            let variable = &variables[entry.index()];
-            let (rate, pivot) = (sign * entry.value, entry.value.abs());
-            if variable.can_move(rate) & (pivot > min_pivot) {
-                let inverse = 1.0 / pivot;
-                let step = variable.dual * inverse.copysign(rate);
-                let step = if step > 0.0 { step } else { 0.0 };
-                let slack = variable.dual * 1.0_f64.copysign(rate) + tolerance;
-                let loose_step = (slack * inverse).max(step);
-                let relief = pivot * variable.room(rate);
-                self.breakpoints.push(Breakpoint {
-                    index: entry.index,
-                    rises: rate > 0.0,
-                    pivot,
-                    step,
-                    loose_step,
-                    relief,
-                });
-            }
+            let rate = sign * entry.value;
+            movable[len] = Entry { value: rate, ..*entry };
+            len += usize::from(variables[entry.index()].can_move(rate) & (rate.abs() > min_pivot));
         }
+        self.breakpoints.clear();
+        self.breakpoints.extend(movable[..len].iter().map(|&Entry { index, value: rate }| {
+            let (variable, pivot) = (&variables[index as usize], rate.abs());
+            let inverse = 1.0 / pivot;
+            let step = variable.dual * inverse.copysign(rate);
+            let step = if step > 0.0 { step } else { 0.0 };
+            let slack = variable.dual * 1.0_f64.copysign(rate) + tolerance;
+            let loose_step = (slack * inverse).max(step);
+            Breakpoint { index, rises: rate > 0.0, pivot, step, loose_step, relief: pivot * variable.room(rate) }
+        }));
     }
 
     /// The entering variable, or none if more than `tolerance` of the violation outlasts all flips.

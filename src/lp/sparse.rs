@@ -1,8 +1,12 @@
 //! Sparse containers. A bit per index tells where a vector may be nonzero, so a triangular solve
 //! visits only those places, in order, with no graph search.
 
+use super::dense::visit_above;
+
 /// The variable of a retired slot, and the slot of a variable that has none.
 pub(super) const NONE: u32 = u32::MAX;
+/// Marking the entries of a typical column takes as long as scanning this many places.
+const SCANNED_PER_VECTOR: usize = 100;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
@@ -32,6 +36,20 @@ pub(super) fn dot(entries: &[Entry], dense: &[f64]) -> f64 {
     even + odd
 }
 
+#[inline]
+pub(super) fn add_multiple(dense: &mut [f64], entries: &[Entry], factor: f64) {
+    entries.iter().for_each(|entry| dense[entry.index()] += factor * entry.value);
+}
+
+/// [`dot`] with two dense vectors at once.
+#[inline]
+pub(super) fn dot_pairs(entries: &[Entry], dense: &[[f64; 2]]) -> [f64; 2] {
+    entries.iter().fold([0.0; 2], |[first, second], entry| {
+        let [a, b] = dense[entry.index()];
+        [first + entry.value * a, second + entry.value * b]
+    })
+}
+
 /// Sparse vectors stored end to end.
 #[derive(Clone, Debug)]
 pub(super) struct Packed {
@@ -53,6 +71,12 @@ impl Packed {
     #[inline]
     pub fn get(&self, index: usize) -> &[Entry] {
         &self.entries[self.starts[index] as usize..self.starts[index + 1] as usize]
+    }
+
+    /// The number of entries before a vector.
+    #[inline]
+    pub fn start(&self, index: usize) -> usize {
+        self.starts[index] as usize
     }
 
     /// Makes a vector of the entries pushed since the last call.
@@ -91,8 +115,23 @@ impl Packed {
         self.entries.truncate(self.starts[len] as usize);
     }
 
-    /// Becomes the transpose of the square matrix `source`, whose vectors before `first` are empty.
-    pub fn transpose_from(&mut self, source: &Self, first: usize) {
+    /// For each entry the vector that it is in: the last one that starts at or before it.
+    pub fn list_owners(&self, owners: &mut Vec<u32>) {
+        owners.clear();
+        owners.resize(self.entries.len() + 1, 0);
+        for (index, &start) in self.starts.iter().enumerate() {
+            owners[start as usize] = index as u32;
+        }
+        owners.pop();
+        let mut last = 0;
+        for owner in owners {
+            last = last.max(*owner);
+            *owner = last;
+        }
+    }
+
+    /// Becomes the transpose of the square matrix `source`, and lists the `owners` of its entries as those of `source` are.
+    pub fn transpose_from(&mut self, source: &Self, source_owners: &[u32], owners: &mut Vec<u32>) {
         let len = source.len();
         self.reset(len + 1);
         for entry in &source.entries {
@@ -104,12 +143,12 @@ impl Packed {
             *start = total;
         }
         self.entries.resize(source.entries.len(), Entry::new(0, 0.0));
-        for index in first..len {
-            for entry in source.get(index) {
-                let next = &mut self.starts[entry.index() + 1];
-                self.entries[*next as usize] = Entry::new(index, entry.value);
-                *next += 1;
-            }
+        owners.resize(source.entries.len(), 0);
+        for (entry, &index) in source.entries.iter().zip(source_owners) {
+            let next = &mut self.starts[entry.index() + 1];
+            self.entries[*next as usize] = Entry { index, ..*entry };
+            owners[*next as usize] = entry.index;
+            *next += 1;
         }
         self.starts.pop();
     }
@@ -218,9 +257,7 @@ impl Scatter {
                 words[entry.index() / 64] |= 1 << (entry.index() % 64);
             }
         } else {
-            for entry in entries {
-                values[entry.index()] += factor * entry.value;
-            }
+            add_multiple(values, entries, factor);
         }
     }
 
@@ -270,10 +307,70 @@ impl Scatter {
         self.finish_sweep()
     }
 
+    /// For a caller that goes through the values itself, and leaves them zero.
+    pub fn unmarked(&mut self) -> &mut [f64] {
+        self.marks.clear();
+        self.additions = 0;
+        &mut self.values[..self.len]
+    }
+
+    /// Adds up multiples of `vectors`, and visits the sum as [`Self::sweep_up`] does.
+    #[inline]
+    pub fn visit_sum<'a>(
+        &mut self,
+        vectors: impl ExactSizeIterator<Item = (&'a [Entry], f64)>,
+        drop: f64,
+        mut visit: impl FnMut(usize, f64),
+    ) -> usize {
+        if self.len > SCANNED_PER_VECTOR * vectors.len() {
+            vectors.for_each(|(entries, factor)| self.add_multiple(entries, factor));
+            return self.sweep_up(drop, |_, index, value| visit(index, value));
+        }
+        let (values, mut additions) = (self.unmarked(), 0);
+        for (entries, factor) in vectors {
+            add_multiple(values, entries, factor);
+            additions += entries.len();
+        }
+        visit_above(values, |value| value, drop, visit);
+        values.fill(0.0);
+        additions
+    }
+
     fn finish_sweep(&mut self) -> usize {
         if !self.is_marked() {
             self.marks.clear();
         }
         std::mem::take(&mut self.additions)
+    }
+}
+
+/// Two dense vectors side by side, which know where they are nonzero if that is in few places.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Pairs {
+    pub values: Vec<[f64; 2]>,
+    places: Vec<u32>,
+    is_full: bool,
+}
+
+impl Pairs {
+    pub fn zeros(len: usize) -> Self {
+        Self { values: vec![[0.0; 2]; len], ..Self::default() }
+    }
+
+    /// For a caller that writes every value.
+    pub fn overwrite(&mut self) -> &mut [[f64; 2]] {
+        self.is_full = true;
+        &mut self.values
+    }
+
+    pub fn set(&mut self, first: &[Entry], second: &[Entry]) {
+        if std::mem::take(&mut self.is_full) {
+            self.values.fill([0.0; 2]);
+        }
+        self.places.drain(..).for_each(|index| self.values[index as usize] = [0.0; 2]);
+        for (lane, entries) in [first, second].into_iter().enumerate() {
+            entries.iter().for_each(|entry| self.values[entry.index()][lane] = entry.value);
+            self.places.extend(entries.iter().map(|entry| entry.index));
+        }
     }
 }

@@ -59,12 +59,13 @@ impl Builder {
         }
 
         let triangles = out.triangles;
-        for entry in &mut triangles.lower_columns.entries {
+        for entry in &mut triangles.lower_columns.vectors.entries {
             entry.index = triangles.slots[entry.index()];
         }
-        triangles.lower_rows.transpose_from(&triangles.lower_columns, units);
-        triangles.upper_rows.transpose_from(&triangles.upper_columns, units);
-        let entries = triangles.lower_columns.entries.len() + triangles.upper_columns.entries.len();
+        triangles.units = units;
+        triangles.lower_columns.transpose_into(&mut triangles.lower_rows);
+        triangles.upper_columns.transpose_into(&mut triangles.upper_rows);
+        let entries = triangles.lower_columns.entry_count() + triangles.upper_columns.entry_count();
         let work = elimination + cost::factorise(variables.len(), cols - units, entries);
         // Values and duals are computed afresh with the factors.
         triangles.cost = work + cost::recompute_vertex(matrix.rows.entries.len());
@@ -157,8 +158,8 @@ fn place_unit_vectors(cols: &[Variable], out: &mut Output) {
         units += usize::from(nonbasic);
     }
     coordinates.truncate(units);
-    lower_columns.reset(units);
-    upper_columns.reset(units);
+    lower_columns.vectors.reset(units);
+    upper_columns.vectors.reset(units);
     out.variables.clone_from(coordinates);
     out.inverse_pivots.clear();
     out.inverse_pivots.resize(units, 1.0);

@@ -1,12 +1,10 @@
 //! The explicit inverse of a small, well-conditioned basis.
 //!
-//! It takes more arithmetic than sparse factors, but all in straight loops, which are compiled
-//! for each kind of vector instruction and chosen at run time. Each lane rounds as a scalar would, so the results do not depend on the processor.
-
-use pulp::Arch;
+//! It takes more arithmetic than sparse factors, but all in straight loops on vector instructions.
 
 use super::lu::Lu;
 use super::workspace::{DROP, Workspace};
+use crate::lp::dense::vectorised;
 use crate::lp::sparse::Entry;
 use crate::work::{Work, cost};
 
@@ -118,13 +116,6 @@ impl Inverse {
         self.largest_term = self.largest_term.max(largest);
         cost::inverse_eliminate(self.stride, weights.len())
     }
-}
-
-/// Runs `work` on the processor's vector instructions. It must be inlined all the way, and the bound `FnOnce` keeps the
-/// compiler from putting a shim in between.
-#[inline(always)]
-fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    Arch::new().dispatch(work)
 }
 
 /// Lists the values that are larger than their noise. It writes each and then counts it or not, to spare a branch.

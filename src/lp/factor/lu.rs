@@ -6,20 +6,30 @@
 use std::sync::Arc;
 
 use super::Workspace;
-use crate::lp::sparse::{Entry, Packed, dot};
+use super::triangle::{Link, Triangle};
+use crate::lp::dense::visit_above;
+use crate::lp::sparse::{Entry, Packed, add_multiple, dot, dot_pairs};
 use crate::work::{Work, cost};
 
 /// A large basis gets further updates, since each then touches a small part of it.
 const MAX_UPDATES: usize = 128;
 const SLOTS_PER_UPDATE: usize = 128;
+/// A pass gets through this many links in the time that a sweep takes for one nonzero of a pivot row, and for one of a pair
+/// of transposed solves. Tuned on MINLPLib.
+const LINKS_PER_ROW_ENTRY: usize = 15;
+const LINKS_PER_PAIR_ENTRY: usize = 25;
+/// One in this many places is looked at to estimate the nonzeros of a dense result.
+const SAMPLE_STEP: usize = 8;
 
 /// `M = L U` as last factorised, indexed by slot, without the diagonals.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Triangles {
-    pub lower_columns: Packed,
-    pub lower_rows: Packed,
-    pub upper_columns: Packed,
-    pub upper_rows: Packed,
+    pub lower_columns: Triangle,
+    pub lower_rows: Triangle,
+    pub upper_columns: Triangle,
+    pub upper_rows: Triangle,
+    /// The slots before this hold unit vectors.
+    pub units: usize,
     /// The slot in which each coordinate, a column of the LP, was pivoted on.
     pub slots: Vec<u32>,
     pub coordinates: Vec<u32>,
@@ -69,7 +79,20 @@ impl Lu {
 
     /// `M⁻¹ normal`, by the `variables` in the slots.
     pub fn solve(&self, normal: &[Entry], variables: &[u32], space: &mut Workspace, out: &mut Vec<Entry>) {
-        let Triangles { lower_columns, upper_columns, slots, .. } = &*self.triangles;
+        self.find_spike(normal, space);
+        out.clear();
+        let links = self.triangles.upper_columns.entry_count() + self.triangles.slots.len();
+        if links < LINKS_PER_ROW_ENTRY * space.row_fill.expected() {
+            self.pass_over_upper(variables, space, out);
+        } else {
+            self.sweep_over_upper(variables, space, out);
+        }
+        space.row_fill.record(out.len());
+    }
+
+    /// Leaves `L⁻¹ normal`, with the rows of the updates, in the vector and in the spike.
+    fn find_spike(&self, normal: &[Entry], space: &mut Workspace) {
+        let Triangles { lower_columns, slots, .. } = &*self.triangles;
         let (size, drop) = (slots.len(), space.drop_tolerance());
         let Workspace { vector, spike, .. } = space;
         vector.set_len(self.inverse_pivots.len());
@@ -77,7 +100,7 @@ impl Lu {
             vector.add(slots[entry.index()] as usize, entry.value);
         }
         spike.clear();
-        let mut flops = vector.sweep_up(drop, |vector, slot, value| {
+        let flops = vector.sweep_up(drop, |vector, slot, value| {
             spike.push(Entry::new(slot, value));
             vector.add_multiple(lower_columns.get(slot), -value);
         });
@@ -89,8 +112,12 @@ impl Lu {
                 spike.push(Entry::new(size + update, value));
             }
         }
-        out.clear();
-        flops += vector.sweep_down(drop, |vector, slot, value| {
+        space.work += cost::lu_solve(size, spike.len(), flops + self.etas.entries.len() + self.updates());
+    }
+
+    fn sweep_over_upper(&self, variables: &[u32], space: &mut Workspace, out: &mut Vec<Entry>) {
+        let (upper_columns, size) = (&self.triangles.upper_columns, self.triangles.slots.len());
+        let flops = space.vector.sweep_down(space.drop_tolerance(), |vector, slot, value| {
             let value = value * self.inverse_pivots[slot];
             if value != 0.0 {
                 out.push(Entry { index: variables[slot], value });
@@ -98,7 +125,30 @@ impl Lu {
                 vector.add_multiple(column, -value);
             }
         });
-        space.work += cost::lu_solve(size, spike.len() + out.len(), flops + self.etas.entries.len() + self.updates());
+        space.work += cost::lu_solve(size, out.len(), flops);
+    }
+
+    fn pass_over_upper(&self, variables: &[u32], space: &mut Workspace, out: &mut Vec<Entry>) {
+        let (upper_columns, size) = (&self.triangles.upper_columns, self.triangles.slots.len());
+        let (drop, values) = (space.drop_tolerance(), space.vector.unmarked());
+        let inverse_pivots = &self.inverse_pivots[..values.len()];
+        for slot in (size..values.len()).rev() {
+            let value = values[slot] * inverse_pivots[slot];
+            if value != 0.0 {
+                add_multiple(values, self.spikes.get(slot - size), -value);
+            }
+        }
+        for Link { from, to, value } in upper_columns.links(0).rev() {
+            values[to] -= value * inverse_pivots[from] * values[from];
+        }
+        let keep = |slot: usize, rest: f64| {
+            if inverse_pivots[slot] != 0.0 {
+                out.push(Entry { index: variables[slot], value: rest * inverse_pivots[slot] });
+            }
+        };
+        visit_above(values, |rest| rest, drop, keep);
+        values.fill(0.0);
+        space.work += cost::lu_pass(size, upper_columns.entry_count() + self.spikes.entries.len(), out.len());
     }
 
     /// `M⁻ᵀ moves`.
@@ -162,6 +212,79 @@ impl Lu {
             cost::lu_solve(size, partial.len() + out.len(), flops + self.spikes.entries.len() + self.updates());
     }
 
+    /// Whether [`Self::pass_pair`] is likely to be quicker than two sweeps.
+    pub fn prefers_pass(&self, space: &Workspace) -> bool {
+        self.transposed_links() + 2 * self.triangles.slots.len() < LINKS_PER_PAIR_ENTRY * space.pair_fill.expected()
+    }
+
+    fn transposed_links(&self) -> usize {
+        self.triangles.upper_rows.links(self.triangles.units).len() + self.triangles.lower_rows.entry_count()
+    }
+
+    /// The edge of `slot` and `M⁻ᵀ moves`, in the two lanes of `both`. No move may be that of a unit vector.
+    pub fn pass_pair(
+        &self,
+        slot: usize,
+        moves: impl Iterator<Item = Entry>,
+        space: &mut Workspace,
+        edge: &mut Vec<Entry>,
+        both: &mut [[f64; 2]],
+    ) {
+        let Triangles { lower_rows, slots, .. } = &*self.triangles;
+        let (size, drop) = (slots.len(), space.drop_tolerance());
+        let Workspace { pairs, eta, .. } = space;
+        pairs.clear();
+        pairs.resize(self.inverse_pivots.len(), [0.0; 2]);
+        let pairs = &mut pairs[..];
+        moves.for_each(|entry| pairs[entry.index()][1] = entry.value);
+        self.pass_pair_over_upper(slot, pairs);
+        eta.clear();
+        let keep = |offset: usize, [value, _]: [f64; 2]| {
+            if value.abs() > drop * self.inverse_pivots[slot + offset].abs() {
+                eta.push(Entry::new(slot + offset, value));
+            }
+        };
+        visit_above(&pairs[slot..], |pair| pair[0], 0.0, keep);
+
+        for update in (0..self.updates()).rev() {
+            let source = pairs[size + update];
+            self.etas.get(update).iter().for_each(|entry| subtract(&mut pairs[entry.index()], -entry.value, source));
+        }
+        for Link { from, to, value } in lower_rows.links(0).rev() {
+            let source = pairs[from];
+            subtract(&mut pairs[to], value, source);
+        }
+        both.iter_mut().zip(slots).for_each(|(both, &slot)| *both = pairs[slot as usize]);
+        edge.clear();
+        visit_above(both, |pair| pair[0], drop, |col, [value, _]| edge.push(Entry::new(col, value)));
+
+        let sampled = both.iter().step_by(SAMPLE_STEP).filter(|pair| pair[1] != 0.0).count();
+        space.pair_fill.record(edge.len() + SAMPLE_STEP * sampled);
+        let links = self.transposed_links() + self.spikes.entries.len() + self.etas.entries.len();
+        space.work += cost::lu_pass(3 * size, links, eta.len() + edge.len() + 2 * self.updates());
+    }
+
+    /// Applies `U⁻ᵀ`, with the unit vector of `slot` in the first lane.
+    fn pass_pair_over_upper(&self, slot: usize, pairs: &mut [[f64; 2]]) {
+        let Triangles { upper_rows, units, slots, .. } = &*self.triangles;
+        let (size, inverse_pivots) = (slots.len(), &self.inverse_pivots[..pairs.len()]);
+        pairs[slot][0] = 1.0;
+        if slot < *units {
+            upper_rows.get(slot).iter().for_each(|entry| pairs[entry.index()][0] -= entry.value);
+        }
+        for Link { from, to, value } in upper_rows.links(*units) {
+            let source = pairs[from];
+            subtract(&mut pairs[to], value * inverse_pivots[from], source);
+        }
+        for (pair, inverse) in pairs[*units..size].iter_mut().zip(&inverse_pivots[*units..]) {
+            *pair = pair.map(|value| value * inverse);
+        }
+        for slot in size..pairs.len() {
+            let known = dot_pairs(self.spikes.get(slot - size), pairs);
+            pairs[slot] = [0, 1].map(|lane| (pairs[slot][lane] - known[lane]) * inverse_pivots[slot]);
+        }
+    }
+
     /// Retires `slot`, and appends one for the normal of the last solve.
     pub fn update(&mut self, slot: usize, pivot: f64, space: &Workspace) {
         let inverse = std::mem::take(&mut self.inverse_pivots[slot]);
@@ -175,4 +298,9 @@ impl Lu {
         let entries = self.etas.entries.len() + self.spikes.entries.len();
         self.overhead += cost::lu_updates(entries, self.updates());
     }
+}
+
+#[inline]
+fn subtract(target: &mut [f64; 2], factor: f64, source: [f64; 2]) {
+    *target = [target[0] - factor * source[0], target[1] - factor * source[1]];
 }

@@ -8,6 +8,7 @@ mod inverse;
 mod lu;
 mod markowitz;
 mod output;
+mod triangle;
 mod workspace;
 
 pub(super) use build::Builder;
@@ -16,7 +17,7 @@ use lu::Lu;
 pub(super) use workspace::Workspace;
 
 use super::matrix::Matrix;
-use super::sparse::{Entry, NONE};
+use super::sparse::{Entry, NONE, Pairs};
 use super::variable::Variable;
 
 /// Up to this many columns the inverse fits into the first cache, and made pivots up to 20% faster on MINLPLib.
@@ -93,6 +94,27 @@ impl Factor {
     /// The edge along which the variable in `slot` alone rises at unit rate.
     pub fn solve_edge(&self, slot: usize, space: &mut Workspace, out: &mut Vec<Entry>) {
         if self.is_inverted { self.inverse.solve_edge(slot, space, out) } else { self.lu.solve_edge(slot, space, out) }
+    }
+
+    /// [`Self::solve_edge`] and [`Self::solve_transposed`] together. `both` gets the two results side by side.
+    /// The `moves` are those of rows.
+    pub fn solve_edge_beside(
+        &self,
+        slot: usize,
+        moves: impl Iterator<Item = Entry>,
+        space: &mut Workspace,
+        edge: &mut Vec<Entry>,
+        both: &mut Pairs,
+    ) {
+        if !self.is_inverted && self.lu.prefers_pass(space) {
+            return self.lu.pass_pair(slot, moves, space, edge, both.overwrite());
+        }
+        let mut second = std::mem::take(&mut space.second);
+        self.solve_transposed(moves, space, &mut second);
+        self.solve_edge(slot, space, edge);
+        both.set(edge, &second);
+        space.pair_fill.record(edge.len() + second.len());
+        space.second = second;
     }
 
     /// Replaces the variable in `slot` by `variable`, and returns the new slot. The last `solve` must

@@ -23,22 +23,22 @@ impl Output<'_> {
     pub fn push_upper_before(&mut self, row: &[Entry], end: usize) {
         let Triangles { upper_columns, slots, .. } = &mut *self.triangles;
         let by_slot = row.iter().map(|entry| Entry { index: slots[entry.index()], ..*entry });
-        upper_columns.entries.extend(by_slot.filter(|entry| entry.index() < end));
+        upper_columns.vectors.entries.extend(by_slot.filter(|entry| entry.index() < end));
     }
 
     pub fn push_upper(&mut self, entries: &[Entry]) {
-        self.triangles.upper_columns.entries.extend_from_slice(entries);
+        self.triangles.upper_columns.vectors.entries.extend_from_slice(entries);
     }
 
     pub fn push_lower(&mut self, col: usize, multiplier: f64) {
-        self.triangles.lower_columns.entries.push(Entry::new(col, multiplier));
+        self.triangles.lower_columns.vectors.entries.push(Entry::new(col, multiplier));
     }
 
     pub fn pivot(&mut self, variable: usize, col: usize, pivot: f64) {
         self.triangles.slots[col] = self.variables.len() as u32;
         self.triangles.coordinates.push(col as u32);
-        self.triangles.lower_columns.close();
-        self.triangles.upper_columns.close();
+        self.triangles.lower_columns.vectors.close();
+        self.triangles.upper_columns.vectors.close();
         self.inverse_pivots.push(1.0 / pivot);
         self.variables.push(variable as u32);
     }

@@ -44,7 +44,8 @@ costs! {
     factorise(variables, pivots, entries) = 300 + 8 * variables + 80 * pivots + 15 * entries;
     markowitz(rows, steps) = 150 * rows + 4 * steps;
     recompute_vertex(entries) = 4 * entries;
-    lu_solve(size, visits, flops) = 40 + size / 32 + 12 * visits + 2 * flops;
+    lu_solve(size, visits, flops) = 30 + size / 32 + 12 * visits + 2 * flops;
+    lu_pass(size, links, visits) = 40 + size / 2 + links + 5 * visits;
     /// What the updates so far add to the two or three solves of a pivot.
     lu_updates(entries, updates) = 4 * (entries + 6 * updates);
     inverse_reset(entries) = entries / 8;
