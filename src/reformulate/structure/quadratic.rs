@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
 
+use super::flatness::hides_curvature;
 use super::residual::{Residual, Squares};
 use crate::expr::Affine;
 use crate::index::{Col, IdVec};
@@ -85,6 +86,10 @@ impl Block {
         4 * self.entries.len() >= self.cols.len().pow(2)
     }
 
+    fn reaches_far(&self, form: &StandardForm) -> bool {
+        self.cols.iter().any(|&col| form.bounds[col].magnitude() > FAR)
+    }
+
     fn function(&self, coefficients: impl Iterator<Item = f64>) -> Affine {
         let entries = self.cols.iter().copied().zip(coefficients).filter(|&(_, a)| a != 0.0).collect();
         Affine::new(entries, 0.0)
@@ -94,6 +99,13 @@ impl Block {
     /// rigorous form the error is a constant that keeps them on their side of it.
     fn verified(&self, mut squares: Squares, sign: Option<f64>, form: &StandardForm) -> Option<(Squares, Ball)> {
         let residual = Residual::new(&self.cols, &self.matrix, self.radius, &squares);
+        if self.reaches_far(form)
+            && !residual.is_zero()
+            && self.radius.relative == 0.0
+            && hides_curvature(&self.matrix, squares.len())
+        {
+            return None;
+        }
         let radius = residual.settle(&mut squares, sign, &form.bounds, form.rigour)?;
         match form.rigour {
             Rigour::Rigorous if radius > 0.0 => Some((squares, Ball::from(-sign? * radius))),
@@ -154,8 +166,7 @@ impl Block {
         let shifted = |share: f64| self.factorise(sign, &diagonal.iter().map(|q| share * q).collect::<Vec<_>>());
         let plain = shifted(0.0);
         // Far out, only a square of its own can take up a column's share of the residual.
-        let needs_diagonal =
-            form.rigour == Rigour::Rigorous && self.cols.iter().any(|&col| form.bounds[col].magnitude() > FAR);
+        let needs_diagonal = form.rigour == Rigour::Rigorous && self.reaches_far(form);
         if plain.is_some() && form.required_integers().next().is_none() && !needs_diagonal {
             return plain;
         }

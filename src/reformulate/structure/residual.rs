@@ -49,6 +49,10 @@ impl<'a> Residual<'a> {
         Self { cols, weights: (0..n).map(weight).collect(), sizes }
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.weights.iter().all(|&weight| weight == 0.0)
+    }
+
     /// Makes `squares` stand for the form within the error returned. With a `sign`, they need only keep `sign` times
     /// the form above them, and what is too large for an error joins them as tiny concave squares. Rigorous mode
     /// excuses nothing on a range without end, so it first takes a weight from the column's own square, if there is one.
