@@ -55,6 +55,37 @@ impl Incidence {
         }
         region
     }
+
+    /// About `count` integers, taken together where they share a continuous variable, as all that place one machine on a
+    /// floor or one job in time.
+    pub fn integers_around(&self, form: &StandardForm, count: usize, random: &mut Rng) -> Vec<Col> {
+        let (mut integers, mut is_seen) = (Vec::new(), form.terms.map(|_| false));
+        let mut frontier: Vec<Col> = Vec::new();
+        let mut starts: Vec<Col> = form.variable_columns().collect();
+        while integers.len() < count {
+            let pool = if frontier.is_empty() { &mut starts } else { &mut frontier };
+            if pool.is_empty() {
+                break;
+            }
+            let centre = pool.swap_remove(random.usize(..pool.len()));
+            let mut reached = vec![centre];
+            self.neighbours(form, centre, random, &mut reached);
+            for col in reached.into_iter().filter(|&col| !std::mem::replace(&mut is_seen[col], true)) {
+                if form.is_variable(col) && form.is_integer(col) { &mut integers } else { &mut frontier }.push(col);
+            }
+        }
+        integers
+    }
+
+    /// Appends the columns that share a term or a row with `col`.
+    fn neighbours(&self, form: &StandardForm, col: Col, random: &mut Rng, out: &mut Vec<Col>) {
+        let arguments: Vec<Col> = form.terms[col].arguments().collect();
+        out.extend(some_of(&arguments, random));
+        out.extend(some_of(&self.terms[col], random).map(|(user, _)| user));
+        for row in self.rows[col].iter().filter_map(|&(row, _)| form.rows.get(row)) {
+            out.extend(some_of(&row.body.entries, random).map(|(other, _)| other));
+        }
+    }
 }
 
 /// A run of the items from a random place.

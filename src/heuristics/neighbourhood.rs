@@ -4,23 +4,43 @@
 use super::heuristic::{Boxed, Call, Heuristic, Situation};
 use super::primal::Primal;
 use super::subsearch::search_within;
+use crate::bound::PrimalSide;
 use crate::expr::{Bounds, Point};
+use crate::index::Col;
 use crate::interval::Interval;
 use crate::reformulate::{Settings, StandardForm};
 use crate::relax::Solved;
-use crate::work::cost;
+use crate::work::{Allowance, Work, cost};
 
 /// A neighbourhood must fix at least this share of the integers (SCIP asks for 0.5 in RENS and 0.3 in RINS).
 const MIN_FIXED: f64 = 0.4;
+/// The share of the integers that a random neighbourhood first keeps, and its limits.
+const FIRST_KEPT: f64 = 0.7;
+const KEPT: Interval = Interval { lo: 0.45, hi: 0.95 };
 
-#[derive(Clone)]
-struct NeighbourhoodSearch {
-    /// The share of the integers that a mutation fixes.
-    fixing_share: f64,
+#[derive(Clone, Copy)]
+enum Kind {
+    /// RINS, or RENS without a solution or near the root.
+    Relaxation,
+    Mutation,
+    Region,
 }
 
+#[derive(Clone)]
+struct Neighbourhood {
+    kind: Kind,
+    /// The share that a random one keeps as in the best solution.
+    kept: f64,
+    allowance: Allowance,
+}
+
+/// The kinds take turns by their work and their success.
+#[derive(Clone)]
+struct NeighbourhoodSearch([Neighbourhood; 3]);
+
 pub(super) fn new<'a>(_: &'a StandardForm, _: &Settings) -> Boxed<'a> {
-    Box::new(NeighbourhoodSearch { fixing_share: 0.7 })
+    let fresh = |kind| Neighbourhood { kind, kept: FIRST_KEPT, allowance: Allowance::new(1.0) };
+    Box::new(NeighbourhoodSearch([Kind::Relaxation, Kind::Region, Kind::Mutation].map(fresh)))
 }
 
 impl Heuristic for NeighbourhoodSearch {
@@ -29,20 +49,15 @@ impl Heuristic for NeighbourhoodSearch {
     }
 
     fn run(&mut self, call: Call, primal: &mut Primal) {
-        let (form, point, seed, best) = (primal.form(), call.relaxation.point(), call.seed, primal.best_point());
-        let is_random = best.is_some() && seed.is_multiple_of(3);
-        let confined = match &best {
-            Some(best) if is_random => around_solution(form, &form.bounds, best, self.fixing_share, seed),
-            Some(best) if seed % 3 == 1 || call.nodes > 100 => between(form, &form.bounds, point, best),
-            _ => around_relaxation(form, &form.bounds, point),
-        };
-        primal.charge(cost::choose_neighbourhood(form.terms.len()));
-        let Some(bounds) = confined else { return };
+        self.0.sort_by(|a, b| a.allowance.load(Work::ZERO).total_cmp(&b.allowance.load(Work::ZERO)));
+        let chosen = self.0.iter_mut().find_map(|next| next.bounds(&call, primal).map(|bounds| (next, bounds)));
+        let Some((neighbourhood, bounds)) = chosen else { return };
+        let (start, before) = (primal.work(), primal.incumbents().value());
         let is_exhausted = search_within(bounds, call.work, &call, primal);
-        if is_random {
-            let step = if is_exhausted { -0.03 } else { 0.05 };
-            self.fixing_share = (self.fixing_share + step).clamp(0.45, 0.95);
-        }
+        let value = primal.incumbents().value();
+        let has_improved = value + primal.incumbents().allowed_gap(value) < before;
+        neighbourhood.allowance.record(primal.work() - start, has_improved);
+        neighbourhood.kept = KEPT.clamp(neighbourhood.kept + if is_exhausted { -0.05 } else { 0.05 });
     }
 
     fn runs_concurrently(&self, is_integral: bool, _: &Primal) -> bool {
@@ -50,25 +65,45 @@ impl Heuristic for NeighbourhoodSearch {
     }
 }
 
+impl Neighbourhood {
+    fn bounds(&self, call: &Call, primal: &mut Primal) -> Option<Bounds> {
+        let (form, point, best) = (primal.form(), call.relaxation.point(), primal.best_point());
+        primal.charge(cost::choose_neighbourhood(form.terms.len()));
+        let mut random = fastrand::Rng::with_seed(call.seed);
+        match (self.kind, &best) {
+            (Kind::Relaxation, Some(best)) if call.nodes > 100 || random.bool() => between(form, point, best),
+            (Kind::Relaxation, _) => around_relaxation(form, point),
+            (Kind::Mutation, Some(best)) => around_solution(form, best, self.kept, &mut random),
+            (Kind::Region, Some(best)) => {
+                let count = (1.0 - self.kept) * form.required_integers().count() as f64;
+                outside_of(form, best, primal.incidence().integers_around(form, count.ceil() as usize, &mut random))
+            }
+            (_, None) => None,
+        }
+    }
+}
+
 /// RENS: each integer lies between the floor and the ceiling of its value in the relaxation.
-fn around_relaxation(form: &StandardForm, bounds: &Bounds, point: &Point) -> Option<Bounds> {
-    confine(form, bounds, |col| Interval::new((point[col] + 1e-6).floor(), (point[col] - 1e-6).ceil()))
+fn around_relaxation(form: &StandardForm, point: &Point) -> Option<Bounds> {
+    confine(form, |col| Interval::new((point[col] + 1e-6).floor(), (point[col] - 1e-6).ceil()))
 }
 
 /// RINS: an integer is fixed where the relaxation and a solution agree.
-fn between(form: &StandardForm, bounds: &Bounds, point: &Point, solution: &Point) -> Option<Bounds> {
-    confine(form, bounds, |col| {
-        if (point[col] - solution[col]).abs() < 1e-3 { solution[col].round().into() } else { Interval::ALL }
-    })
+fn between(form: &StandardForm, point: &Point, solution: &Point) -> Option<Bounds> {
+    confine(
+        form,
+        |col| {
+            if (point[col] - solution[col]).abs() < 1e-3 { solution[col].round().into() } else { Interval::ALL }
+        },
+    )
 }
 
 /// Mutation: a random `share` of the integers keep their values in a solution. Neighbours in the model's order tend to
 /// belong together, so those that are set free come in runs.
-fn around_solution(form: &StandardForm, bounds: &Bounds, solution: &Point, share: f64, seed: u64) -> Option<Bounds> {
-    let mut random = fastrand::Rng::with_seed(seed);
+fn around_solution(form: &StandardForm, solution: &Point, share: f64, random: &mut fastrand::Rng) -> Option<Bounds> {
     let longest_run = 1 + form.required_integers().count() / 10;
     let (mut left, mut is_kept) = (0, false);
-    confine(form, bounds, |col| {
+    confine(form, |col| {
         if left == 0 {
             (left, is_kept) = (random.usize(1..=longest_run), random.f64() < share);
         }
@@ -77,12 +112,14 @@ fn around_solution(form: &StandardForm, bounds: &Bounds, solution: &Point, share
     })
 }
 
-fn confine(
-    form: &StandardForm,
-    bounds: &Bounds,
-    mut range: impl FnMut(crate::index::Col) -> Interval,
-) -> Option<Bounds> {
-    let mut confined = bounds.clone();
+/// The integers keep their values in a solution, but for the `free` ones.
+fn outside_of(form: &StandardForm, solution: &Point, mut free: Vec<Col>) -> Option<Bounds> {
+    free.sort_unstable();
+    confine(form, |col| if free.binary_search(&col).is_ok() { Interval::ALL } else { solution[col].round().into() })
+}
+
+fn confine(form: &StandardForm, mut range: impl FnMut(Col) -> Interval) -> Option<Bounds> {
+    let (bounds, mut confined) = (&form.bounds, form.bounds.clone());
     let (mut open, mut fixed) = (0.0, 0.0);
     for col in form.required_integers().filter(|&col| form.is_variable(col) && !bounds[col].is_point()) {
         let range = range(col).intersect(bounds[col]);
