@@ -6,6 +6,7 @@
 mod graph;
 mod search;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
@@ -52,11 +53,15 @@ pub(crate) fn symmetry_breaking_rows(form: &StandardForm, settings: &Settings) -
 /// Takes each variable in turn, and compares it with its images under the symmetries that fix all before it
 /// (Liberti and Ostrowski 2014). Ends early if the work runs out.
 fn add_comparisons(form: &StandardForm, graph: &Graph, rows: &mut Vec<LinearRow>) -> Option<()> {
-    let (order, parts) = (branching_order(form), form.connected_parts());
+    let (order, parts) = (branching_order(form), LazyCell::new(|| form.connected_parts()));
     let mut search = Search::new(graph, FIRST_WORK);
     let mut colouring = search.first_colouring()?;
+    let mut shared = colouring.shared();
     for (place, &leader) in order.iter().enumerate() {
         let own = Vertex::literal(leader, 1.0);
+        if !shared.contains(&colouring.of(own)) {
+            continue;
+        }
         let literals = order[place..].iter().flat_map(|&col| [1.0, -1.0].map(|sign| Vertex::literal(col, sign)));
         let alike: Vec<Vertex> = literals.skip(1).filter(|&other| colouring.of(other) == colouring.of(own)).collect();
         if alike.is_empty() {
@@ -74,7 +79,7 @@ fn add_comparisons(form: &StandardForm, graph: &Graph, rows: &mut Vec<LinearRow>
                 search.allow(if rows.len() <= REWARDED_ROWS { WORK_PER_ROW } else { Work::ZERO });
             }
         }
-        colouring = fixed;
+        (shared, colouring) = (fixed.shared(), fixed);
     }
     Some(())
 }

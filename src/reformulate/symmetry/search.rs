@@ -18,6 +18,12 @@ impl Colouring {
     pub fn of(&self, vertex: Vertex) -> u64 {
         self.0[vertex]
     }
+
+    /// The colours that more than one vertex has.
+    pub fn shared(&self) -> FxHashSet<u64> {
+        let mut seen = FxHashSet::default();
+        self.0.iter().copied().filter(|&colour| !seen.insert(colour)).collect()
+    }
 }
 
 /// Its steps give `None` once the work has run out.
