@@ -110,8 +110,10 @@ impl Row {
         let unpushed =
             entries.iter().fold(self.multiplier * self.norm, |sum, entry| sum + entry.value * point[entry.slot()]);
         let multiplier = (unpushed - self.sides.clamp(unpushed)) * self.inverse_norm;
-        push(entries, multiplier - self.multiplier, point);
-        self.multiplier = multiplier;
+        if multiplier != self.multiplier {
+            push(entries, multiplier - self.multiplier, point);
+            self.multiplier = multiplier;
+        }
     }
 }
 
