@@ -14,7 +14,7 @@ use crate::work::{Work, cost};
 /// Threads join in after this much work, so that a small model starts none.
 const THREAD_WORK: Work = Work::millis(5);
 /// The share of the gap that a node's worth of work has to close. Tuned on MINLPLib.
-const NODE_PROGRESS: f64 = 0.3;
+const NODE_PROGRESS: f64 = 0.6;
 
 /// The counts by which optional work is budgeted.
 #[derive(Clone, Copy, Default)]

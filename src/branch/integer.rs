@@ -20,6 +20,10 @@ const STRONG_ITERATIONS: usize = 40;
 /// Strong branching may take this share of all work, plus a start.
 const STRONG_SHARE: f64 = 0.4;
 const STRONG_START: Work = Work::millis(10);
+/// A gain is taken to grow with this power of the distance moved. Under a big M even a short move gains much. Tuned on MINLPLib.
+const DISTANCE_POWER: f64 = 0.7;
+/// A shorter move would make a pseudocost of rounding error.
+const MIN_UNIT: f64 = 0.008;
 
 #[derive(Clone)]
 pub(super) struct ReliabilityBranching {
@@ -31,8 +35,10 @@ pub(super) struct ReliabilityBranching {
 
 pub(super) struct Candidate {
     col: Col,
-    /// To the floor and to the ceiling.
-    distances: [f64; 2],
+    /// The distance to the floor.
+    fraction: f64,
+    /// What the pseudocosts are multiplied by, down and up.
+    units: [f64; 2],
     sides: [Interval; 2],
     gains: [f64; 2],
     bounds: [f64; 2],
@@ -97,14 +103,16 @@ pub(super) fn candidates(
         bounder.integers().iter().copied().filter(|&col| fractionality(bounds[col].clamp(point[col])) > tolerance);
     let priority = fractional.clone().map(|col| priorities[col]).max();
     let candidate = |col: Col| {
-        let (x, costs) = (point[col], pseudocosts.map_or([1.0; 2], |pseudocosts| pseudocosts.of(col)));
+        let x = point[col];
         let distances = [x - x.floor(), x.ceil() - x];
+        let units = distances.map(|distance| distance.powf(DISTANCE_POWER));
         let sides = [Interval::at_most(x.floor()), Interval::at_least(x.ceil())];
         Candidate {
             col,
-            distances,
+            fraction: distances[0],
+            units,
             sides,
-            gains: [0, 1].map(|k| costs[k] * distances[k]),
+            gains: pseudocosts.map_or(distances, |pseudocosts| [0, 1].map(|k| pseudocosts.of(col)[k] * units[k])),
             bounds: [f64::NEG_INFINITY; 2],
         }
     };
@@ -124,7 +132,7 @@ impl Candidate {
             let reached = result.as_ref().map_or(Some(bounder.domain().target()), |trial| trial.value);
             if let Some(gain) = reached.map(|reached| (reached - value).max(0.0)) {
                 self.gains[side] = gain;
-                pseudocosts.record(self.col, side == 1, gain / self.distances[side].max(1e-3));
+                pseudocosts.record(self.col, side == 1, gain / self.units[side].max(MIN_UNIT));
             }
             match result {
                 Ok(trial) => self.bounds[side] = trial.bound,
@@ -144,13 +152,13 @@ impl Candidate {
             let update = PseudocostUpdate {
                 is_spatial: false,
                 is_up: side == 1,
-                unit: self.distances[side].max(1e-3) as f32,
+                unit: self.units[side].max(MIN_UNIT) as f32,
                 parent_value,
             };
             (Origin { change: (self.col, self.sides[side]), update: Some(update) }, self.bounds[side])
         });
         // Up decides more than down, so a plunge goes down only from a value close to the floor.
-        if self.distances[0] < 0.3 {
+        if self.fraction < 0.3 {
             children.reverse();
         }
         children

@@ -19,7 +19,7 @@ const STRONG_SHARE: f64 = 0.3;
 const ADVANTAGE: f64 = 1.25;
 /// To beat an integer, it must also gain this share of the gap. Among spatial splits, a lead of the second is a tie.
 const MIN_GAIN: f64 = 0.005;
-const TIE: f64 = 0.001;
+const TIE: f64 = 0.02;
 /// It has no hope if cuts alone can remove all but this share of the errors that the LP's value depends on.
 const MIN_RESIDUAL: f64 = 0.1;
 /// The search for a split that beats an integer pays if one in this many does.

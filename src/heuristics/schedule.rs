@@ -18,8 +18,10 @@ use crate::work::{Allowance, Work};
 const HEAD_START: Work = Work::millis(1);
 /// The work of an ordinary run grows with the search's, up to this.
 const LONGEST_RUN: Work = Work::millis(2000);
-/// Until a solution is known, their shares are this many times larger.
+/// Until a solution is known, their shares are this many times larger. Then they are this many times smaller, since
+/// the tree finds the next ones itself. Where it has no hope, the [`Outlook`] makes up for that. Tuned on MINLPLib.
 const URGENCY: u64 = 3;
+const CONTENTMENT: u64 = 4;
 /// Sub-problems and extra start points wait until the search has done this much, since an easy model is done by then.
 const WARM_UP: Work = Work::millis(5);
 /// A run counts as at least this much, so that one which gives up at once is not repeated without end.
@@ -182,8 +184,10 @@ impl<'a> Schedule<'a> {
         } else {
             (index % groups == member).then(|| bounder.tally().work)
         };
-        let urgency = if primal.has_solution() { 1 } else { URGENCY };
-        paying_work.is_some_and(|work| self.allowances[index].permits(urgency * (work + HEAD_START)))
+        let earned = |work: Work| {
+            if primal.has_solution() { work / CONTENTMENT + HEAD_START } else { URGENCY * (work + HEAD_START) }
+        };
+        paying_work.is_some_and(|work| self.allowances[index].permits(earned(work)))
     }
 
     /// Whether a run of the heuristic fits into the present job. If not, the next one will make room.
