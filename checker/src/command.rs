@@ -56,6 +56,9 @@ fn describe(verdict: &Verdict) -> String {
         let (least, most) = (point.objective.start(), point.objective.end());
         lines.extend((objective > 0).then(|| format!("the point's objective lies in [{least:?}, {most:?}]")));
         lines.push(format!("the point's largest violation is at most {:?}", point.violation));
+        lines.extend(
+            point.ignores_sets.then(|| "that leaves out the sets that the suffixes sos and sosref mark".into()),
+        );
     }
     lines.join("\n")
 }

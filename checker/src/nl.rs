@@ -48,6 +48,8 @@ pub struct File {
     pub sides: Vec<Interval>,
     /// With whether each is maximised.
     pub objectives: Vec<(Body, bool)>,
+    /// It has the suffix `sos` or `sosref`, by which AMPL marks a set that binaries and rows of the file enforce.
+    pub marks_sets: bool,
 }
 
 pub fn read(bytes: &[u8]) -> Checked<File> {
@@ -144,7 +146,7 @@ impl Reader<'_> {
                 b'V' => self.defined_variable()?,
                 b'r' => std::mem::replace(&mut self.file.sides, self.source.ranges(constraints)?).is_empty(),
                 b'b' => std::mem::replace(&mut self.file.bounds, self.source.ranges(self.variables)?).is_empty(),
-                _ => self.source.skip_segment(letter).map(|()| true)?,
+                _ => self.source.skip_segment(letter, &mut self.file.marks_sets).map(|()| true)?,
             };
             ensure!(is_new, "the segment {} comes twice", letter as char);
         }
@@ -409,7 +411,7 @@ impl<'a> Source<'a> {
     }
 
     /// Starting points, the lengths of columns and most suffixes say nothing of the model's points.
-    fn skip_segment(&mut self, letter: u8) -> Checked<()> {
+    fn skip_segment(&mut self, letter: u8, marks_sets: &mut bool) -> Checked<()> {
         match letter {
             b'x' | b'd' => self.count().and_then(|count| self.pairs(count, usize::MAX)).map(drop),
             b'k' | b'K' => (0..self.integer()?).try_for_each(|_| self.expect_line().and(self.integer()).map(drop)),
@@ -420,6 +422,7 @@ impl<'a> Source<'a> {
                     None => self.word(),
                 };
                 ensure!(count == 0 || name != b"sosno", "a certificate cannot express special ordered sets");
+                *marks_sets |= count > 0 && matches!(name, b"sos" | b"sosref");
                 if is_real {
                     return self.pairs(count, usize::MAX).map(drop);
                 }

@@ -17,6 +17,8 @@ pub struct Point {
     pub objective: RangeInclusive<f64>,
     /// No bound, constraint, integrality or domain of a function is missed by more than this.
     pub violation: f64,
+    /// The model marks sets with the suffix `sos` or `sosref`, and those marks count for nothing here.
+    pub(crate) ignores_sets: bool,
 }
 
 pub fn evaluate(file: &File, model: &Model, point: &[f64]) -> Checked<Point> {
@@ -51,7 +53,11 @@ pub fn evaluate(file: &File, model: &Model, point: &[f64]) -> Checked<Point> {
     }
     let objective = values[values.len() - 1];
     let objective = if model.is_maximised { -objective } else { objective };
-    Ok(Point { objective: objective.lo + 0.0..=objective.hi + 0.0, violation: violation + 0.0 })
+    Ok(Point {
+        objective: objective.lo + 0.0..=objective.hi + 0.0,
+        violation: violation + 0.0,
+        ignores_sets: file.marks_sets,
+    })
 }
 
 fn value_of(form: &Form, values: &[Interval]) -> Checked<Interval> {

@@ -27,6 +27,15 @@ fn the_sample_of_version_1_is_accepted() {
 }
 
 #[test]
+fn sets_that_the_violation_leaves_out_are_named() {
+    for suffix in ["S0 1 sos\n0 16", "S4 1 sosref\n0 1.5"] {
+        let model = str::from_utf8(MODEL).unwrap().replacen("\nC0", &format!("\n{suffix}\nC0"), 1);
+        let (status, out, _) = run(model.as_bytes(), CERTIFICATE);
+        assert!(status == 0 && out.ends_with("the suffixes sos and sosref mark\n"), "{out}");
+    }
+}
+
+#[test]
 fn a_refusal_is_one_line_and_status_1() {
     let long_line = [&b"rsglob-certificate 1\nobjective 1\n"[..], &vec![b' '; 65 << 20]].concat();
     let cases: [(&[u8], &[u8], &str); 9] = [
