@@ -16,6 +16,8 @@ use crate::model::Sense;
 pub(super) struct CertificateFile {
     file: File,
     sense: Sense,
+    /// Where the steps start.
+    header_end: u64,
     /// The length of the steps. The point and the bound come after them, and are written anew with each addition.
     steps_end: u64,
     point: String,
@@ -24,9 +26,16 @@ pub(super) struct CertificateFile {
 impl CertificateFile {
     /// `objective` counts from 1, and is 0 if there is none.
     pub fn create(path: &Path, objective: usize, sense: Sense) -> io::Result<Self> {
-        let mut created = Self { file: File::create(path)?, sense, steps_end: 0, point: String::new() };
-        created.add(format!("rsglob-certificate 1\nobjective {objective}\n"), f64::NEG_INFINITY)?;
+        let header = format!("rsglob-certificate 1\nobjective {objective}\n");
+        let (file, header_end) = (File::create(path)?, header.len() as u64);
+        let mut created = Self { file, sense, header_end, steps_end: 0, point: String::new() };
+        created.add(header, f64::NEG_INFINITY)?;
         Ok(created)
+    }
+
+    /// The next steps take the place of all so far.
+    pub fn start_over(&mut self) {
+        self.steps_end = self.header_end;
     }
 
     /// A point at which a checker could not confirm that the model has a value is left out.

@@ -4,6 +4,7 @@
 
 use std::fmt::{self, Write};
 
+use super::agenda::Agenda;
 use super::exact::Row;
 use super::plane::{Plane, Shape};
 use super::system::System;
@@ -66,8 +67,8 @@ impl fmt::Display for Number {
 pub(super) struct Ledger<'a> {
     system: &'a System,
     ranges: Bounds,
-    /// The columns whose ranges have changed since [`Self::take_changed`].
-    changed: Vec<Col>,
+    /// What the changes of the box have left for propagation to do. No step rests on it.
+    agenda: Agenda,
     /// The least objective of what has been cut off or given up.
     floor: f64,
     /// The number of the next row, and of the first that does not outlive its box.
@@ -83,7 +84,7 @@ impl<'a> Ledger<'a> {
         Self {
             system,
             ranges: system.start.clone(),
-            changed: Vec::new(),
+            agenda: Agenda::new(system),
             floor: f64::INFINITY,
             rows: system.rows.len(),
             shared_rows: None,
@@ -94,7 +95,7 @@ impl<'a> Ledger<'a> {
 
     /// A copy of the box on which steps are tried and not written.
     pub fn trial(&self) -> Self {
-        Self { ranges: self.ranges.clone(), changed: Vec::new(), text: None, work: Work::ZERO, ..*self }
+        Self { ranges: self.ranges.clone(), agenda: Agenda::new(self.system), text: None, work: Work::ZERO, ..*self }
     }
 
     pub fn is_trial(&self) -> bool {
@@ -130,8 +131,8 @@ impl<'a> Ledger<'a> {
         self.text.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
-    pub fn take_changed(&mut self) -> std::vec::Drain<'_, Col> {
-        self.changed.drain(..)
+    pub fn agenda(&mut self) -> &mut Agenda {
+        &mut self.agenda
     }
 
     /// Whether a step for this limit would be worth its space.
@@ -246,7 +247,9 @@ impl<'a> Ledger<'a> {
     /// Takes up a deferred box, in which propagation has yet to follow the change of `col`.
     pub fn resume(&mut self, name: u64, ranges: Bounds, col: Option<Col>) {
         self.write(format_args!("resume {name}"));
-        (self.ranges, self.changed) = (ranges, Vec::from_iter(col));
+        self.ranges = ranges;
+        self.agenda.clear();
+        col.into_iter().for_each(|col| self.agenda.follow(self.system, col));
         self.rows = self.shared_rows.expect("a box has been deferred");
     }
 
@@ -273,7 +276,7 @@ impl<'a> Ledger<'a> {
 
     fn apply(&mut self, col: Col, limit: Limit) -> Open {
         self.ranges[col] = self.within(col, limit.range());
-        self.changed.push(col);
+        self.agenda.follow(self.system, col);
         if self.ranges[col].is_empty() { Err(Closed) } else { Ok(()) }
     }
 

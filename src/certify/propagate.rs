@@ -1,12 +1,11 @@
 //! Bound propagation in steps that a certificate can state. Floating point finds them, and the ledger proves them.
 
-use std::collections::VecDeque;
-
+use super::agenda::Task;
 use super::column::Column;
 use super::exact::Row;
-use super::ledger::{Ledger, Limit, Open};
+use super::ledger::{Closed, Ledger, Limit, Open};
 use crate::expr::ops::Side;
-use crate::index::{Col, Id};
+use crate::index::Col;
 use crate::interval::Interval;
 use crate::work::cost;
 
@@ -15,53 +14,41 @@ const VISITS: usize = 12;
 /// By how much of its size, plus a constant, an inverse's bound is given way until the checker's test confirms it.
 const RETREATS: [(f64, f64); 3] = [(1e-12, 1e-40), (1e-9, 1e-12), (1e-5, 1e-6)];
 
-/// Visits every row and term, and then what changes.
-pub(super) fn propagate_all(ledger: &mut Ledger) -> Open {
-    let system = ledger.system();
+/// Propagates before the cutoff too, so that a bound which needs no search is proved in full.
+pub(super) fn open_root(ledger: &mut Ledger, cutoff: f64) -> Open {
+    if ledger.ranges().iter().any(|range| range.is_empty()) {
+        return Err(Closed);
+    }
+    propagate_all(ledger)?;
+    ledger.cut_off(cutoff)?;
+    propagate(ledger)
+}
+
+/// Visits every definition and row, and then what changes.
+fn propagate_all(ledger: &mut Ledger) -> Open {
+    let (system, agenda) = (ledger.system(), ledger.agenda());
     let definition = |(col, column): (Col, &Column)| match column.is_term() {
-        true => Some(system.rows.len() + col.index()),
-        false => system.definitions[col],
+        true => Some(Task::Term(col)),
+        false => system.definitions[col].map(Task::Row),
     };
-    run(ledger, system.columns().enumerate().filter_map(definition).chain(0..system.rows.len()))
+    let definitions = system.columns().enumerate().filter_map(definition);
+    agenda.clear();
+    definitions.chain((0..system.rows.len()).map(Task::Row)).for_each(|task| agenda.push(task));
+    propagate(ledger)
 }
 
 /// Follows the changes since the last propagation.
 pub(super) fn propagate(ledger: &mut Ledger) -> Open {
-    run(ledger, std::iter::empty())
-}
-
-/// The tasks are the rows, and after them the columns.
-fn run(ledger: &mut Ledger, first: impl Iterator<Item = usize>) -> Open {
     let system = ledger.system();
-    let rows = system.rows.len();
-    let mut queue = Queue { tasks: VecDeque::new(), is_waiting: vec![false; rows + system.columns().len()] };
-    first.for_each(|task| queue.push(task));
-    for _ in 0..VISITS * queue.is_waiting.len() {
-        for col in ledger.take_changed() {
-            system.terms_of[col].iter().for_each(|term| queue.push(rows + term.index()));
-            system.rows_of[col].iter().for_each(|&row| queue.push(row));
-        }
-        let Some(task) = queue.tasks.pop_front() else { break };
-        queue.is_waiting[task] = false;
-        match system.rows.get(task) {
-            Some(row) => by_row(ledger, task, row)?,
-            None => by_term(ledger, Col::new(task - rows))?,
+    for _ in 0..VISITS * (system.rows.len() + system.columns().len()) {
+        match ledger.agenda().pop() {
+            Some(Task::Row(row)) => by_row(ledger, row, &system.rows[row])?,
+            Some(Task::Term(term)) => by_term(ledger, term)?,
+            None => break,
         }
     }
+    ledger.agenda().clear();
     Ok(())
-}
-
-struct Queue {
-    tasks: VecDeque<usize>,
-    is_waiting: Vec<bool>,
-}
-
-impl Queue {
-    fn push(&mut self, task: usize) {
-        if !std::mem::replace(&mut self.is_waiting[task], true) {
-            self.tasks.push_back(task);
-        }
-    }
 }
 
 /// Narrows every column that the row with this number can.

@@ -4,7 +4,7 @@ use super::branch::{Branch, Brancher, fractional};
 use super::column::Column;
 use super::goal::Goal;
 use super::ledger::{Closed, Ledger, Open};
-use super::propagate::{propagate, propagate_all};
+use super::propagate::{open_root, propagate};
 use super::relaxation::{Cut, Relaxation};
 use super::system::System;
 use crate::expr::Bounds;
@@ -229,14 +229,4 @@ impl<'a> Prover<'a> {
         self.names.0 += self.names.1;
         self.names.0 - self.names.1
     }
-}
-
-/// Propagates before the cutoff too, so that a bound which needs no search is proved in full.
-pub(super) fn open_root(ledger: &mut Ledger, cutoff: f64) -> Open {
-    if ledger.ranges().iter().any(|range| range.is_empty()) {
-        return Err(Closed);
-    }
-    propagate_all(ledger)?;
-    ledger.cut_off(cutoff)?;
-    propagate(ledger)
 }

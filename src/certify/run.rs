@@ -8,8 +8,9 @@ use super::file::CertificateFile;
 use super::goal::Goal;
 use super::ledger::Ledger;
 use super::lift::lift;
-use super::prover::open_root;
+use super::propagate::open_root;
 use super::search::{Search, Standing};
+use super::squares::Squares;
 use super::system::System;
 use super::translate::translate;
 use crate::formats::nl::{self, NlWriter};
@@ -102,8 +103,9 @@ impl Run<'_> {
             lift(&mut system, &bodies, &ranges, self.stop);
         }
         let is_unbounded = outcome.status == Status::Unbounded;
-        let (best, standing, limit) =
-            self.prove(&system, goal, is_unbounded, file).map_err(|error| unwritten(path, error))?;
+        let (best, standing, limit) = self
+            .prove(&system, Squares::new(written, self.stop), goal, is_unbounded, file)
+            .map_err(|error| unwritten(path, error))?;
         outcome.statistics.seconds.push(("certificate", started.elapsed().as_secs_f64()));
         outcome.notes.clear();
         let copy = copy.map_or(String::new(), |_| format!(", for the model in {}", model_copy(path).display()));
@@ -135,6 +137,7 @@ impl Run<'_> {
     fn prove(
         &mut self,
         system: &System,
+        mut squares: Squares,
         goal: Goal,
         is_unbounded: bool,
         mut file: CertificateFile,
@@ -160,9 +163,15 @@ impl Run<'_> {
             if standing.open_nodes == 0 || standing.bound >= goal.cutoff() || is_unbounded {
                 break (standing, None);
             }
-            match search.limit(options, self.stop) {
+            if let limit @ Some(_) = search.limit(options, self.stop) {
+                break (standing, limit);
+            }
+            match squares.close(goal.cutoff(), search.work()) {
+                Some(closure) => {
+                    file.start_over();
+                    search.replace(closure);
+                }
                 None => search.run_round(options),
-                limit => break (standing, limit),
             }
         };
         Ok((search.goal().best().cloned(), standing, limit))

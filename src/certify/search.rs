@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::goal::Goal;
+use super::program::Closure;
 use super::prover::{Node, Prover};
 use super::system::System;
 use crate::model::{Options, StopReason};
@@ -40,6 +41,8 @@ pub(super) struct Search<'a> {
     root_bound: f64,
     root_iterations: u64,
     steps: String,
+    /// The bound of a proof that has taken the place of the tree.
+    replaced_by: Option<f64>,
 }
 
 impl<'a> Search<'a> {
@@ -55,6 +58,7 @@ impl<'a> Search<'a> {
             root_iterations: prover.iterations(),
             open: root.into_iter().map(LeastFirst).collect(),
             goal: prover.goal,
+            replaced_by: None,
         }
     }
 
@@ -72,13 +76,25 @@ impl<'a> Search<'a> {
         let kept = self.provers.iter().flat_map(|pair| &pair.1);
         let bounds = self.open.peek().map(|least| &least.0).into_iter().chain(kept.clone()).map(|node| node.bound);
         Standing {
-            bound: bounds.chain(provers().map(Prover::floor)).fold(f64::INFINITY, f64::min),
+            bound: self.replaced_by.unwrap_or(bounds.chain(provers().map(Prover::floor)).fold(f64::INFINITY, f64::min)),
             nodes: provers().map(Prover::nodes).sum::<u64>().max(1),
             open_nodes: self.open.len() + kept.count(),
             iterations: self.root_iterations
                 + provers().map(|prover| prover.iterations() - self.root_iterations).sum::<u64>(),
             root_bound: self.root_bound,
         }
+    }
+
+    /// The work of the first thread, which is the first to get a box.
+    pub fn work(&self) -> Work {
+        self.provers[0].0.work()
+    }
+
+    /// Drops the tree for a proof that starts from the model.
+    pub fn replace(&mut self, closure: Closure) {
+        self.open.clear();
+        self.provers.iter_mut().for_each(|pair| pair.1.clear());
+        (self.steps, self.replaced_by) = (closure.steps, Some(closure.bound));
     }
 
     /// Why the search must end with boxes open, if it must.
@@ -93,7 +109,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn run_round(&mut self, options: &Options) {
-        let work = Work::from_f64(ROUND_SHARE * self.provers[0].0.work().as_f64()).clamp(MIN_ROUND, MAX_ROUND);
+        let work = Work::from_f64(ROUND_SHARE * self.work().as_f64()).clamp(MIN_ROUND, MAX_ROUND);
         let nodes = options.node_limit.saturating_sub(self.standing().nodes).div_ceil(self.provers.len() as u64);
         for (prover, stack) in &mut self.provers {
             prover.goal.merge(&self.goal);

@@ -7,6 +7,7 @@
 mod cone;
 mod dense;
 mod face;
+pub(crate) mod interior;
 mod proof;
 mod rows;
 mod shape;

@@ -31,6 +31,15 @@ fn the_optimum_is_proved_within_the_gap() {
 }
 
 #[test]
+fn sums_of_squares_take_the_place_of_a_large_tree() {
+    let folder = Folder::with_stub("papers/rump4");
+    let sol = folder.solve(&["certificate=proof", "threads=2", "nodelim=20000"]);
+    let bound = check(&folder, "stub.nl").bound;
+    assert!(bound == sol.bound() && (0.017_427..0.017_429_18).contains(&bound), "{}", sol.message);
+    assert!(!folder.read("proof").contains("split"));
+}
+
+#[test]
 fn every_operator_is_covered() {
     let functions = "abs exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh atanh";
     let calls = functions.split(' ').map(|name| format!("{name}(x)"));
@@ -81,6 +90,27 @@ fn a_limit_leaves_the_bound_reached_on_any_number_of_threads() {
         assert!(sol.code / 100 == 4 && bound > 0.12, "{}", sol.message);
         assert!(options[1].starts_with("timelim") || (bound == sol.bound() && bound < 2.0), "{}", sol.message);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_leaves_a_certificate_that_is_accepted() {
+    use std::process::{Command, Stdio};
+
+    // The usual search sees at once that y is 1. A proof by branching alone has billions of boxes.
+    let model = "var x{1..41} binary; var y in [0, 1]; minimize f: y + 3; s.t. odd: 2 * sum{i in 1..41} x[i] + y = 41;";
+    let folder = Folder::with("stub.mod", model);
+    let options = ["stub.mod", "-AMPL", "certificate=proof", "threads=2", "timelim=20"];
+    let mut child = folder.command(&options).stdout(Stdio::null()).spawn().unwrap();
+    while !fs::read_to_string(folder.path("proof")).is_ok_and(|proof| proof.contains("split")) {
+        assert!(child.try_wait().unwrap().is_none(), "the run has ended before its proof branched");
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    assert!(Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
+    assert!(child.wait().unwrap().success());
+    let (sol, verdict) = (folder.sol("stub.sol"), check(&folder, "proof.nl"));
+    assert!(sol.code == 401 && (3.0..4.0).contains(&verdict.bound), "{}", sol.message);
+    assert!(is_close(*verdict.point.unwrap().objective.end(), 4.0));
 }
 
 #[test]

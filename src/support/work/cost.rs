@@ -109,6 +109,9 @@ costs! {
     sdp_proof(order, equations, entries) = order * order * (10 + equations / 4) + 5 * entries;
     sdp_face(order, equations) = order * (2000 + equations * equations / 2);
     sdp_cuts(order, entries, cuts) = order.pow(3) / 10 + 40 * order * order + entries * order + 200 * cuts;
+    /// What one block adds to an iteration of the interior-point method.
+    sdp_normal_block(order, entries, rows) =
+        20_000 + 80 * order.pow(3) + entries * (order * order / 8 + 4 * order + entries.min(rows) / 2);
     dense_cholesky(order) = order.pow(3) / 80 + 2 * order * order;
 
     // Local solves and proofs.
@@ -143,5 +146,7 @@ costs! {
     certified_row(terms) = 20 + 10 * terms;
     certified_term() = 150;
     certified_plane() = 500;
+    /// The factors of monomials that a product of polynomials forms, with their fractions.
+    exact_factors(count) = 400 * count;
     certified_text(bytes) = 5 * bytes;
 }
