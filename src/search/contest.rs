@@ -14,6 +14,9 @@ const LEAST_WORK: Work = Work::millis(60);
 const LEAST_ROUNDS: u64 = 5;
 /// It wins by closing this share of the gap that the LP has left.
 const LEAD: f64 = 0.3;
+/// A gap of more than this share of the bound is put down to a poor solution, but the second share of it always counts.
+const LIKELY_GAP: f64 = 0.3;
+const COUNTED_GAP: f64 = 0.25;
 /// It goes on while its pace would win within so many rounds, and then while it would close the gap within so many.
 const BID_PATIENCE: usize = 7;
 const ROOT_PATIENCE: usize = 100;
@@ -47,7 +50,9 @@ fn bid(worker: &mut Worker, root: &mut Node, monitor: &mut Monitor) -> Result<bo
     else {
         return Ok(false);
     };
-    let mark = if root.bound.is_finite() { root.bound + LEAD * bounder.gap_above(root.bound) } else { root.bound };
+    let gap = bounder.gap_above(root.bound);
+    let likely_gap = gap.min(LIKELY_GAP * root.bound.abs()).max(COUNTED_GAP * gap);
+    let mark = if root.bound.is_finite() { root.bound + LEAD * likely_gap } else { root.bound };
     lifted.load(bounder.domain().bounds());
     while worker.reason_to_stop(u64::MAX).is_none() {
         let bound = lifted.bound();
