@@ -12,7 +12,7 @@ use crate::work::Work;
 const ROOT_PROGRESS: f64 = 0.005;
 const TREE_PROGRESS: f64 = 0.1;
 /// An estimator is not worth a row if its price promises less than this share of a stalled round's progress.
-const SINGLE_CUT_SHARE: f64 = 0.02;
+const SINGLE_CUT_SHARE: f64 = 0.004;
 /// Rounds of estimators. Where cuts alone can make the point feasible, they go on even if they stall.
 const MAX_ROUNDS: usize = 60;
 /// That is the case if branching could remove less than this share of the terms' error.

@@ -2,25 +2,32 @@
 
 use crate::index::{Col, IdVec};
 
+/// A column's mean is that of about its last so many gains, since they change with the cutoff and from one part of the tree
+/// to another. Tuned on MINLPLib.
+const MEMORY: f64 = 16.0;
+
 #[derive(Clone, Copy, Debug, Default)]
 struct Mean {
-    sum: f64,
+    value: f64,
     count: f64,
 }
 
 impl Mean {
-    fn add(&mut self, value: f64) {
-        self.sum += value;
+    fn add(&mut self, value: f64, memory: f64) {
         self.count += 1.0;
+        self.value += (value - self.value) / self.count.min(memory);
     }
 
+    /// Both have started from `base`, and weigh as much as they have seen since.
     fn absorb(&mut self, other: Self, base: Self) {
-        self.sum += other.sum - base.sum;
-        self.count += other.count - base.count;
+        if other.count > base.count {
+            self.count += other.count - base.count;
+            self.value += (other.value - self.value) * (other.count - base.count) / (self.count - base.count);
+        }
     }
 
     fn value(self) -> Option<f64> {
-        (self.count > 0.0).then(|| self.sum / self.count)
+        (self.count > 0.0).then_some(self.value)
     }
 }
 
@@ -37,8 +44,8 @@ impl Pseudocosts {
 
     pub fn record(&mut self, col: Col, is_up: bool, gain: f64) {
         if gain.is_finite() {
-            self.by_col[col][usize::from(is_up)].add(gain);
-            self.overall.add(gain);
+            self.by_col[col][usize::from(is_up)].add(gain, MEMORY);
+            self.overall.add(gain, f64::INFINITY);
         }
     }
 
