@@ -21,6 +21,9 @@ const BASE_BYTES: f64 = 8e6;
 const BYTES_PER_ENTRY: f64 = 600.0;
 /// From this share of the limit on, the search is depth-first, which adds few nodes.
 const SHORT: f64 = 0.8;
+/// Between two measurements the open nodes may grow by this factor, if they would still fit at so many times their size.
+const MAX_GROWTH: f64 = 8.0;
+const SAFETY: f64 = 8.0;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Memory {
@@ -46,14 +49,16 @@ impl Memory {
             return true;
         }
         let usage = Usage::of(queues.iter().flat_map(|queue| queue.iter()));
-        self.next_review = processed + usage.nodes as u64 / 4;
         let (nodes, tree) = (usage.nodes.max(1) as f64, (usage.own_bytes + usage.warm_bytes) as f64);
         log::trace!("{nodes} open nodes take {tree} bytes");
 
         let room = (BYTES_PER_NODE - usage.own_bytes as f64 / nodes).max(MIN_WARM_BYTES);
         let one_warm_start = usage.warm_bytes as f64 / usage.warm_starts.max(1) as f64;
         let fixed = BASE_BYTES + queues.len() as f64 * worker_bytes(form);
-        let is_ample = tree < FREE_BYTES.min(FREE_SHARE * (limit - fixed)).max(BYTES_PER_NODE * nodes);
+        let free = FREE_BYTES.min(FREE_SHARE * (limit - fixed));
+        let is_ample = tree < free.max(BYTES_PER_NODE * nodes);
+        // A processed node adds at most one open node, so a tree far below its limit may grow for longer.
+        self.next_review = processed + (nodes * (free / (SAFETY * tree)).clamp(0.25, MAX_GROWTH)) as u64;
         self.shared_levels = if is_ample { self.shared_levels / 2 } else { (one_warm_start / room) as u32 };
 
         let total = tree + fixed;
