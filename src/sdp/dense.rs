@@ -8,13 +8,8 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, Col, Mat, MatMut, MatRef, Par};
 
-/// The loop of `Mat::zeros` is never inlined, so it would be linked from a dependency that is built without optimisation.
-pub(super) fn zeros(rows: usize, columns: usize) -> Mat<f64> {
-    Mat::from_fn(rows, columns, |_, _| 0.0)
-}
-
 pub(super) fn product(left: MatRef<f64>, right: MatRef<f64>) -> Mat<f64> {
-    let mut product = zeros(left.nrows(), right.ncols());
+    let mut product = Mat::zeros(left.nrows(), right.ncols());
     matmul(product.as_mut(), Accum::Replace, left, right, 1.0, Par::Seq);
     product
 }

@@ -7,7 +7,7 @@
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Col, Mat, Par, Scale};
 
-use super::dense::{eigenpairs, factorise, product, zeros};
+use super::dense::{eigenpairs, factorise, product};
 use crate::stop::Stop;
 use crate::work::{Work, cost};
 
@@ -43,7 +43,7 @@ impl Block {
 
     /// `Σ yₖ·Aₖ`.
     fn combination(&self, y: &Col<f64>) -> Mat<f64> {
-        let mut sum = zeros(self.order, self.order);
+        let mut sum = Mat::zeros(self.order, self.order);
         self.entries.iter().for_each(|entry| sum[entry.place] += entry.value * y[entry.row]);
         sum
     }
@@ -158,7 +158,7 @@ struct Newton<'a> {
 impl<'a> Newton<'a> {
     fn new(parts: &'a [Part<'a>], sides: &'a Col<f64>) -> Option<Self> {
         let rows = sides.nrows();
-        let mut normal = zeros(rows, rows);
+        let mut normal = Mat::zeros(rows, rows);
         parts.iter().for_each(|part| part.block.add_normal_matrix(part.x, &part.s_inverse, &mut normal));
         normal.col_as_slice_mut(0).fill(0.0);
         normal[(0, 0)] = 1.0;
@@ -171,7 +171,7 @@ impl<'a> Newton<'a> {
             x.col_iter().zip(s.col_iter()).map(|(x, s)| dot(x.iter(), s.iter())).sum()
         };
         let orders = || self.parts.iter().map(|part| part.block.order);
-        let predictor = self.step(&Vec::from_iter(orders().map(|order| zeros(order, order))))?;
+        let predictor = self.step(&Vec::from_iter(orders().map(|order| Mat::zeros(order, order))))?;
         let gap: f64 = self.parts.iter().map(|part| overlap(part.x, part.s)).sum();
         let predicted: f64 = predictor.moved(self.parts).iter().map(|[x, s]| overlap(x, s)).sum();
         let centre = (predicted / gap).powi(2).min(1.0) * gap / orders().sum::<usize>() as f64;
