@@ -16,7 +16,9 @@ const LANES: usize = 8;
 enum Cut {
     /// `a·b·t_i·t_j + a·t_i·t_k + b·t_j·t_k ≥ −1` for the signs a and b. The left side is multilinear, and at a corner of the
     /// box it is −1 or 3. With k = 0 these are McCormick's planes.
-    Triangle { corners: [usize; 3], signs: [f64; 2] },
+    ///
+    /// Few of those found are taken, so the worst k among the `thirds` is left open. `sign` is `a·b`.
+    Triangle { pair: [usize; 2], thirds: [usize; 2], sign: f64 },
     /// `g(v)·(1 + sign·t_j) ≥ 0` for a half space `g(v) ≥ 0`.
     Product { half_space: usize, factor: usize, sign: f64 },
 }
@@ -24,7 +26,8 @@ enum Cut {
 /// Adds up to `count` of the most violated cuts. Returns the work done.
 pub(super) fn separate(sdp: &mut Sdp, layout: &Layout, half_spaces: &[Image], count: usize) -> Work {
     let (shape, matrix) = (layout.shape(), sdp.matrix());
-    let mut found = triangles(in_spins(matrix, layout).as_ref());
+    let spins = in_spins(matrix, layout);
+    let mut found = triangles(spins.as_ref());
     found.extend(
         half_spaces.iter().enumerate().filter_map(|(index, half_space)| product(matrix, layout, index, half_space)),
     );
@@ -32,7 +35,12 @@ pub(super) fn separate(sdp: &mut Sdp, layout: &Layout, half_spaces: &[Image], co
     found.truncate(count);
     for &(_, cut) in &found {
         match cut {
-            Cut::Triangle { corners, signs } => add_triangle(sdp, layout, corners, signs),
+            Cut::Triangle { pair: [i, j], thirds: [first, end], sign } => {
+                let sums = (first..end).map(|k| (k, spins[(k, i)] + sign * spins[(k, j)]));
+                if let Some((k, sum)) = sums.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
+                    add_triangle(sdp, layout, [i, j, k], [-sum.signum(), -sign * sum.signum()]);
+                }
+            }
             Cut::Product { half_space, factor, sign } => {
                 let bound = layout.spin(factor).map(|(slot, a)| (slot, a * sign.into() + f64::from(slot == 0).into()));
                 let (entries, rest) = rounded(&layout.multiply(&half_spaces[half_space], &bound));
@@ -85,9 +93,7 @@ fn triangles(matrix: MatRef<f64>) -> Vec<(f64, Cut)> {
                 [1.0, -1.0].map(|sign| (largest_sum(of_i, sign, of_j) - sign * matrix[(i, j)] - 1.0, sign));
             let (violation, sign) = if plus.0 > minus.0 { plus } else { minus };
             if violation > MIN_VIOLATION * 3.0_f64.sqrt() {
-                let sums = third.zip(of_i.iter().zip(of_j).map(|(a, b)| a + sign * b));
-                let Some((k, sum)) = sums.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) else { continue };
-                let cut = Cut::Triangle { corners: [i, j, k], signs: [-sum.signum(), -sign * sum.signum()] };
+                let cut = Cut::Triangle { pair: [i, j], thirds: [third.start, third.end], sign };
                 found.push((violation / 3.0_f64.sqrt(), cut));
             }
         }
