@@ -77,7 +77,7 @@ mod cli;
 #[cfg(test)]
 mod fuzz;
 
-use support::{index, number, post, stop, technique, threads, tolerance, work};
+use support::{index, number, post, rank, stop, technique, threads, tolerance, work};
 
 pub use cli::{run_command_line, run_with_arguments};
 pub use formats::ReadError;

@@ -3,16 +3,21 @@
 //! For any multipliers `y`, `c'x ≥ inf y'[sides] + inf (c − A'y)'[bounds]`. With `c = 0` a positive
 //! right-hand side proves infeasibility. Scales are powers of two, so the scaled LP is the caller's.
 
+use nalgebra::DMatrix;
+
 use super::sparse::Entry;
 use super::{Lp, LpStatus, Proof, Row};
 use crate::index::{Col, Id};
 use crate::interval::{Interval, Rigour};
+use crate::rank::{exceeds_rank, looks_exact};
 use crate::tolerance::{EVALUATION_ERROR, FAR};
 use crate::work::cost;
 
 /// The reduced costs that count as zero beyond [`FAR`] may add up to this share of the bound at the present point.
 /// More is a slope that cancelling terms hide, and no rounding.
 const MAX_EXCUSED: f64 = 1e-5;
+/// Up to this many rows and columns, a proof checks that such reduced costs can be zero. It then takes microseconds.
+const MAX_CHECKED: usize = 12;
 /// A reduced cost below this share of the largest multiplier may be an error of the simplex,
 const SUSPECT: f64 = 1e-7;
 /// and is worth mending if it takes more than this from the scaled bound.
@@ -128,6 +133,7 @@ impl Lp {
         let mut total = SafeSum::default();
         let largest = self.combine_rows(with_costs, &mut total);
         self.proof.reduced_costs.clear();
+        self.proof.excused.clear();
         self.proof.leaks = false;
         let (unit, mut excused) = (1.0 / self.cost_scale, 0.0);
         for col in 0..self.col_count() {
@@ -146,6 +152,7 @@ impl Lp {
                 let loss = (sum.abs() + error) * variable.value.abs().max(1.0);
                 total.add(-loss);
                 excused += loss;
+                self.proof.excused.push(col);
             } else if certain {
                 let loss = sum * (variable.value - bound);
                 self.proof.leaks |= loss > LEAK && sum.abs() < SUSPECT * largest.max(size);
@@ -166,7 +173,33 @@ impl Lp {
         if excused > MAX_EXCUSED * (total.sum.abs() + if with_costs { self.cost_scale } else { 0.0 }) {
             return f64::NEG_INFINITY;
         }
+        if self.excuses_a_true_slope(with_costs) {
+            return self.lagrangian(with_costs, Rigour::Rigorous);
+        }
         total.lower_bound() - if rigour == Rigour::Rigorous { UNDERFLOW } else { 0.0 }
+    }
+
+    /// Whether the rows and costs that seem to cancel in the excused columns are exact there, and independent. Then
+    /// no multipliers make them cancel.
+    fn excuses_a_true_slope(&self, with_costs: bool) -> bool {
+        let Proof { multipliers, excused, .. } = &self.proof;
+        if !(2..=MAX_CHECKED).contains(&excused.len()) || multipliers.len() > MAX_CHECKED {
+            return false;
+        }
+        let used = multipliers.iter().filter(|multiplier| multiplier.value != 0.0);
+        let rows = used.map(|multiplier| self.matrix.rows.get(multiplier.index()));
+        let mut dense = [[0.0; MAX_CHECKED]; MAX_CHECKED + 1];
+        for (row, entries) in dense.iter_mut().zip(rows.chain(with_costs.then_some(&self.costs[..]))) {
+            for entry in entries {
+                if let Ok(place) = excused.binary_search(&entry.index()) {
+                    row[place] += entry.value;
+                }
+            }
+        }
+        let cols: Vec<usize> = (0..excused.len()).filter(|&j| dense.iter().all(|row| looks_exact(row[j]))).collect();
+        let rows: Vec<_> = dense.iter().filter(|row| cols.iter().any(|&j| row[j] != 0.0)).collect();
+        (1..=cols.len()).contains(&rows.len())
+            && exceeds_rank(&DMatrix::from_fn(rows.len(), cols.len(), |i, j| rows[i][cols[j]]), rows.len() - 1)
     }
 
     /// Forms `c − A'y`, adds `inf y'[sides]` to `total`, and returns the largest multiplier. One whose

@@ -53,6 +53,8 @@ pub(super) struct Proof {
     pub infeasibility: f64,
     /// The last bound lost much to a suspect reduced cost.
     pub leaks: bool,
+    /// The columns whose reduced costs counted as zero, in order.
+    pub excused: Vec<usize>,
     /// Margins have been tried on the last bound.
     pub is_final: bool,
     pub mending: Mending,

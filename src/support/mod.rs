@@ -3,6 +3,7 @@
 pub(crate) mod index;
 pub(crate) mod number;
 pub(crate) mod post;
+pub(crate) mod rank;
 pub(crate) mod stop;
 pub(crate) mod technique;
 pub(crate) mod threads;

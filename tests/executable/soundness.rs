@@ -185,3 +185,27 @@ fn a_redundant_row_leaves_its_domain_in_the_way_of_a_ray() {
         );
     }
 }
+
+/// Each falls without end along a direction in which its whole numbers cancel to the last digit.
+#[test]
+fn exact_data_that_nearly_cancel_give_no_bound() {
+    // The determinant is -1, and the rounded coefficient of z has no part in that.
+    let beside_rounding = "var x; var y; var z in [0, 1];
+        minimize f: 29999999*x^2 - 6e7*x*y + 30000001*y^2 + 0.1*(3*z + z^2);";
+    // The sum of (3*x[i+1] - 22*x[i])^2 is 0 along a line, on which -x[1]^2 is left.
+    let chain = "var x{1..16}; minimize f: sum{i in 1..15} (9*x[i+1]^2 - 132*x[i]*x[i+1] + 484*x[i]^2) - x[1]^2;";
+    // At -t * (3e7, 29999999) the row is 0 and the objective -t.
+    let linear = "var x; var y; minimize f: 3e7*x - 30000001*y; s.t. c: 29999999*x - 3e7*y >= 0;";
+    for model in [beside_rounding, chain, linear] {
+        let sol = solve(model, &["nodelim=20"]);
+        assert!(![0, 2].contains(&(sol.code / 100)), "{model}: {}", sol.message);
+    }
+}
+
+/// Both rows are tight at (30000001, 3e7).
+#[test]
+fn rows_with_a_determinant_of_one_are_not_taken_for_parallel() {
+    let model = "var x; var y; s.t. c: 29999999*x - 3e7*y <= -1; s.t. d: 3e7*x - 30000001*y >= 0;";
+    let sol = solve(model, &["nodelim=20"]);
+    assert_ne!(sol.code / 100, 2, "{}", sol.message);
+}

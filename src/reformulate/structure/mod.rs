@@ -5,7 +5,6 @@ mod convexity;
 mod directions;
 mod distances;
 mod entropies;
-mod flatness;
 mod geometric;
 mod hidden;
 mod least_squares;

@@ -3,11 +3,11 @@
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
 
-use super::flatness::hides_curvature;
 use super::residual::{Residual, Squares};
 use crate::expr::Affine;
 use crate::index::{Col, IdVec};
 use crate::interval::{Ball, Interval, Radius, Rigour};
+use crate::rank::exceeds_rank;
 use crate::reformulate::builder::Builder;
 use crate::reformulate::form::StandardForm;
 use crate::reformulate::locks::{Locks, all_locks, row_locks};
@@ -99,11 +99,7 @@ impl Block {
     /// rigorous form the error is a constant that keeps them on their side of it.
     fn verified(&self, mut squares: Squares, sign: Option<f64>, form: &StandardForm) -> Option<(Squares, Ball)> {
         let residual = Residual::new(&self.cols, &self.matrix, self.radius, &squares);
-        if self.reaches_far(form)
-            && !residual.is_zero()
-            && self.radius.relative == 0.0
-            && hides_curvature(&self.matrix, squares.len())
-        {
+        if self.reaches_far(form) && !residual.is_zero() && exceeds_rank(&self.matrix, squares.len()) {
             return None;
         }
         let radius = residual.settle(&mut squares, sign, &form.bounds, form.rigour)?;
