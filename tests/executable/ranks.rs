@@ -121,8 +121,9 @@ fn only_the_first_rank_prints_and_the_ranks_share_the_cores() {
 #[test]
 fn limits_end_all_ranks_with_a_true_bound() {
     let folder = on_ranks(4, Folder::with("stub.mod", SPREAD));
-    for (limit, code) in [("timelim=4", 402), ("nodelim=500", 404), ("memlim=9", 410)] {
-        assert_stopped_with_a_true_bound(&folder.solve(&["threads=1", limit]), code);
+    // The memory leaves the nodes 50 kB, which even a depth-first search soon fills.
+    for (limit, code) in [("timelim=4", 402), ("nodelim=500", 404), ("memlim=8.5", 410)] {
+        assert_stopped_with_a_true_bound(&folder.solve(&["threads=1", "timelim=120", limit]), code);
     }
 }
 
