@@ -44,14 +44,7 @@ impl Incidence {
                 continue;
             }
             region.extend(form.is_variable(col).then_some(col));
-            let arguments: Vec<Col> = form.terms[col].arguments().collect();
-            queue.extend(some_of(&arguments, random));
-            queue.extend(some_of(&self.terms[col], random).map(|(user, _)| user));
-            for &(row, _) in self.rows[col].iter().filter(|&&(row, _)| row < form.rows.len()) {
-                if !std::mem::replace(&mut is_crossed[row], true) {
-                    queue.extend(some_of(&form.rows[row].body.entries, random).map(|(other, _)| other));
-                }
-            }
+            self.neighbours(form, col, |row| !std::mem::replace(&mut is_crossed[row], true), random, &mut queue);
         }
         region
     }
@@ -69,7 +62,7 @@ impl Incidence {
             }
             let centre = pool.swap_remove(random.usize(..pool.len()));
             let mut reached = vec![centre];
-            self.neighbours(form, centre, random, &mut reached);
+            self.neighbours(form, centre, |_| true, random, &mut reached);
             for col in reached.into_iter().filter(|&col| !std::mem::replace(&mut is_seen[col], true)) {
                 if form.is_variable(col) && form.is_integer(col) { &mut integers } else { &mut frontier }.push(col);
             }
@@ -77,13 +70,20 @@ impl Incidence {
         integers
     }
 
-    /// Appends the columns that share a term or a row with `col`.
-    fn neighbours(&self, form: &StandardForm, col: Col, random: &mut Rng, out: &mut Vec<Col>) {
+    /// Appends the columns that share a term with `col`, or a row that `crosses` accepts.
+    fn neighbours(
+        &self,
+        form: &StandardForm,
+        col: Col,
+        mut crosses: impl FnMut(usize) -> bool,
+        random: &mut Rng,
+        out: &mut impl Extend<Col>,
+    ) {
         let arguments: Vec<Col> = form.terms[col].arguments().collect();
         out.extend(some_of(&arguments, random));
         out.extend(some_of(&self.terms[col], random).map(|(user, _)| user));
-        for row in self.rows[col].iter().filter_map(|&(row, _)| form.rows.get(row)) {
-            out.extend(some_of(&row.body.entries, random).map(|(other, _)| other));
+        for &(row, _) in self.rows[col].iter().filter(|&&(row, _)| row < form.rows.len() && crosses(row)) {
+            out.extend(some_of(&form.rows[row].body.entries, random).map(|(other, _)| other));
         }
     }
 }

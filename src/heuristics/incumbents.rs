@@ -138,6 +138,11 @@ impl<'a> Incumbents<'a> {
         self.best().map_or(f64::INFINITY, |best| self.value_of(best))
     }
 
+    /// Whether the best value is below an `earlier` one by more than the allowed gap.
+    pub fn improves_on(&self, earlier: f64) -> bool {
+        self.value() + self.allowed_gap(self.value()) < earlier
+    }
+
     /// How far a bound may stay below `value`.
     pub fn allowed_gap(&self, value: f64) -> f64 {
         self.options.allowed_gap(value)

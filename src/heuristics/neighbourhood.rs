@@ -54,9 +54,7 @@ impl Heuristic for NeighbourhoodSearch {
         let Some((neighbourhood, bounds)) = chosen else { return };
         let (start, before) = (primal.work(), primal.incumbents().value());
         let is_exhausted = search_within(bounds, call.work, &call, primal);
-        let value = primal.incumbents().value();
-        let has_improved = value + primal.incumbents().allowed_gap(value) < before;
-        neighbourhood.allowance.record(primal.work() - start, has_improved);
+        neighbourhood.allowance.record(primal.work() - start, primal.incumbents().improves_on(before));
         neighbourhood.kept = KEPT.clamp(neighbourhood.kept + if is_exhausted { -0.05 } else { 0.05 });
     }
 

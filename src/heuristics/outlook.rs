@@ -67,9 +67,8 @@ impl Outlook {
     }
 
     fn note_gain(&mut self, work: Work, incumbents: &Incumbents) {
-        let value = incumbents.value();
-        if value + incumbents.allowed_gap(value) < self.last_gain.1 || incumbents.best().is_none() {
-            self.last_gain = (work, value);
+        if incumbents.improves_on(self.last_gain.1) || incumbents.best().is_none() {
+            self.last_gain = (work, incumbents.value());
         }
     }
 

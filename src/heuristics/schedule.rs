@@ -152,7 +152,7 @@ impl<'a> Schedule<'a> {
         let (start, before) = (total_work(bounder, primal), primal.incumbents().value());
         self.run(index, node.depth(), bounder, primal);
         let (work, value) = ((total_work(bounder, primal) - start).max(LEAST_RUN), primal.incumbents().value());
-        let has_improved = value + primal.incumbents().allowed_gap(value) < before;
+        let has_improved = primal.incumbents().improves_on(before);
         self.allowances[index].record(work, has_improved);
         let level = if has_improved { log::Level::Debug } else { log::Level::Trace };
         log::log!(level, "{} took {work} and left {value} at node {}", HEURISTICS[index].name, bounder.nodes());
